@@ -1,0 +1,81 @@
+package codec
+
+import (
+	"fmt"
+	"math"
+)
+
+// Limits on a signal. Anything beyond them is refused.
+const (
+	MaxChannels = 1024
+	MaxMetadata = 1 << 20 // bytes
+)
+
+// A Format describes a signal.
+//
+// Samples cross this package's API as float64 in the signal's own units, with
+// the channels interleaved. That one type holds every [Encoding] exactly. NaN
+// is a missing sample, and comes back missing. A frame is one sample of each
+// channel.
+type Format struct {
+	// Rate is the number of frames per second, above 0.
+	Rate float64
+	// Channels is the number of samples in a frame, 1 to [MaxChannels].
+	Channels int
+	// Encoding says which values a sample can take.
+	Encoding Encoding
+	// Bits is 4 to 32 for Integer and 32 or 64 for Float. The other encodings
+	// leave it 0.
+	Bits int
+	// Timed makes channel 0 of a Table the time of each frame. It is kept
+	// exactly, whatever the target.
+	Timed bool
+	// Metadata is carried to the decoder untouched.
+	Metadata []byte
+}
+
+// An Encoding is a set of values that samples are drawn from.
+type Encoding string
+
+const (
+	// Integer is PCM in counts: whole numbers from −2^(Bits−1) to 2^(Bits−1)−1.
+	Integer Encoding = "integer"
+	// Float is IEEE 754 audio. Full scale is 1, and samples may exceed it.
+	Float Encoding = "float"
+	// MuLaw is the 256 levels of G.711 µ-law on a 16-bit scale, −0 among them.
+	// Unless the target is lossless, they decode to 16-bit Integer.
+	MuLaw Encoding = "mulaw"
+	// ALaw is the same for G.711 A-law.
+	ALaw Encoding = "alaw"
+	// Table is measurements written in decimal. Each channel has its own unit,
+	// so an SNR holds for each one separately, about its mean.
+	Table Encoding = "table"
+)
+
+func (f *Format) validate() error {
+	switch {
+	case !(f.Rate > 0) || math.IsInf(f.Rate, 0):
+		return fmt.Errorf("the sample rate must be above 0, not %g", f.Rate)
+	case f.Channels < 1 || f.Channels > MaxChannels:
+		return fmt.Errorf("a signal has 1 to %d channels, not %d", MaxChannels, f.Channels)
+	case len(f.Metadata) > MaxMetadata:
+		return fmt.Errorf("the metadata takes %d bytes, and the limit is %d", len(f.Metadata), MaxMetadata)
+	case f.Timed && f.Encoding != Table:
+		return fmt.Errorf("only a table can have a time channel, and the encoding is %q", f.Encoding)
+	}
+	var fits bool
+	switch f.Encoding {
+	case Integer:
+		fits = f.Bits >= 4 && f.Bits <= 32
+	case Float:
+		fits = f.Bits == 32 || f.Bits == 64
+	case MuLaw, ALaw, Table:
+		fits = f.Bits == 0
+	default:
+		return fmt.Errorf("unknown sample encoding %q", f.Encoding)
+	}
+	if !fits {
+		return fmt.Errorf("%s samples cannot have %d bits", f.Encoding, f.Bits)
+	}
+	return nil
+}
