@@ -1,0 +1,143 @@
+package signalfile
+
+import (
+	"bytes"
+	"compress/flate"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/record"
+	"github.com/nutc/nutc/internal/signalfile/wavfile"
+)
+
+// An origin is what a file said besides its samples and their codec.Format.
+// It travels as the format's Metadata, laid out as docs/files.md describes.
+type origin struct {
+	kind       Kind
+	raw        string // one of pcm.Names
+	width      int    // bytes per sample, if more than the bits need
+	extensible bool
+	mask       uint32
+	ambisonic  bool
+	chunks     []wavfile.Chunk
+}
+
+// The first byte of the metadata is version<<4 | deflated<<3 | kind.
+const (
+	originVersion  = 0xA
+	originDeflated = 1 << 3
+)
+
+var kinds = []Kind{WAV, FLAC, Raw, CSV}
+
+// The numbers of the fields that follow it.
+const (
+	fieldRaw record.Number = iota + 1
+	fieldWidth
+	fieldMask
+	fieldAmbisonic
+	fieldChunk
+	fieldComment
+	fieldBlock
+	fieldTable
+)
+
+func (o *origin) marshal() []byte {
+	var r record.Record
+	r.Uint(fieldRaw, uint64(max(0, slices.Index(pcm.Names, o.raw))))
+	r.Uint(fieldWidth, uint64(o.width))
+	if o.extensible {
+		r.Uint(fieldMask, uint64(o.mask)+1)
+	}
+	r.Bool(fieldAmbisonic, o.ambisonic)
+	for _, c := range o.chunks {
+		r.Bytes(fieldChunk, append([]byte(c.ID), c.Body...))
+	}
+	if o.kind == WAV && len(r) == 0 {
+		return nil
+	}
+	first := byte(originVersion<<4 | slices.Index(kinds, o.kind))
+	if packed := deflate(r); len(packed) < len(r) {
+		first, r = first|originDeflated, packed
+	}
+	return append([]byte{first}, r...)
+}
+
+func deflate(plain []byte) []byte {
+	if len(plain) < 64 { // too short to gain, and a compressor is slow to set up
+		return plain
+	}
+	// The level is valid and a Buffer takes any write, so nothing here can fail.
+	var packed bytes.Buffer
+	w, _ := flate.NewWriter(&packed, flate.BestCompression)
+	_, _ = w.Write(plain)
+	_ = w.Close()
+	return packed.Bytes()
+}
+
+// originOf parses f's metadata, which may be damaged or some other program's.
+// With an error it returns the origin of a signal that has none.
+func originOf(f codec.Format) (origin, error) {
+	plain := origin{kind: WAV}
+	if f.Encoding == codec.Table {
+		plain.kind = CSV
+	}
+	if len(f.Metadata) == 0 {
+		return plain, nil
+	}
+	var o origin
+	if err := o.unmarshal(f.Metadata); err != nil {
+		return plain, err
+	}
+	return o, nil
+}
+
+func (o *origin) unmarshal(data []byte) error {
+	first, fields := data[0], data[1:]
+	kind := int(first & (originDeflated - 1))
+	if first>>4 != originVersion || kind >= len(kinds) {
+		return errors.New("it is another program's, or a later version's")
+	}
+	if o.kind = kinds[kind]; o.kind == Raw {
+		o.raw = pcm.Names[0]
+	}
+	if first&originDeflated != 0 {
+		var err error
+		fields, err = io.ReadAll(io.LimitReader(flate.NewReader(bytes.NewReader(fields)), codec.MaxMetadata+1))
+		if err != nil {
+			return err
+		}
+	}
+	if len(fields) > codec.MaxMetadata {
+		return errors.New("it unpacks to more than 1 MiB")
+	}
+	return record.Record(fields).Each(o.setField)
+}
+
+func (o *origin) setField(f record.Field) error {
+	valid := true
+	switch f.Number {
+	case fieldRaw:
+		if valid = f.Uint < uint64(len(pcm.Names)); valid {
+			o.raw = pcm.Names[f.Uint]
+		}
+	case fieldWidth:
+		o.width, valid = int(f.Uint), f.Uint <= 4
+	case fieldMask:
+		o.extensible, o.mask, valid = true, uint32(f.Uint-1), f.Uint-1 < 1<<32
+	case fieldAmbisonic:
+		o.ambisonic = true
+	case fieldChunk:
+		if valid = len(f.Bytes) >= 4 && wavfile.Keepable(string(f.Bytes[:4])); valid {
+			o.chunks = append(o.chunks, wavfile.Chunk{ID: string(f.Bytes[:4]), Body: f.Bytes[4:]})
+		}
+	}
+	if !valid {
+		return fmt.Errorf("field %d is out of range", f.Number)
+	}
+	return nil
+}

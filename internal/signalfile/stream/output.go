@@ -1,0 +1,96 @@
+package stream
+
+import (
+	"bufio"
+	"errors"
+	"io"
+)
+
+// An Output is a buffered file or pipe. A file's header can be corrected once
+// its length is known.
+type Output struct {
+	*bufio.Writer
+	file  io.WriteSeeker // nil for a pipe
+	start int64
+}
+
+// NewOutput starts writing w where it stands.
+func NewOutput(w io.Writer) *Output {
+	out := &Output{Writer: bufio.NewWriterSize(w, BufferSize)}
+	file, ok := w.(io.WriteSeeker)
+	if !ok {
+		return out
+	}
+	start, err := file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return out
+	}
+	// A file opened by the shell's >> seeks, but writes only at its end.
+	if at, ok := w.(io.WriterAt); ok {
+		if _, err := at.WriteAt(nil, start); err != nil {
+			return out
+		}
+	}
+	out.file, out.start = file, start
+	return out
+}
+
+// IsFile reports whether Patch can be used.
+func (out *Output) IsFile() bool { return out.file != nil }
+
+// Patch overwrites the first bytes that were written.
+func (out *Output) Patch(header []byte) error {
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	end, err := out.file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return err
+	}
+	if err := out.writeAt(header, out.start); err != nil {
+		return err
+	}
+	_, err = out.file.Seek(end, io.SeekStart)
+	return err
+}
+
+// MakeRoom moves all that was written n bytes along, so that a longer header
+// fits. It returns [errors.ErrUnsupported], having changed nothing, if the
+// output cannot be read back.
+func (out *Output) MakeRoom(n int64) error {
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	written, ok := out.file.(io.ReaderAt)
+	if !ok {
+		return errors.ErrUnsupported
+	}
+	buf := make([]byte, 1<<20)
+	if _, err := written.ReadAt(buf[:1], out.start); err != nil {
+		return errors.ErrUnsupported
+	}
+	end, err := out.file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return err
+	}
+	for at := end; at > out.start; {
+		piece := buf[:min(int64(len(buf)), at-out.start)]
+		at -= int64(len(piece))
+		if _, err := written.ReadAt(piece, at); err != nil {
+			return err
+		}
+		if err := out.writeAt(piece, at+n); err != nil {
+			return err
+		}
+	}
+	_, err = out.file.Seek(end+n, io.SeekStart)
+	return err
+}
+
+func (out *Output) writeAt(p []byte, at int64) error {
+	if _, err := out.file.Seek(at, io.SeekStart); err != nil {
+		return err
+	}
+	_, err := out.file.Write(p)
+	return err
+}

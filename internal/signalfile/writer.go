@@ -1,0 +1,162 @@
+package signalfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/stream"
+	"github.com/nutc/nutc/internal/signalfile/wavfile"
+)
+
+// WriteOptions adjust a [Writer]. The zero value is fine.
+type WriteOptions struct {
+	// Frames is the signal's length, if it is known and above 0. It gives a
+	// header that goes down a pipe its true sizes.
+	Frames int64
+	// Path is the output's name, if it has one. Its extension can choose more
+	// than the kind: tabs for .tsv, or a raw layout as in .f32le.
+	Path string
+	// Raw is the layout of raw output, one of [pcm.Names]. By default it is the
+	// one that went in, or else the narrowest that holds the samples.
+	Raw string
+	// Warn, if set, is told of whatever the output cannot hold as it was.
+	Warn func(message string)
+}
+
+// A sink is the writer of one kind of file.
+type sink interface {
+	Write(samples []float64) error
+	Flush() error
+	Close() error
+}
+
+// A Writer writes samples to a signal file.
+type Writer struct {
+	format  codec.Format
+	origin  origin
+	out     *stream.Output
+	warn    stream.Warner
+	sink    sink
+	layout  pcm.Layout // of the output, unless that is CSV
+	changes pcm.Changes
+	closed  bool
+}
+
+// NewWriter starts a file of the given kind. If w can seek, Close corrects the
+// length in its header.
+func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer, error) {
+	if err := checkFormat(f); err != nil {
+		return nil, err
+	}
+	writer := &Writer{format: f, out: stream.NewOutput(w), warn: o.Warn}
+	var err error
+	if writer.origin, err = originOf(f); err != nil {
+		writer.warn.Warnf("the signal's metadata is left out: %v", err)
+	}
+	if o.Frames <= 0 || o.Frames > math.MaxInt64/(16*codec.MaxChannels) {
+		o.Frames = -1
+	}
+	switch kind {
+	case WAV:
+		err = writer.startWAV(o)
+	case Raw:
+		err = writer.startRaw(o)
+	default:
+		err = fmt.Errorf("cannot write a file of kind %q", kind)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return writer, nil
+}
+
+func checkFormat(f codec.Format) error {
+	fits := f.Encoding == codec.Table
+	switch f.Encoding {
+	case codec.Integer:
+		fits = f.Bits >= 4 && f.Bits <= 32
+	case codec.Float:
+		fits = f.Bits == 32 || f.Bits == 64
+	case codec.MuLaw, codec.ALaw:
+		fits = true
+	}
+	if !fits || !(f.Rate > 0) || f.Channels < 1 || f.Channels > codec.MaxChannels || f.Timed && f.Encoding != codec.Table {
+		return fmt.Errorf("cannot write %d channels of %d-bit %q samples at %g Hz", f.Channels, f.Bits, f.Encoding, f.Rate)
+	}
+	return nil
+}
+
+func (w *Writer) startWAV(o WriteOptions) error {
+	h := wavfile.Header{
+		Layout: pcm.For(w.format), Chunks: w.origin.chunks,
+		Extensible: w.origin.extensible, Mask: w.origin.mask, Ambisonic: w.origin.ambisonic,
+	}
+	if h.Layout.Encoding == codec.Integer && w.origin.width > h.Layout.Width {
+		h.Layout.Width, h.Layout.Unsigned = w.origin.width, false
+	}
+	var err error
+	if h.Rate, err = w.wholeRate("WAV", math.MaxInt32); err != nil {
+		return err
+	}
+	if h.Channels, err = w.audioChannels(); err != nil {
+		return err
+	}
+	w.convertTo(h.Layout, wavfile.NewWriter(w.out, h, o.Frames, &w.changes, w.warn))
+	return nil
+}
+
+func (w *Writer) startRaw(o WriteOptions) error {
+	layout := pcm.For(w.format)
+	if was, err := pcm.Parse(w.origin.raw); err == nil && was.Encoding == layout.Encoding && was.Bits == layout.Bits {
+		layout = was
+	}
+	asked := cmp.Or(o.Raw, rawOfPath(o.Path))
+	layout, err := pcm.Parse(cmp.Or(asked, layout.Name()))
+	if err != nil {
+		return err
+	}
+	if w.format.Encoding == codec.Table && layout.Encoding != codec.Float {
+		return fmt.Errorf("a table has no full scale to map to %s: write it as f64le, CSV or WAV", layout.Name())
+	}
+	channels, err := w.audioChannels()
+	if err != nil {
+		return err
+	}
+	if asked == "" && layout.Name() != w.origin.raw {
+		w.warn.Warnf("raw samples have no header: read these with --raw %s --rate %g --channels %d", layout.Name(), w.format.Rate, channels)
+	}
+	w.convertTo(layout, pcm.NewWriter(w.out, layout, &w.changes))
+	return nil
+}
+
+// Write writes whole frames. Integer output is rounded and clamped.
+func (w *Writer) Write(samples []float64) error {
+	switch {
+	case w.closed:
+		return errors.New("the signal file is closed")
+	case len(samples)%w.format.Channels != 0:
+		return fmt.Errorf("%d samples are not whole frames of %d channels", len(samples), w.format.Channels)
+	}
+	return w.sink.Write(samples)
+}
+
+// Flush passes on what was written, for a reader at the end of a pipe. FLAC
+// holds back its last block until it is full.
+func (w *Writer) Flush() error { return w.sink.Flush() }
+
+// Close ends the file and warns of samples that it could not hold. It does not
+// close the underlying writer.
+func (w *Writer) Close() error {
+	if w.closed {
+		return nil
+	}
+	w.closed = true
+	err := w.sink.Close()
+	w.reportChanges()
+	return err
+}
