@@ -16,11 +16,13 @@ type filter struct {
 	zerosPart int32 // of the estimate (SEZ)
 }
 
+const usualLeak = 8
+
 func newFilter(bits int) filter {
 	zero := newTiny(0, 0)
-	f := filter{samples: [2]tiny{zero, zero}, errors: [6]tiny{zero, zero, zero, zero, zero, zero}, leak: 8}
+	f := filter{samples: [2]tiny{zero, zero}, errors: [6]tiny{zero, zero, zero, zero, zero, zero}, leak: usualLeak}
 	if bits == MaxBits {
-		f.leak = 9
+		f.leak++
 	}
 	return f
 }

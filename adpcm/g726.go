@@ -16,6 +16,10 @@ func NewEncoder(bits int) (*Encoder, error) {
 	return &Encoder{mirror: *d}, nil
 }
 
+// MatchFFmpeg makes a new encoder write for ffmpeg's decoder. See
+// [Decoder.MatchFFmpeg].
+func (e *Encoder) MatchFFmpeg() { e.mirror.MatchFFmpeg() }
+
 // Encode returns the code of a linear sample, and the sample that
 // [Decoder.Decode] will make of it. G.726 ignores the two lowest bits.
 func (e *Encoder) Encode(sample int16) (code byte, decoded int16) {
@@ -51,6 +55,14 @@ func NewDecoder(bits int) (*Decoder, error) {
 		return nil, err
 	}
 	return &Decoder{quantiser: q, filter: newFilter(bits)}, nil
+}
+
+// MatchFFmpeg makes a new decoder depart from the standard in the two ways that
+// ffmpeg's does: it rounds the scale factor differently, and at 40 kbit/s its
+// predictor forgets twice as fast. Between the two dialects, speech loses some
+// SNR at the lower rates and is badly distorted at 40 kbit/s.
+func (d *Decoder) MatchFFmpeg() {
+	d.quantiser.roundsOnce, d.filter.leak = true, usualLeak
 }
 
 // Decode returns the linear sample for a code.

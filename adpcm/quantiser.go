@@ -23,6 +23,8 @@ type Quantiser struct {
 	recentActivity int32 // DMS
 	usualActivity  int32 // DML, two bits finer
 	speed          int32 // the share of fast in scale, in 256ths; it runs on to 512 (AP)
+
+	roundsOnce bool // as ffmpeg does
 }
 
 const (
@@ -95,7 +97,12 @@ func (q *Quantiser) adapt(level int, tone, transition bool) {
 // blend sets the scale between its slow and fast averages (LIMA, MIX).
 func (q *Quantiser) blend() {
 	slow := q.slow >> 6
-	q.scale = slow + (q.fast-slow)*(min(q.speed, fullSpeed)>>2)/64
+	towardsFast := (q.fast - slow) * (min(q.speed, fullSpeed) >> 2)
+	if q.roundsOnce {
+		q.scale = (q.slow + towardsFast) >> 6
+	} else {
+		q.scale = slow + towardsFast/64
+	}
 }
 
 // isJump reports whether an error is over 24 times the slow scale factor, which

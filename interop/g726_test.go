@@ -1,15 +1,28 @@
 package interop
 
 import (
+	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
+	"io"
+	"math"
 	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/adpcm"
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/g726file"
 	"github.com/nutc/nutc/internal/shared"
+	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // ituSequence reads a conformance sequence, which has one value per 16-bit word.
@@ -68,5 +81,87 @@ func TestG726MatchesTheITUSequences(t *testing.T) {
 		codes, run := fmt.Sprintf("g726/i%d", 8*bits), fmt.Sprintf("g726/ri%df", 8*bits)
 		conforms(t, codes, run+"m.o", decoder().DecodeMuLaw)
 		conforms(t, codes, run+"a.o", decoder().DecodeALaw)
+	}
+}
+
+// Each variant is encoded by both programs, and each file is decoded by both.
+func TestG726FilesCrossWithFFmpeg(t *testing.T) {
+	source := shared.Path(t, "corpus/speech8k/itu-p501-en.wav")
+	format, speech := g726Signal(t, source)
+	dir := t.TempDir()
+	files := map[string]g726file.Options{}
+	encode := []string{"-i", source}
+	var inputs, outputs []string
+	for kind, encoder := range map[g726file.Kind]string{g726file.BigEndian: "g726", g726file.LittleEndian: "g726le", g726file.WAV: "g726"} {
+		for bits := adpcm.MinBits; bits <= adpcm.MaxBits; bits++ {
+			o := g726file.Options{Kind: kind, Bits: bits, Dialect: g726file.FFmpeg}
+			ours := filepath.Join(dir, fmt.Sprintf("%d.%s", bits, kind))
+			theirs, width := ours+".ffmpeg", []string{"-code_size", strconv.Itoa(bits)}
+			writeG726(t, ours, format, o, speech)
+			encode = append(append(encode, width...), "-c:a", encoder, "-f", string(kind), theirs)
+			if kind == g726file.WAV { // the header tells both the width and the dialect
+				o, width = g726file.Options{Kind: kind}, nil
+			}
+			for _, path := range []string{ours, theirs} {
+				inputs = append(append(inputs, width...), "-f", string(kind), "-i", path)
+				outputs = append(outputs, "-map", strconv.Itoa(len(files)), path+".played.wav")
+				files[path] = o
+			}
+		}
+	}
+	for _, args := range [][]string{encode, append(inputs, outputs...)} {
+		said, err := exec.Command(shared.Tool(t, "ffmpeg"), append([]string{"-v", "error"}, args...)...).CombinedOutput()
+		require.NoError(t, err, "%s", said)
+	}
+
+	for path, o := range files {
+		decoded := readG726(t, path, o)
+		_, played := g726Signal(t, path+".played.wav")
+		require.Len(t, decoded, len(speech), path)
+		assert.True(t, slices.Equal(decoded, played), "the decoders differ on %s", path)
+		var signal, noise float64
+		for i, x := range speech {
+			signal, noise = signal+x*x, noise+(x-decoded[i])*(x-decoded[i])
+		}
+		assert.Greater(t, 10*math.Log10(signal/noise), 12.0, path)
+	}
+}
+
+func g726Signal(t *testing.T, path string) (codec.Format, []float64) {
+	t.Helper()
+	wav, err := os.ReadFile(path)
+	require.NoError(t, err)
+	r, err := signalfile.NewReader(bytes.NewReader(wav), signalfile.ReadOptions{})
+	require.NoError(t, err)
+	samples, err := r.ReadAll()
+	require.NoError(t, err)
+	return r.Format(), samples
+}
+
+func writeG726(t *testing.T, path string, f codec.Format, o g726file.Options, samples []float64) {
+	t.Helper()
+	file, err := os.Create(path)
+	require.NoError(t, err)
+	w, err := g726file.NewWriter(file, f, o)
+	require.NoError(t, err)
+	require.NoError(t, errors.Join(w.Write(samples), w.Close(), file.Close()))
+}
+
+func readG726(t *testing.T, path string, o g726file.Options) []float64 {
+	t.Helper()
+	file, err := os.ReadFile(path)
+	require.NoError(t, err)
+	in, err := stream.NewInput(bytes.NewReader(file))
+	require.NoError(t, err)
+	r, err := g726file.NewReader(in, o)
+	require.NoError(t, err)
+	var samples []float64
+	for buffer := make([]float64, 4096); ; {
+		n, err := r.Read(buffer)
+		if errors.Is(err, io.EOF) {
+			return samples
+		}
+		require.NoError(t, err)
+		samples = append(samples, buffer[:n]...)
 	}
 }
