@@ -88,10 +88,10 @@ func (f *Filter) Step(input, measured float64) float64 {
 		f.kalman.Advance(f.input)
 	}
 	f.started = true
-	if usable(input) {
+	if linear.Usable(input) {
 		f.input = input
 	}
-	if !usable(measured) {
+	if !linear.Usable(measured) {
 		measured = math.NaN()
 	}
 	if f.forecaster != nil {
@@ -117,6 +117,3 @@ func (f *Filter) State() []float64 {
 	}
 	return slices.Clone(f.kalman.State)
 }
-
-// usable reports whether x is a number that can be squared and summed.
-func usable(x float64) bool { return math.Abs(x) <= 1e100 }

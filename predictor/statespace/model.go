@@ -24,8 +24,8 @@ const (
 // A Model is a linear system with a hidden state x, a known input u and a
 // measured output y, in steps of one sample:
 //
-//	x[n+1] = A·x[n] + B·u[n] + w[n]    w has covariance Q
-//	y[n]   = C·x[n] + D·u[n] + v[n]    v has variance R
+//	x[n+1] = A·x[n] + B·u[n] + w[n]             w has covariance Q
+//	y[n]   = C·x[n] + D·u[n] + offset + v[n]    v has variance R
 //
 // Matrices are lists of rows. In JSON the fields go by these letters.
 type Model struct {
@@ -34,6 +34,7 @@ type Model struct {
 	Input        []float64   `json:"B,omitempty"`
 	Output       []float64   `json:"C"`
 	Feedthrough  float64     `json:"D,omitempty"`
+	Offset       float64     `json:"offset,omitempty"`
 	ProcessNoise [][]float64 `json:"Q"`
 	// SensorNoise is above 0.
 	SensorNoise float64 `json:"R"`
@@ -59,12 +60,12 @@ func ReadModel(r io.Reader) (*Model, error) {
 	var mistyped *json.UnmarshalTypeError
 	switch err := parser.Decode(&m); {
 	case errors.As(err, &mistyped):
-		return nil, fmt.Errorf("the model has a misplaced %s at byte %d: A, Q and P0 are lists of rows, B, C and x0 are lists, and D and R are numbers",
+		return nil, fmt.Errorf("the model has a misplaced %s at byte %d: A, Q and P0 are lists of rows, B, C and x0 are lists, and D, offset and R are numbers",
 			mistyped.Value, mistyped.Offset)
 	case errors.Is(err, io.EOF):
 		return nil, errors.New("the model is empty")
 	case err != nil:
-		return nil, fmt.Errorf("the model is not JSON with the fields A, B, C, D, Q, R, x0 and P0: %w", err)
+		return nil, fmt.Errorf("the model is not JSON with the fields A, B, C, D, offset, Q, R, x0 and P0: %w", err)
 	case parser.More():
 		return nil, errors.New("more text follows the model")
 	}
@@ -82,7 +83,8 @@ func (m *Model) Validate() error {
 	}
 	checks := []error{
 		checkMatrix("A", m.Transition, n), checkVector("C", m.Output, n),
-		checkVector("D", []float64{m.Feedthrough}, 1), checkCovariance("Q", m.ProcessNoise, n),
+		checkVector("D", []float64{m.Feedthrough}, 1), checkVector("offset", []float64{m.Offset}, 1),
+		checkCovariance("Q", m.ProcessNoise, n),
 	}
 	if m.Input != nil {
 		checks = append(checks, checkVector("B", m.Input, n))

@@ -9,14 +9,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A System is x[n+1] = A·x[n] + B·u[n] + w[n] and y[n] = C·x[n] + D·u[n] + v[n].
-// It has the fields of statespace.Model, which describes them, and must be one
-// that passed that type's validation.
+// A System has the fields of statespace.Model, which describes and validates them.
 type System struct {
 	Transition        [][]float64
 	Input             []float64
 	Output            []float64
 	Feedthrough       float64
+	Offset            float64
 	ProcessNoise      [][]float64
 	SensorNoise       float64
 	InitialState      []float64
@@ -34,6 +33,20 @@ const (
 	// reached its steady state.
 	settled = 1e-13
 )
+
+// VagueVariance is the variance of each element of an initial state that has no
+// stated covariance.
+func (s System) VagueVariance() float64 {
+	noise := s.SensorNoise / floats.Dot(s.Output, s.Output)
+	for i, row := range s.ProcessNoise {
+		noise += row[i]
+	}
+	return vague * noise
+}
+
+// Usable reports whether x is a number that can be squared and summed. Any other
+// sample counts as missing.
+func Usable(x float64) bool { return math.Abs(x) <= 1e100 }
 
 // A Sparse matrix lists its nonzero entries. Transition matrices are mostly
 // zeros, and a companion matrix then costs O(n) to apply.
@@ -102,7 +115,7 @@ func NewFilter(s System) *Filter {
 		system: s, transition: NewSparse(s.Transition), noise: slices.Concat(s.ProcessNoise...),
 	}
 	copy(f.State, s.InitialState)
-	unknown := vague * (s.SensorNoise/floats.Dot(s.Output, s.Output) + trace(f.noise, n))
+	unknown := s.VagueVariance()
 	for i := range n {
 		f.covariance[i*n+i] = unknown
 	}
@@ -121,7 +134,7 @@ func trace(matrix []float64, n int) (sum float64) {
 
 // Output returns the noise-free output that the state and the input imply.
 func (f *Filter) Output(input float64) float64 {
-	return floats.Dot(f.system.Output, f.State) + f.system.Feedthrough*input
+	return floats.Dot(f.system.Output, f.State) + f.system.Feedthrough*input + f.system.Offset
 }
 
 // Correct takes in a measurement, given as its excess over Output.
@@ -130,12 +143,13 @@ func (f *Filter) Correct(innovation float64) {
 	f.corrected = true
 }
 
-// Advance moves on to the next sample.
-func (f *Filter) Advance(input float64) {
+// Advance moves on to the next sample. It reports false if the filter has lost
+// track so badly that it stands still until the next measurement.
+func (f *Filter) Advance(input float64) (moved bool) {
 	corrected := f.corrected
 	f.corrected = false
 	if !corrected && trace(f.covariance, len(f.State)) > f.ceiling {
-		return
+		return false
 	}
 	f.transition.Apply(f.nextState, f.State)
 	if f.system.Input != nil {
@@ -152,6 +166,7 @@ func (f *Filter) Advance(input float64) {
 	if !corrected || !f.steady {
 		f.propagate(corrected)
 	}
+	return true
 }
 
 // propagate takes one step of the Riccati equation, P ← A·(P − P·Cᵀ·C·P/S)·Aᵀ + Q.
