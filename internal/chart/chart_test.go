@@ -3,6 +3,7 @@ package chart
 import (
 	"bytes"
 	"encoding/xml"
+	"errors"
 	"image/png"
 	"io"
 	"math"
@@ -21,7 +22,7 @@ func svgTexts(t *testing.T, f Figure) (texts []string) {
 	require.NotContains(t, out.String(), "NaN")
 	for parser := xml.NewDecoder(&out); ; {
 		token, err := parser.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return texts
 		}
 		require.NoError(t, err)

@@ -45,7 +45,7 @@ func LocalSpline(times, measured []float64, starts []int) (Curve, error) {
 		} else if err != nil {
 			return Curve{}, err
 		}
-		sections[i] = Section{start, part.crossValidate() * math.Pow(part.spacing/r.spacing, 3)}
+		sections[i] = Section{start, part.crossValidate() * part.stiffnessUnit() / r.stiffnessUnit()}
 	}
 	return r.curve(sections), nil
 }

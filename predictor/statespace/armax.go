@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/nutc/nutc/predictor/internal/linear"
 )
@@ -33,30 +32,12 @@ func (m armax) errors() int      { return 3*m.order + 2 }
 
 // identify returns the model with the least forecast errors on scaled samples,
 // choosing its order by the Bayesian information criterion. With outputOnly, c is 0.
-//
-// A slow system behind a noisy sensor needs a c that averages over many samples,
-// and a search from c = 0 does not find it. But for a fixed c the other weights
-// are a linear problem, so several lengths of memory are tried as starts.
 func identify(samples []sample, maxOrder int, outputOnly bool) armax {
 	const refinements = 12
-	memories := []float64{0, 0.6, 0.9, 0.98, 0.996}
-	if outputOnly {
-		memories = memories[:1]
-	}
 	known, bridged := float64(countKnown(samples)), bridge(samples)
 	best, bestScore := armax{}, math.Inf(1)
 	for order := 1; order <= maxOrder && (order == 1 || float64(12*order) <= known); order++ {
-		model := armax{variance: math.Inf(1)}
-		for _, memory := range memories {
-			start := withMemory(order, memory)
-			start = start.improve(bridged, start.errors(), 1)
-			if start.variance = start.run(samples, nil); start.variance < model.variance {
-				model = start
-			}
-		}
-		if model.weights == nil { // every start ran away among the lost samples
-			model = withMemory(order, 0)
-		}
+		model := firstGuess(samples, bridged, order, outputOnly)
 		free := len(model.weights)
 		if outputOnly {
 			free = model.errors()
@@ -67,6 +48,60 @@ func identify(samples []sample, maxOrder int, outputOnly bool) armax {
 		}
 	}
 	return best
+}
+
+// firstGuess returns a model from which to search.
+//
+// A slow system behind a noisy sensor needs a c that averages over many samples,
+// and a search from c = 0 does not find it. But for a fixed c the other weights
+// are a linear problem, so many can be tried: first with all roots in one place,
+// then with roots that close in on those of a, where sensor noise alone would put
+// them (as Steiglitz and McBride do).
+func firstGuess(samples, bridged []sample, order int, outputOnly bool) armax {
+	best := idle(make([]float64, order))
+	best.variance = best.run(samples, nil)
+	try := func(roots []float64, shrink float64) armax {
+		m := idle(scaleRoots(roots, shrink))
+		m = m.improve(bridged, m.errors(), 1)
+		if m.variance = m.run(samples, nil); m.variance < best.variance {
+			best = m
+		}
+		return m
+	}
+	allAtOne, binomial := make([]float64, order), -1.0
+	for i := range allAtOne {
+		binomial *= -float64(order-i) / float64(i+1)
+		allAtOne[i] = binomial
+	}
+	try(allAtOne, 0)
+	if outputOnly {
+		return best
+	}
+	for _, pole := range []float64{0.6, 0.9, 0.98, 0.996} {
+		try(allAtOne, pole)
+	}
+	latest := best
+	for _, shrink := range []float64{0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998} {
+		latest = try(latest.weights[:order], shrink)
+	}
+	return best
+}
+
+// idle returns the model with the given a that always forecasts 0.
+func idle(a []float64) armax {
+	m := armax{order: len(a), weights: make([]float64, 4*len(a)+2)}
+	copy(m.weights, a)
+	floats.ScaleTo(m.weights[m.errors():], -1, a)
+	return m
+}
+
+// scaleRoots multiplies the roots of 1 − Σ a[i]·z^−(i+1) by a factor.
+func scaleRoots(a []float64, factor float64) []float64 {
+	a = slices.Clone(a)
+	for i := range a {
+		a[i] *= math.Pow(factor, float64(i+1))
+	}
+	return a
 }
 
 // bridge returns the samples with each lost output on the line between its neighbours.
@@ -85,31 +120,21 @@ func bridge(samples []sample) []sample {
 	return samples
 }
 
-// withMemory returns a model that forecasts 0, with every root of c at pole.
-func withMemory(order int, pole float64) armax {
-	m := armax{order: order, weights: make([]float64, 4*order+2)}
-	coefficient := 1.0
-	for i := range order { // of (1 − pole·z⁻¹)^order
-		coefficient *= -pole * float64(order-i) / float64(i+1)
-		m.weights[i], m.weights[m.errors()+i] = -coefficient, coefficient
-	}
-	return m
-}
-
 // improve takes Levenberg–Marquardt steps on the first free weights.
 func (m armax) improve(samples []sample, free, steps int) armax {
 	const (
-		leastDamping = 1e-13
+		leastDamping = 1e-12
 		enough       = 0.5 // gain in twice the log likelihood
 	)
 	damping := leastDamping
 	for range steps {
-		normal := normalEquations{mat.NewSymDense(free, nil), mat.NewVecDense(free, nil)}
-		m.variance = m.run(samples, &normal)
+		problem := newLeastSquares(free, len(samples))
+		m.variance = m.run(samples, problem)
+		problem.reduce()
 		before := m.variance
-		for ; m.variance == before && damping < 1e4; damping *= 30 {
+		for ; m.variance == before && damping < 100; damping *= 10 {
 			trial := armax{order: m.order, weights: slices.Clone(m.weights)}
-			floats.Add(trial.weights[:free], normal.solve(damping))
+			floats.Add(trial.weights[:free], problem.solve(damping))
 			if !trial.stable(len(samples)) {
 				continue
 			}
@@ -117,7 +142,7 @@ func (m armax) improve(samples []sample, free, steps int) armax {
 				m = trial
 			}
 		}
-		damping = max(damping/900, leastDamping)
+		damping = max(damping/100, leastDamping)
 		if !(float64(len(samples))*math.Log(before/m.variance) > enough) {
 			break
 		}
@@ -126,19 +151,17 @@ func (m armax) improve(samples []sample, free, steps int) armax {
 }
 
 // stable reports whether errors die away, and forecasts grow by no more than a
-// factor of e over the given number of samples.
+// factor of e over a tenth of the samples. Some growth is needed to follow a
+// system that is still speeding up.
 func (m armax) stable(samples int) bool {
 	feedback := slices.Clone(m.weights[m.errors():])
 	floats.Scale(-1, feedback)
-	return rootsWithin(feedback, 1) && rootsWithin(m.weights[:m.order], 1+1/float64(samples))
+	return rootsWithin(feedback, 1) && rootsWithin(m.weights[:m.order], 1+10/float64(samples))
 }
 
 // rootsWithin is the Schur–Cohn test on 1 − Σ a[i]·z^−(i+1).
 func rootsWithin(a []float64, radius float64) bool {
-	a = slices.Clone(a)
-	for i := range a {
-		a[i] /= math.Pow(radius, float64(i+1))
-	}
+	a = scaleRoots(a, 1/radius)
 	for n := len(a) - 1; n >= 0; n-- {
 		reflection := a[n]
 		if !(math.Abs(reflection) < 1) {
@@ -153,8 +176,8 @@ func rootsWithin(a []float64, radius float64) bool {
 }
 
 // run returns the mean squared forecast error. A lost output is replaced by its
-// forecast. If normal is not nil, it also gathers each forecast's gradient there.
-func (m armax) run(samples []sample, normal *normalEquations) float64 {
+// forecast. If problem is not nil, it also gathers each forecast's gradient there.
+func (m armax) run(samples []sample, problem *leastSquares) float64 {
 	const floor = 1e-18 // an exact fit still leaves rounding
 	w, size := m.weights, len(m.weights)
 	a, b, c := w[:m.order], w[m.inputs():], w[m.errors():]
@@ -180,7 +203,7 @@ func (m armax) run(samples []sample, normal *normalEquations) float64 {
 			state[i] = state[i+1] + a[i]*y + b[i]*s.input + c[i]*e
 		}
 		state[0] += w[m.offset()]
-		if normal == nil {
+		if problem == nil {
 			continue
 		}
 
@@ -192,7 +215,7 @@ func (m armax) run(samples []sample, normal *normalEquations) float64 {
 			}
 		}
 		if !lost {
-			normal.add(gradient, e)
+			problem.add(gradient, e)
 		}
 		for i := range a {
 			feedback := -c[i]
@@ -208,39 +231,6 @@ func (m armax) run(samples []sample, normal *normalEquations) float64 {
 		slopes[m.offset()]++
 	}
 	return sum/known + floor
-}
-
-// normalEquations are JᵀJ·step = Jᵀe, for a least-squares step.
-type normalEquations struct {
-	matrix *mat.SymDense
-	right  *mat.VecDense
-}
-
-func (n *normalEquations) add(gradient []float64, e float64) {
-	matrix, right := n.matrix.RawSymmetric().Data, n.right.RawVector().Data
-	size := len(right)
-	for i, g := range gradient[:size] {
-		if g != 0 {
-			floats.AddScaled(matrix[i*size+i:(i+1)*size], g, gradient[i:size])
-			right[i] += g * e
-		}
-	}
-}
-
-// solve returns the damped step, which is zero if there is none.
-func (n *normalEquations) solve(damping float64) []float64 {
-	size := n.right.Len()
-	damped := mat.NewSymDense(size, nil)
-	damped.CopySym(n.matrix)
-	for i := range size { // the constant holds still a weight that has no effect
-		damped.SetSym(i, i, damped.At(i, i)*(1+damping)+1e-12)
-	}
-	step := mat.NewVecDense(size, nil)
-	var cholesky mat.Cholesky
-	if cholesky.Factorize(damped) {
-		_ = cholesky.SolveVecTo(step, n.right) // poorly conditioned or not, the step is tried before it is taken
-	}
-	return step.RawVector().Data
 }
 
 // system returns the model for a Kalman filter, which unlike run knows how much
