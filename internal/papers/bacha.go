@@ -22,7 +22,7 @@ func MassSpringDamper() (Table, error) {
 		Title:   "RMS error in mm and mm/s through a dropout of 415 samples, over 8 runs",
 		Source:  "Bacha et al. 2021, section 5.3, which gives plots and no figures",
 		Columns: []string{"1 ms steps: output", "whole state", "100 ms steps: output", "whole state"},
-		Note:    "The paper ranks ARMAX over AR over the open loop. ARMAX beats AR here too. But with the exact model " +
+		Note: "The paper ranks ARMAX over AR over the open loop. ARMAX beats AR here too. But with the exact model " +
 			"the open loop is optimal, so that part does not reproduce. With masses 20% and springs 33% too " +
 			"large, ARMAX keeps the output best, by far once the record spans several oscillations, as it does " +
 			"in steps of 100 ms. The paper's 1 ms steps cover a fraction of one. The paper states neither its " +

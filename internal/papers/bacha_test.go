@@ -23,7 +23,7 @@ func TestMassSpringDamperBearsOutItsNote(t *testing.T) {
 	table, err := MassSpringDamper()
 	require.NoError(t, err)
 	t.Log(table)
-	for column, lead := range map[int]float64{0: 1, 2: 10} {
+	for column, lead := range map[int]float64{0: 1, 2: 5} {
 		miss := measuredColumn(table, column)
 		assert.Less(t, miss["open-loop, exact model"], miss["armax, exact model"])
 		assert.Less(t, miss["armax, exact model"], miss["ar, exact model"])

@@ -90,7 +90,7 @@ func SmootherAgainstFilter() (Table, error) {
 		Title:   "Mean squared error on a Markov process in noise of variance 1, over 400 records",
 		Source:  "Boucheta 1994, section 2.7",
 		Columns: []string{"50 samples", "16 samples"},
-		Note:    "The ranking reproduces. The published figures are lower because each comes from one record: " +
+		Note: "The ranking reproduces. The published figures are lower because each comes from one record: " +
 			"theory puts the filter at 0.60 and the smoothers at 0.46 in the steady state.",
 	}
 	trial := smoothingTrial{transition: [][]float64{{0.91}}, gains: []float64{1}, output: []float64{1}, from: []float64{0.3}, drive: 1, noise: 1}
@@ -126,7 +126,7 @@ func SmootherAgainstSpline() (Table, error) {
 		Title:   "Mean squared error × 10⁴ at three levels of noise σ, over 40 records",
 		Source:  "Boucheta 1994, tables 4.2.2 to 4.2.7",
 		Columns: []string{"σ 0.05: spline", "Kalman", "σ 0.1: spline", "Kalman", "σ 0.5: spline", "Kalman"},
-		Note:    "The Kalman smoother wins throughout, as published. The size of the errors does not reproduce at the " +
+		Note: "The Kalman smoother wins throughout, as published. The size of the errors does not reproduce at the " +
 			"50 samples that the text states, and cannot: at σ 0.5, estimating two initial states alone costs " +
 			"2σ²/50, or 100. The thesis's section 4.4.1 counts 36 samples as 18%, which suggests 200, so the ten " +
 			"rows use that. The spline's errors are still above the published ones. Only signal 1 has its " +
@@ -192,7 +192,7 @@ func LocalAgainstGlobalSpline() (Table, error) {
 		Title:   "Mean squared error × 10⁴ on a peak and its tail, over 200 records",
 		Source:  "Boucheta 1994, section 5.3",
 		Columns: []string{"50 samples", "200 samples"},
-		Note:    "At the 50 samples that the text states this does not reproduce: the errors are larger, and on average " +
+		Note: "At the 50 samples that the text states this does not reproduce: the errors are larger, and on average " +
 			"cutting gains next to nothing. At 200 samples the spline matches and the local spline gains about as " +
 			"much as published, except at the cut at 15. Each published figure comes from one record.",
 	}
