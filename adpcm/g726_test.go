@@ -86,9 +86,9 @@ func TestRescaleMovesEveryLevelWithinTheRange(t *testing.T) {
 	assert.Equal(t, 2*before, q.Magnitude(3))
 	assert.Equal(t, 3, q.Level(2*before))
 	q.Rescale(math.MaxInt)
-	assert.Equal(t, 10.0, q.Scale())
+	assert.EqualValues(t, maxScale, q.scale)
 	q.Rescale(math.MinInt)
-	assert.Equal(t, 1.0625, q.Scale())
+	assert.EqualValues(t, minScale, q.scale)
 }
 
 func BenchmarkG726(b *testing.B) {

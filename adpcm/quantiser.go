@@ -63,9 +63,6 @@ func (q *Quantiser) Magnitude(level int) uint16 {
 // Adapt moves on by one sample, whose error had the given level.
 func (q *Quantiser) Adapt(level int) { q.adapt(level, false, false) }
 
-// Scale returns log₂ of the scale factor, from 1.0625 to 10.
-func (q *Quantiser) Scale() float64 { return float64(q.scale) / octave }
-
 // Rescale multiplies the scale factor by 2^octaves at once, as far as its range
 // allows. G.726 itself never does.
 func (q *Quantiser) Rescale(octaves int) {

@@ -1,0 +1,152 @@
+package pcm
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nutc/nutc/codec/internal/mirror"
+	"github.com/nutc/nutc/codec/internal/track"
+)
+
+// The widths of a code.
+const (
+	MinBits = 2
+	MaxBits = 32
+)
+
+// shortTrack is the length below which a track says too little about the signal
+// to be given a scale of its own.
+const shortTrack = 32
+
+// A Limit bounds the errors of quantising every sample of a track.
+type Limit struct {
+	Error float64 // of any one sample
+	Noise float64 // Σ error²
+}
+
+// NoLimit allows any error.
+var NoLimit = Limit{math.Inf(1), math.Inf(1)}
+
+// A Fitter keeps a channel's scale fitted to the signal. The scale changes only
+// when a track outgrows it or needs a finer one, so most short packets spend one
+// bit on it.
+type Fitter struct {
+	Scale
+	law  Law // as the user gave them
+	bits int
+}
+
+// NewFitter returns a fitter for codes of the given law and width. With 0 bits
+// it takes the narrowest that keeps each limit.
+func NewFitter(law Law, bits int) Fitter {
+	return Fitter{Scale: Scale{Law: Linear, Bits: 1, reach: 0.5}, law: law, bits: bits}
+}
+
+// Exchange carries the scale for a track. The encoder fails if codes of the
+// given width cannot keep the limit.
+func (f *Fitter) Exchange(w *mirror.Wire, t *track.Track, limit Limit) error {
+	next := f.Scale
+	if w.Encoding() {
+		var err error
+		if next, err = f.fit(t, limit); err != nil {
+			return err
+		}
+	}
+	if w.Bit(next != f.Scale) {
+		f.Scale = next
+		f.exchange(w)
+	}
+	return nil
+}
+
+func (f *Fitter) fit(t *track.Track, limit Limit) (Scale, error) {
+	low, high := mirror.Extent(t)
+	if low > high {
+		return f.Scale, nil
+	}
+	lowest, highest := float64(low), float64(high)
+	if f.Bits >= MinBits { // there has been a track before
+		if s, ok := f.carryOn(t, limit, lowest, highest); ok {
+			return s, nil
+		}
+	}
+	if s, ok := f.choose(t, limit, f.bits, lowest, highest); ok {
+		return s, nil
+	}
+	needed, ok := f.choose(t, limit, 0, lowest, highest)
+	switch {
+	case !ok:
+		return Scale{}, fmt.Errorf("no %s code of up to %d bits can keep the target: use the linear law", f.law, MaxBits)
+	case int(needed.Bits) < f.bits: // by luck, narrower cells fit these few values better
+		return needed, nil
+	}
+	return Scale{}, fmt.Errorf("%d-bit codes cannot keep the target: this part of the signal needs %d bits; "+
+		"give at least that many, or none to have them chosen", f.bits, needed.Bits)
+}
+
+// carryOn returns the present scale if it still serves, or else a wider one.
+func (f *Fitter) carryOn(t *track.Track, limit Limit, lowest, highest float64) (Scale, bool) {
+	low, high := f.extent()
+	if low <= lowest && highest <= high && f.keeps(t, limit) {
+		return f.Scale, true
+	}
+	if f.bits == 0 && len(t.Input) >= shortTrack {
+		return Scale{}, false
+	}
+	lowest, highest = min(lowest, low), max(highest, high)
+	headroom := math.Floor((highest - lowest) / 16)
+	floor, ceiling := t.Range()
+	return f.choose(t, limit, f.bits, max(lowest-headroom, float64(floor)), min(highest+headroom, float64(ceiling)))
+}
+
+// choose returns a scale over a range that keeps the limit, with the given width
+// or else the narrowest.
+func (f *Fitter) choose(t *track.Track, limit Limit, bits int, lowest, highest float64) (Scale, bool) {
+	first, last := bits, bits
+	if bits == 0 {
+		first, last = MinBits, MaxBits
+	}
+	for width := first; width <= last; width++ {
+		if s := newScale(f.lawFor(width, limit), uint(width), lowest, highest); s.keeps(t, limit) {
+			return s, true
+		}
+	}
+	return Scale{}, false
+}
+
+// lawFor returns the user's law if there is one. Otherwise µ-law makes the most
+// of a few given bits, and even steps keep a limit in the fewest bytes.
+func (f *Fitter) lawFor(width int, limit Limit) Law {
+	switch {
+	case f.law != AnyLaw:
+		return f.law
+	case f.bits != 0 && width < 16 && limit.Error == NoLimit.Error:
+		return MuLaw
+	default:
+		return Linear
+	}
+}
+
+// keeps reports whether quantising every sample of t keeps the limit.
+func (s *Scale) keeps(t *track.Track, limit Limit) bool {
+	if limit == NoLimit {
+		return true
+	}
+	var noise float64
+	for i := range t.Input {
+		if !t.Known(i) {
+			continue
+		}
+		miss := s.Miss(t, i)
+		if noise += float64(miss * miss); miss > limit.Error || noise > limit.Noise {
+			return false
+		}
+	}
+	return true
+}
+
+// Miss returns by how much sample i of t is off once it is quantised.
+func (s *Scale) Miss(t *track.Track, i int) float64 {
+	x := float64(t.Input[i])
+	return math.Abs(x - float64(mirror.Nearest(t, s.Level(s.Code(x)))))
+}
