@@ -1,6 +1,9 @@
 package cli
 
-import "github.com/nutc/nutc/internal/signalfile"
+import (
+	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/csvfile"
+)
 
 // InputFlags say what an input file does not say for itself. Every command that
 // reads a signal embeds them.
@@ -10,6 +13,19 @@ type InputFlags struct {
 	Channels     int     `group:"Input" placeholder:"N" help:"Channels of raw samples (default 1)."`
 	IgnoreLength bool    `group:"Input" help:"Read a WAV file to its end, whatever length its header states."`
 	NoTags       bool    `group:"Input" help:"Leave out tags, pictures and markers."`
+
+	Delimiter    string   `group:"CSV input" placeholder:"NAME" help:"comma, semicolon, tab, space, pipe or none."`
+	Decimal      string   `group:"CSV input" placeholder:"MARK" help:"point or comma."`
+	Charset      string   `group:"CSV input" placeholder:"NAME" help:"Code page of the header, such as windows-1250 or shift_jis."`
+	DataLine     int      `group:"CSV input" placeholder:"N" help:"Line of the first row of numbers."`
+	TimeColumn   string   `group:"CSV input" placeholder:"COLUMN" help:"Name or number of the time column, or none."`
+	TimeUnit     string   `group:"CSV input" placeholder:"UNIT" help:"Unit of a numeric time column: ns, us, ms, s, min, h or d."`
+	DateOrder    string   `group:"CSV input" placeholder:"ORDER" help:"dmy, mdy or ymd."`
+	SkipColumn   []string `group:"CSV input" placeholder:"COLUMN" help:"Leave out columns, by name or number."`
+	Missing      []string `group:"CSV input" placeholder:"TEXT" sep:"none" help:"Another spelling of a missing sample, as in --missing=-9999. Can be repeated."`
+	BlankRows    string   `group:"CSV input" placeholder:"HOW" help:"skip, or missing to read them as missing samples."`
+	BadRows      string   `group:"CSV input" placeholder:"HOW" help:"skip, or missing to read bad cells as missing samples. By default they are an error."`
+	RoundNumbers bool     `group:"CSV input" help:"Accept numbers with more digits than a 64-bit float keeps."`
 }
 
 // ReadOptions returns the flags as options. Warnings go to warn, which may be
@@ -17,5 +33,10 @@ type InputFlags struct {
 func (f *InputFlags) ReadOptions(warn func(message string)) signalfile.ReadOptions {
 	return signalfile.ReadOptions{
 		Raw: f.Raw, Rate: f.Rate, Channels: f.Channels, IgnoreLength: f.IgnoreLength, NoTags: f.NoTags, Warn: warn,
+		CSV: csvfile.Options{
+			Delimiter: f.Delimiter, Decimal: f.Decimal, Charset: f.Charset, DataLine: f.DataLine,
+			TimeColumn: f.TimeColumn, TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, SkipColumns: f.SkipColumn,
+			Missing: f.Missing, BlankRows: f.BlankRows, BadRows: f.BadRows, RoundNumbers: f.RoundNumbers,
+		},
 	}
 }

@@ -95,6 +95,9 @@ func describe(l pcm.Layout) string {
 // channel of f is written with: the column's decimals in a table, or a whole
 // count in integer PCM. It leaves other samples alone.
 func Rounder(f codec.Format) func(channel int, v float64) float64 {
+	if o, _ := originOf(f); o.table != nil {
+		return func(channel int, v float64) float64 { return o.table.Columns[channel].Round(v) }
+	}
 	if f.Encoding == codec.Integer {
 		return func(_ int, v float64) float64 { return math.RoundToEven(v) }
 	}

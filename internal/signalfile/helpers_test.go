@@ -10,6 +10,7 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
@@ -85,4 +86,13 @@ func requireSame(t testing.TB, want, got []float64) {
 			require.Failf(t, "samples differ", "sample %d is %v, not %v", i, got[i], want[i])
 		}
 	}
+}
+
+// assertWarning checks for a warning that contains want, or for none if that is "".
+func assertWarning(t testing.TB, want, warnings string) {
+	t.Helper()
+	if want == "" {
+		assert.Empty(t, warnings)
+	}
+	assert.Contains(t, warnings, want)
 }

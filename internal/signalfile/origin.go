@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/flacfile"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/record"
 	"github.com/nutc/nutc/internal/signalfile/wavfile"
@@ -24,6 +26,9 @@ type origin struct {
 	mask       uint32
 	ambisonic  bool
 	chunks     []wavfile.Chunk
+	comments   []string // FLAC's
+	blocks     [][]byte // likewise
+	table      *csvfile.Layout
 }
 
 // The first byte of the metadata is version<<4 | deflated<<3 | kind.
@@ -56,6 +61,15 @@ func (o *origin) marshal() []byte {
 	r.Bool(fieldAmbisonic, o.ambisonic)
 	for _, c := range o.chunks {
 		r.Bytes(fieldChunk, append([]byte(c.ID), c.Body...))
+	}
+	for _, comment := range o.comments {
+		r.Text(fieldComment, comment)
+	}
+	for _, block := range o.blocks {
+		r.Bytes(fieldBlock, block)
+	}
+	if o.table != nil {
+		r.Bytes(fieldTable, o.table.Marshal())
 	}
 	if o.kind == WAV && len(r) == 0 {
 		return nil
@@ -92,6 +106,9 @@ func originOf(f codec.Format) (origin, error) {
 	var o origin
 	if err := o.unmarshal(f.Metadata); err != nil {
 		return plain, err
+	}
+	if t := o.table; t != nil && (f.Encoding != codec.Table || len(t.Columns) != f.Channels || (t.Time != 0) != f.Timed) {
+		return plain, errors.New("it describes another table")
 	}
 	return o, nil
 }
@@ -135,6 +152,14 @@ func (o *origin) setField(f record.Field) error {
 		if valid = len(f.Bytes) >= 4 && wavfile.Keepable(string(f.Bytes[:4])); valid {
 			o.chunks = append(o.chunks, wavfile.Chunk{ID: string(f.Bytes[:4]), Body: f.Bytes[4:]})
 		}
+	case fieldComment:
+		o.comments = append(o.comments, string(f.Bytes))
+	case fieldBlock:
+		o.blocks, valid = append(o.blocks, f.Bytes), len(f.Bytes) > 0 && flacfile.Keepable(f.Bytes[0])
+	case fieldTable:
+		var err error
+		o.table, err = csvfile.Unmarshal(f.Bytes)
+		return err
 	}
 	if !valid {
 		return fmt.Errorf("field %d is out of range", f.Number)

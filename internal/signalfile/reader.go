@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/flacfile"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 	"github.com/nutc/nutc/internal/signalfile/wavfile"
@@ -25,6 +27,8 @@ type ReadOptions struct {
 	IgnoreLength bool
 	// NoTags leaves out tags, pictures and markers.
 	NoTags bool
+	// CSV settles what a table leaves open.
+	CSV csvfile.Options
 	// Warn, if set, is told of damage and of anything that is left out.
 	Warn func(message string)
 }
@@ -39,7 +43,7 @@ func (o *ReadOptions) Validate() error {
 	case o.Raw == "" && o.Channels != 0:
 		return errors.New("--channels describes raw samples, so it needs --raw")
 	case o.Raw == "":
-		return nil
+		return o.CSV.Validate()
 	}
 	if _, err := pcm.Parse(o.Raw); err != nil {
 		return fmt.Errorf("--raw: %w", err)
@@ -71,7 +75,7 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 	}
 	kind := Raw
 	if o.Raw == "" {
-		if kind, err = sniff(in); err != nil {
+		if kind, err = sniff(in, o.Warn); err != nil {
 			return nil, err
 		}
 	}
@@ -81,8 +85,10 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 		err = reader.openRaw(o)
 	case WAV:
 		err = reader.openWAV(o)
-	default:
-		err = errors.New("the input is not a WAV file: for bare samples, use --raw and --rate")
+	case FLAC:
+		err = reader.openFLAC(o)
+	case CSV:
+		err = reader.openCSV(o)
 	}
 	if err != nil {
 		return nil, err
@@ -120,6 +126,20 @@ func (r *Reader) openWAV(o ReadOptions) error {
 		r.origin.width = w.Layout.Width
 	}
 	r.frames, r.samples = w.Frames, w
+	return nil
+}
+
+func (r *Reader) openFLAC(o ReadOptions) error {
+	f, err := flacfile.NewReader(r.in, o.NoTags, o.Warn)
+	if err != nil {
+		return err
+	}
+	r.format = codec.Format{Rate: float64(f.Rate), Channels: f.Channels, Encoding: codec.Integer, Bits: f.Bits}
+	r.origin = origin{kind: FLAC, comments: f.Comments, blocks: f.Blocks}
+	if f.Channels > 2 || f.Mask != flacfile.DefaultMask(f.Channels) {
+		r.origin.extensible, r.origin.mask = true, f.Mask
+	}
+	r.frames, r.samples = f.Frames, f
 	return nil
 }
 
@@ -171,11 +191,11 @@ func (r *Reader) ReadAll() ([]float64, error) {
 }
 
 // Names returns a name for each channel of f: a table's column names, or else
-// ch1, ch2 and so on.
+// time, ch1, ch2 and so on.
 func Names(f codec.Format) []string {
-	names := make([]string, f.Channels)
-	for i := range names {
-		names[i] = fmt.Sprint("ch", i+1)
+	o, _ := originOf(f)
+	if o.table == nil {
+		o.table = csvfile.NewLayout(make([]string, f.Channels), f.Timed)
 	}
-	return names
+	return o.table.Names()
 }

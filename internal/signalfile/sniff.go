@@ -54,7 +54,7 @@ var foreignData = []signature{
 
 // sniff recognises a file by its first bytes. Whatever is not known to be
 // something else is tried as CSV.
-func sniff(in *stream.Input) (Kind, error) {
+func sniff(in *stream.Input, warn stream.Warner) (Kind, error) {
 	head, err := peekHead(in)
 	if err != nil {
 		return "", err
@@ -67,6 +67,7 @@ func sniff(in *stream.Input) (Kind, error) {
 		if head, _ = in.Peek(12); kindOfHead(head) == CSV {
 			return "", refuseAudio("MP3")
 		}
+		warn.Warnf("the ID3 tag in front of the file is left out")
 	}
 	if bytes.HasPrefix(head, []byte("NUTC")) {
 		return "", ErrEncoded
@@ -85,7 +86,7 @@ func sniff(in *stream.Input) (Kind, error) {
 }
 
 // peekHead returns enough bytes to tell formats apart. It does not wait for
-// more than a first line of text, which may be all that a live source has sent.
+// more than two lines of text, which may be all that a live source has sent.
 func peekHead(in *stream.Input) ([]byte, error) {
 	const enough = 16
 	for want := 1; ; want = in.Buffered() + 1 {
@@ -96,7 +97,7 @@ func peekHead(in *stream.Input) ([]byte, error) {
 			return nil, errors.New("the input is empty")
 		case err != nil && !errors.Is(err, io.EOF):
 			return nil, err
-		case err != nil, len(head) == enough, head[0] <= '9' && head[len(head)-1] == '\n':
+		case err != nil, len(head) == enough, bytes.Count(head, []byte("\n")) >= 2 && !bytes.HasPrefix(head, []byte("RIF")):
 			return head, nil
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile/flacfile"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 	"github.com/nutc/nutc/internal/signalfile/wavfile"
@@ -24,6 +25,9 @@ type WriteOptions struct {
 	// Raw is the layout of raw output, one of [pcm.Names]. By default it is the
 	// one that went in, or else the narrowest that holds the samples.
 	Raw string
+	// PlainCSV writes a table as UTF-8 with commas, decimal points and one header
+	// line, and not the way that it went in.
+	PlainCSV bool
 	// Warn, if set, is told of whatever the output cannot hold as it was.
 	Warn func(message string)
 }
@@ -64,6 +68,10 @@ func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer,
 	switch kind {
 	case WAV:
 		err = writer.startWAV(o)
+	case FLAC:
+		err = writer.startFLAC(o)
+	case CSV:
+		err = writer.startCSV(o)
 	case Raw:
 		err = writer.startRaw(o)
 	default:
@@ -92,8 +100,10 @@ func checkFormat(f codec.Format) error {
 }
 
 func (w *Writer) startWAV(o WriteOptions) error {
+	chunks, lost := w.origin.wavChunks()
+	w.warnOfLostTags("WAV", lost)
 	h := wavfile.Header{
-		Layout: pcm.For(w.format), Chunks: w.origin.chunks,
+		Layout: pcm.For(w.format), Chunks: chunks,
 		Extensible: w.origin.extensible, Mask: w.origin.mask, Ambisonic: w.origin.ambisonic,
 	}
 	if h.Layout.Encoding == codec.Integer && w.origin.width > h.Layout.Width {
@@ -108,6 +118,35 @@ func (w *Writer) startWAV(o WriteOptions) error {
 	}
 	w.convertTo(h.Layout, wavfile.NewWriter(w.out, h, o.Frames, &w.changes, w.warn))
 	return nil
+}
+
+func (w *Writer) startFLAC(o WriteOptions) error {
+	f := w.format
+	switch {
+	case f.Encoding == codec.Table:
+		return errors.New("FLAC holds integers with a full scale, and a table has none: write CSV, or WAV for exact floats")
+	case f.Channels > flacfile.MaxChannels:
+		return fmt.Errorf("FLAC holds at most %d channels, and the signal has %d: write WAV", flacfile.MaxChannels, f.Channels)
+	}
+	rate, err := w.wholeRate("FLAC", flacfile.MaxRate)
+	if err != nil {
+		return err
+	}
+	comments, lost := w.origin.flacComments()
+	if w.origin.ambisonic {
+		lost = append(lost, "B-format")
+	}
+	w.warnOfLostTags("FLAC", lost)
+	h := flacfile.Header{
+		Rate: rate, Channels: f.Channels, Bits: flacfile.Depth(cmp.Or(f.Bits, 16)),
+		Mask: flacfile.DefaultMask(f.Channels), Comments: comments, Blocks: w.origin.blocks,
+	}
+	if w.origin.extensible {
+		h.Mask = w.origin.mask
+	}
+	samples, err := flacfile.NewWriter(w.out, h, o.Frames, &w.changes, w.warn)
+	w.convertTo(pcm.Layout{Encoding: codec.Integer, Bits: h.Bits}, samples)
+	return err
 }
 
 func (w *Writer) startRaw(o WriteOptions) error {
@@ -130,6 +169,7 @@ func (w *Writer) startRaw(o WriteOptions) error {
 	if asked == "" && layout.Name() != w.origin.raw {
 		w.warn.Warnf("raw samples have no header: read these with --raw %s --rate %g --channels %d", layout.Name(), w.format.Rate, channels)
 	}
+	w.warnOfAllTags("a raw stream")
 	w.convertTo(layout, pcm.NewWriter(w.out, layout, &w.changes))
 	return nil
 }

@@ -92,8 +92,8 @@ func (r *Reader) keep(c Chunk) {
 	case r.samples != nil:
 		r.lost(c.ID, "it comes after the samples, which is too late in a pipe")
 	default:
-		if c.ID == "LIST" && bytes.HasPrefix(c.Body, []byte("INFO")) {
-			c = mendInfo(c)
+		if c.IsInfo() { // some programs leave out the pad bytes, and others cannot read without
+			c = Info(c.Entries())
 		}
 		r.Chunks = append(r.Chunks, c)
 		r.kept += chunkHeader + int64(len(c.Body))
@@ -107,16 +107,29 @@ func (r *Reader) lost(id, reason string) {
 	}
 }
 
-// mendInfo gives the entries of a LIST INFO chunk the pad bytes that some
-// programs leave out, and others cannot read without.
-func mendInfo(list Chunk) Chunk {
-	mended := []byte("INFO")
-	for rest := list.Body[4:]; len(rest) >= chunkHeader && isID(rest[:4]); {
+// IsInfo reports whether c is a LIST INFO chunk, which holds text tags.
+func (c Chunk) IsInfo() bool { return c.ID == "LIST" && bytes.HasPrefix(c.Body, []byte("INFO")) }
+
+// Entries returns the tags in a LIST INFO chunk, with or without their pad bytes.
+func (c Chunk) Entries() []Chunk {
+	var entries []Chunk
+	for rest := c.Body[4:]; len(rest) >= chunkHeader && isID(rest[:4]); {
 		size := min(int64(binary.LittleEndian.Uint32(rest[4:])), int64(len(rest)-chunkHeader))
-		mended = Chunk{string(rest[:4]), rest[chunkHeader:][:size]}.appendTo(mended)
-		rest = bytes.TrimLeft(rest[chunkHeader+size:], "\x00")
+		entries = append(entries, Chunk{string(rest[:4]), rest[chunkHeader:][:size]})
+		if rest = rest[chunkHeader+size:]; size%2 == 1 && len(rest) > 0 && rest[0] <= ' ' {
+			rest = rest[1:]
+		}
 	}
-	return Chunk{"LIST", mended}
+	return entries
+}
+
+// Info is the reverse of [Chunk.Entries].
+func Info(entries []Chunk) Chunk {
+	body := []byte("INFO")
+	for _, entry := range entries {
+		body = entry.appendTo(body)
+	}
+	return Chunk{"LIST", body}
 }
 
 // readTrailer reads what follows the samples: chunks, and ID3 tags that were
@@ -180,16 +193,16 @@ const id3v1Size = 128
 
 // keepID3v1 keeps the text fields of an ID3v1 tag as a LIST INFO chunk.
 func (r *Reader) keepID3v1(tag []byte) {
-	list := []byte("INFO")
+	var entries []Chunk
 	for _, field := range []Chunk{
 		{"INAM", tag[3:33]}, {"IART", tag[33:63]}, {"IPRD", tag[63:93]}, {"ICRD", tag[93:97]}, {"ICMT", tag[97:127]},
 	} {
 		text, _, _ := bytes.Cut(field.Body, []byte{0})
 		if text = bytes.TrimRight(text, " "); len(text) > 0 {
-			list = Chunk{field.ID, append(bytes.Clone(text), 0)}.appendTo(list)
+			entries = append(entries, Chunk{field.ID, append(bytes.Clone(text), 0)})
 		}
 	}
-	r.keep(Chunk{"LIST", list})
+	r.keep(Info(entries))
 }
 
 func ignoreEOF(err error) error {

@@ -1,0 +1,98 @@
+package csvfile
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// unitName matches what stands in a row of units: anything in brackets, or a
+// usual symbol with any prefix and any divisor.
+var unitName = regexp.MustCompile(`(?i)^(?:[\[(].*[\])]|(?:[numµμkcdh]?(?:s|v|a|w|g|m|n|t|k|l|pa|hz|bar|ohm|wh|db|rad)|°.?|deg.*|%.*|sec.*|min|h|volts?|amps?|` +
+	`ampere|rpm|ppm|ppb|psi|lux|lx|bpm|mmhg|counts?|adu|lsb|units?|ts|rn|c|f|utc|.*:mm.*|.*yy.*)(?:/.+)?)$`)
+
+// findNames looks in the last lines above the numbers for the names of the
+// columns, and below those for their units.
+func (s *survey) findNames() {
+	var near []int // nearest first
+	for i := s.start - 1; i >= 0 && len(near) < 3; i-- {
+		if r := s.rows[i]; filled(r.cells) > 0 && !delimiterHint.Match(r.text) {
+			near = append(near, i)
+		}
+	}
+	for k := 1; k < len(near); k++ {
+		if above := near[k]; s.canName(above) && s.rows[above].values == 0 && s.isUnits(near[k-1]) {
+			s.names, s.units = above, near[k-1]
+			return
+		}
+	}
+	if k := slices.IndexFunc(near, s.canName); k >= 0 {
+		s.names = near[k]
+	}
+}
+
+// canName reports whether a row has a cell for each column, most of them filled.
+func (s *survey) canName(i int) bool {
+	cells := headerCells(string(s.rows[i].text), s.delimiter, s.Charset)
+	named, used := len(cells)-count(cells, ""), len(s.kinds)-count(s.kinds, missingCell)
+	return len(cells) >= used && (2*named > used || cells[0] == "" && named > 0) &&
+		(len(cells) <= len(s.kinds) || s.delimiter != ' ') &&
+		(count(s.rows[i].kinds, textCell) > 0 || s.start == 1 && len(s.rows[i].cells) == len(s.kinds))
+}
+
+func (s *survey) isUnits(i int) bool {
+	known, other := 0, 0
+	for _, cell := range headerCells(string(s.rows[i].text), s.delimiter, s.Charset) {
+		if unitName.MatchString(cell) {
+			known++
+		} else if cell != "" && cell != "-" {
+			other++
+		}
+	}
+	return known >= other
+}
+
+// headerCells returns the text in each cell of a line above the numbers.
+func headerCells(text string, delimiter byte, charset string) []string {
+	if strings.HasPrefix(text, "# ") || strings.HasPrefix(text, "% ") || len(text) > 1 && text[0] == '#' && text[1] >= 'A' {
+		text = text[1:]
+	}
+	var cells []string
+	for _, cell := range split(nil, []byte(text), delimiter) {
+		cells = append(cells, toUTF8(string(bytes.ReplaceAll(bare(cell), []byte(`""`), []byte(`"`))), charset))
+	}
+	if len(cells) == 0 {
+		return []string{""}
+	}
+	return cells
+}
+
+// labels returns a cell for each column from a row of names or units.
+func (s *survey) labels(row int) []string {
+	labels := make([]string, len(s.kinds))
+	if row >= 0 {
+		copy(labels, headerCells(string(s.rows[row].text), s.delimiter, s.Charset))
+	}
+	return labels
+}
+
+// findColumn returns the index of the column that a flag gives by name or number.
+func findColumn(flag, wanted string, names []string) (int, error) {
+	if i := slices.Index(names, wanted); i >= 0 {
+		return i, nil
+	}
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) }); i >= 0 {
+		return i, nil
+	}
+	if n, err := strconv.Atoi(wanted); err == nil && n >= 1 && n <= len(names) {
+		return n - 1, nil
+	}
+	known := fmt.Sprintf("1 to %d", len(names))
+	if count(names, "") < len(names) {
+		known += fmt.Sprintf(", or %.40q", names[:min(len(names), 16)])
+	}
+	return 0, fmt.Errorf("%s: there is no column %q; the columns are %s", flag, wanted, known)
+}
