@@ -34,10 +34,7 @@ func (w *window) expect(coefficients *matrix.Vector) float64 {
 }
 
 // push moves on by one sample and revises nothing.
-func (w *window) push(x float64) {
-	copy(w.samples[1:w.order+1], w.samples[:w.order])
-	w.samples[0] = x
-}
+func (w *window) push(x float64) { w.samples.Push(x, w.order) }
 
 // project sets w.cross and returns the variance of the next sample.
 func (w *window) project(coefficients *matrix.Vector) float64 {

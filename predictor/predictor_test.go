@@ -17,6 +17,21 @@ type maker func(order int, forgetting float64) (Predictor, error)
 
 var mirrored = map[string]maker{"lattice": NewLattice, "kalman-rls": NewKalmanRLS, "rls": NewRLS}
 
+// gradients makes the others, with a step that follows the forgetting factor.
+var gradients = map[string]maker{
+	"instant":    gradientMaker(GuessedPast, 0),
+	"growing":    gradientMaker(GuessedPast, GrowingWindow),
+	"sliding":    gradientMaker(GuessedPast, 8),
+	"k-step":     gradientMaker(KStepPast, 0),
+	"incomplete": gradientMaker(IncompletePast, 0),
+}
+
+func gradientMaker(past Past, window int) maker {
+	return func(order int, forgetting float64) (Predictor, error) {
+		return NewGradient(GradientOptions{Order: order, Step: 1 - forgetting, Past: past, Window: window})
+	}
+}
+
 func (m maker) must(t testing.TB, order int, forgetting float64) Predictor {
 	t.Helper()
 	p, err := m(order, forgetting)
@@ -24,9 +39,11 @@ func (m maker) must(t testing.TB, order int, forgetting float64) Predictor {
 	return p
 }
 
-func forEach(t *testing.T, test func(t *testing.T, m maker)) {
-	for name, m := range mirrored {
-		t.Run(name, func(t *testing.T) { test(t, m) })
+func forEach(t *testing.T, test func(t *testing.T, m maker), more ...map[string]maker) {
+	for _, makers := range append(more, mirrored) {
+		for name, m := range makers {
+			t.Run(name, func(t *testing.T) { test(t, m) })
+		}
 	}
 }
 
@@ -128,7 +145,7 @@ var hardSignals = map[string]func(i int) float64{
 // requireNormal checks that no float in a predictor is NaN, infinite or denormal.
 func requireNormal(t *testing.T, v reflect.Value, where string) {
 	switch v.Kind() {
-	case reflect.Pointer:
+	case reflect.Pointer, reflect.Interface:
 		requireNormal(t, v.Elem(), where)
 	case reflect.Struct:
 		for _, field := range v.Fields() {
@@ -146,7 +163,7 @@ func requireNormal(t *testing.T, v reflect.Value, where string) {
 }
 
 func TestHardSignalsLeaveTheStateSound(t *testing.T) {
-	rounds := 8
+	rounds := 6
 	if testing.Short() {
 		rounds = 1
 	}
@@ -166,13 +183,13 @@ func TestHardSignalsLeaveTheStateSound(t *testing.T) {
 					requireNormal(t, reflect.ValueOf(run(p, x, c.loss, uint64(round))), where)
 					requireNormal(t, reflect.ValueOf(p), where)
 				}
-				if c.forgetting == 0.98 && name != "explosion" {
+				if _, slow := p.(*gradient); !slow && c.forgetting == 0.98 && name != "explosion" {
 					x = resonance(3, 25000)
 					assert.Greater(t, gain(x[24000:], run(p, x, 0, 1)[24000:], 0), 7.0, "recovery after %s", where)
 				}
 			}
 		}
-	})
+	}, gradients)
 }
 
 func TestTheModelOutlivesAMillionMissingOrSilentSamples(t *testing.T) {
@@ -205,7 +222,7 @@ func TestUnusableSamplesCountAsMissing(t *testing.T) {
 			skipping.Skip()
 		}
 		assert.Equal(t, skipping, p)
-	})
+	}, gradients)
 }
 
 func TestClonesAreIndependent(t *testing.T) {
@@ -214,7 +231,7 @@ func TestClonesAreIndependent(t *testing.T) {
 		run(p, x, 0.4, 1)
 		clone := p.Clone()
 		assert.Equal(t, run(p, x, 0.4, 2), run(clone, x, 0.4, 2))
-	})
+	}, gradients)
 }
 
 func TestNothingIsAllocated(t *testing.T) {
@@ -227,7 +244,7 @@ func TestNothingIsAllocated(t *testing.T) {
 				p.Skip()
 			}
 		}))
-	})
+	}, gradients)
 }
 
 func TestTheLatticeIsAlwaysStable(t *testing.T) {

@@ -17,6 +17,12 @@ const (
 // A Vector's elements past the size in use are scratch.
 type Vector [Stride]float64
 
+// Push puts x first, and moves n elements on by one place.
+func (v *Vector) Push(x float64, n int) {
+	copy(v[1:n+1], v[:n])
+	v[0] = x
+}
+
 // A Symmetric matrix keeps both of its halves, and a spare row for a shift.
 type Symmetric [Size + 1]Vector
 
