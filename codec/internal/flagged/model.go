@@ -14,8 +14,8 @@ type model struct {
 	history  uint16  // the last flags, the latest lowest
 	surprise float64 // running mean of how far a sent sample is from its prediction
 
-	flags     [17][4]bitstream.FlagModel // by how many of 16 were sent, and by the last two
-	distances [12]bitstream.NumberModel  // by the binary digits of the surprise, in cells
+	flags     [7][4]bitstream.FlagModel // by how many of 16 were sent, in threes, and by the last two
+	distances [12]bitstream.NumberModel // by the binary digits of the surprise, in cells
 	inwards   [12]bitstream.FlagModel
 }
 
