@@ -188,7 +188,7 @@ func TestLossyMuLawComesBackAsPCM(t *testing.T) {
 
 func TestForeignMetadataIsLeftOutWithAWarning(t *testing.T) {
 	s := tone(integers(1, 16), 4)
-	for _, metadata := range []string{`{"site":4}`, "\xa0\x2a\x7f", "\xa8\xff", string(readCSV(t, clean, csvfile.Options{}).Metadata)} {
+	for _, metadata := range []string{`{"site":4}`, "\xa0\x22\x7f", "\xa8\xff", string(readCSV(t, clean, csvfile.Options{}).Metadata)} {
 		s.Metadata = []byte(metadata)
 		file, warnings := write(t, signalfile.KindOf(s.Format), s)
 		assert.True(t, strings.HasPrefix(string(file), "RIFF"))

@@ -3,6 +3,7 @@ package signalfile_test
 import (
 	"bytes"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -158,6 +159,8 @@ var csvCases = []struct {
 	{name: "minus zero", text: "t,a\n0,-0.00\n1,0.00\n", samples: []float64{0, math.Copysign(0, -1), 1, 0}},
 	{name: "row of empty cells", text: "a,b\n1,2\n,\n3,4\n", samples: []float64{1, 2, nan, nan, 3, 4}, warning: "line 3: rows of empty cells", back: "a,b\n1,2\nNaN,NaN\n3,4\n"},
 	{name: "row of empty cells, skipped", text: "a,b\n1,2\n,\n3,4\n", options: csvfile.Options{BlankRows: "skip"}, samples: []float64{1, 2, 3, 4}, back: "a,b\n1,2\n3,4\n"},
+	{name: "rows of empty cells at the end", text: "a,b\n1,2\n,\n,\n", samples: []float64{1, 2}, warning: "line 3: rows of empty cells at the end", back: "a,b\n1,2\n"},
+	{name: "header with numbers", text: "nm,400.5\n5,1\n4,2\n", samples: []float64{5, 1, 4, 2}},
 	{name: "blank in one column", text: "a\n1\n\n3\n\n", samples: []float64{1, 3}, warning: "line 3: blank lines are left out; --blank-rows", back: "a\n1\n3\n"},
 	{name: "blank in one column, missing", text: "a\n1\n\n3\n", options: csvfile.Options{BlankRows: "missing"}, samples: []float64{1, nan, 3}, back: "a\n1\nNaN\n3\n"},
 	{name: "pandas' missing in one column", text: "a\n1\n\"\"\n3\n", samples: []float64{1, nan, 3}, back: "a\n1\nNaN\n3\n"},
@@ -203,6 +206,8 @@ func TestCSVRefusalsNameThePlaceAndTheFlag(t *testing.T) {
 	for _, c := range []struct{ text, place, advice string }{
 		{"t,state,a\n0,on,1\n1,off,2\n", `line 2, column 2 ("state")`, "--skip-column state"},
 		{"t,a\n0,oops\n1,2\n2,3\n", "line 2, column 2", `--missing "oops"`},
+		{"a,b\nabout 1,2\n1,2\n2,3\n", "line 2, column 1", "--data-line 3"},
+		{"a\n#DIV/0!\n1\n2\n", "line 2, column 1", "--missing"},
 		{long + "1,12 V\n", "line 3002, column 2", "--bad-rows"},
 		{long + "1,\"2,5\"\n", "line 3002, column 2", "--decimal"},
 		{long + "1,2,3\n", "line 3002, column 3", "--delimiter"},
@@ -250,4 +255,9 @@ func TestCSVValuesOffTheGrid(t *testing.T) {
 func TestTSVExtensionWritesTabs(t *testing.T) {
 	s := readCSV(t, clean, csvfile.Options{})
 	assert.Equal(t, replace(clean, ",", "\t"), writeCSV(t, s, signalfile.WriteOptions{Path: "out.TSV"}))
+}
+
+func TestEmptyRowsPastTheHeadStayInPlace(t *testing.T) {
+	s := readCSV(t, "a,b\n"+strings.Repeat("1.5,2\n", 2100)+strings.Repeat(",\n", 5000)+"3,4\n,\n5,6\n", csvfile.Options{})
+	requireSame(t, slices.Concat(slices.Repeat([]float64{1.5, 2}, 2100), slices.Repeat([]float64{nan}, 10000), []float64{3, 4, nan, nan, 5, 6}), s.samples)
 }

@@ -99,7 +99,7 @@ func FuzzMetadata(f *testing.F) {
 	} {
 		f.Add(read(f, []byte(file), signalfile.ReadOptions{}).Metadata, 1.5)
 	}
-	f.Add([]byte("\xa1\x32\x07TITLE=x\x3a\x02\x06x\x08\x03"), -1e300)
+	f.Add([]byte("\xa1\x2a\x07TITLE=x\x32\x02\x06x\x08\x03"), -1e300)
 	f.Fuzz(func(t *testing.T, metadata []byte, v float64) {
 		for _, format := range []codec.Format{integers(3, 16), {Rate: 1, Channels: 3, Encoding: codec.Table, Timed: true}} {
 			format.Metadata = metadata

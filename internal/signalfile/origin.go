@@ -21,7 +21,6 @@ import (
 type origin struct {
 	kind       Kind
 	raw        string // one of pcm.Names
-	width      int    // bytes per sample, if more than the bits need
 	extensible bool
 	mask       uint32
 	ambisonic  bool
@@ -42,7 +41,6 @@ var kinds = []Kind{WAV, FLAC, Raw, CSV}
 // The numbers of the fields that follow it.
 const (
 	fieldRaw record.Number = iota + 1
-	fieldWidth
 	fieldMask
 	fieldAmbisonic
 	fieldChunk
@@ -54,7 +52,6 @@ const (
 func (o *origin) marshal() []byte {
 	var r record.Record
 	r.Uint(fieldRaw, uint64(max(0, slices.Index(pcm.Names, o.raw))))
-	r.Uint(fieldWidth, uint64(o.width))
 	if o.extensible {
 		r.Uint(fieldMask, uint64(o.mask)+1)
 	}
@@ -142,8 +139,6 @@ func (o *origin) setField(f record.Field) error {
 		if valid = f.Uint < uint64(len(pcm.Names)); valid {
 			o.raw = pcm.Names[f.Uint]
 		}
-	case fieldWidth:
-		o.width, valid = int(f.Uint), f.Uint <= 4
 	case fieldMask:
 		o.extensible, o.mask, valid = true, uint32(f.Uint-1), f.Uint-1 < 1<<32
 	case fieldAmbisonic:

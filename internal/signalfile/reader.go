@@ -122,9 +122,6 @@ func (r *Reader) openWAV(o ReadOptions) error {
 	}
 	r.format = codec.Format{Rate: float64(w.Rate), Channels: w.Channels, Encoding: w.Layout.Encoding, Bits: w.Layout.Bits}
 	r.origin = origin{kind: WAV, extensible: w.Extensible, mask: w.Mask, ambisonic: w.Ambisonic, chunks: w.Chunks}
-	if w.Layout.Width != pcm.For(r.format).Width {
-		r.origin.width = w.Layout.Width
-	}
 	r.frames, r.samples = w.Frames, w
 	return nil
 }

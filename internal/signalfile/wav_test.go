@@ -64,7 +64,8 @@ var wavCases = []struct {
 	{name: "24-bit", file: riff(plainFmt(1, 1, 3, 24), chunk("data", "\x00\x00\x80\xff\xff\x7f\xfe\xff\xff")), samples: []float64{-1 << 23, 1<<23 - 1, -2}, exact: true},
 	{name: "32-bit", file: riff(plainFmt(1, 1, 4, 32), chunk("data", u32(1<<31)+u32(7))), samples: []float64{-1 << 31, 7}, exact: true},
 	{name: "12-bit", file: riff(plainFmt(1, 1, 2, 12), chunk("data", "\x10\x00\xf0\xff")), samples: []float64{1, -1}},
-	{name: "24 bits in 32", file: riff(extensibleFmt(1, 1, 4, 24, 4), chunk("data", u32(0xFFFFFF00))), samples: []float64{-1}, exact: true},
+	{name: "24 bits in 32", file: riff(extensibleFmt(1, 1, 4, 24, 4), chunk("data", u32(0xFFFFFF00))), samples: []float64{-1}},
+	{name: "20 bits in 24", file: riff(extensibleFmt(1, 1, 3, 20, 4), chunk("data", "\xf0\xff\xff")), samples: []float64{-1}, exact: true},
 	{name: "stray low bits", file: riff(extensibleFmt(1, 1, 2, 12, 4), chunk("data", "\x11\x00")), samples: []float64{1}, warning: "not all 0"},
 	{name: "quad mask", file: riff(extensibleFmt(1, 4, 2, 16, 0x603), data16), exact: true},
 	{name: "float beyond full scale", file: riff(chunk("fmt ", fmtBody(3, 2, 4, 32)+u16(0)), oneFrame, chunk("data", u32(math.Float32bits(1.5))+u32(0x7FC00000))), samples: []float64{1.5, nan}, exact: true},
@@ -183,7 +184,7 @@ func TestIgnoreLengthRecoversSamples(t *testing.T) {
 func TestMetadataIsSmall(t *testing.T) {
 	assert.Empty(t, read(t, []byte(riff(mono16, data16)), signalfile.ReadOptions{}).Metadata)
 	assert.Empty(t, read(t, []byte(riff(mono16, infoList, data16, infoList)), signalfile.ReadOptions{NoTags: true}).Metadata)
-	assert.Equal(t, "\xa0\x18\x04", string(read(t, []byte(riff(extensibleFmt(1, 2, 2, 16, 3), data16)), signalfile.ReadOptions{}).Metadata))
+	assert.Equal(t, "\xa0\x10\x04", string(read(t, []byte(riff(extensibleFmt(1, 2, 2, 16, 3), data16)), signalfile.ReadOptions{}).Metadata))
 	assert.Less(t, len(read(t, []byte(riff(mono16, chunk("bext", strings.Repeat("\x00", 602)), data16)), signalfile.ReadOptions{}).Metadata), 30)
 }
 

@@ -28,8 +28,18 @@ type WriteOptions struct {
 	// PlainCSV writes a table as UTF-8 with commas, decimal points and one header
 	// line, and not the way that it went in.
 	PlainCSV bool
+	// WholeBytes labels 12-bit samples as 16-bit, 20-bit as 24-bit and so on,
+	// for programs that read nothing else, such as sox.
+	WholeBytes bool
 	// Warn, if set, is told of whatever the output cannot hold as it was.
 	Warn func(message string)
+}
+
+func (o *WriteOptions) bits(valid int) int {
+	if o.WholeBytes {
+		return (valid + 7) / 8 * 8
+	}
+	return valid
 }
 
 // A sink is the writer of one kind of file.
@@ -106,8 +116,11 @@ func (w *Writer) startWAV(o WriteOptions) error {
 		Layout: pcm.For(w.format), Chunks: chunks,
 		Extensible: w.origin.extensible, Mask: w.origin.mask, Ambisonic: w.origin.ambisonic,
 	}
-	if h.Layout.Encoding == codec.Integer && w.origin.width > h.Layout.Width {
-		h.Layout.Width, h.Layout.Unsigned = w.origin.width, false
+	if h.Layout.Encoding == codec.Integer {
+		h.Layout.Bits = o.bits(h.Layout.Bits)
+		if n := w.format.Channels; !h.Extensible && n > 2 && n <= flacfile.MaxChannels {
+			h.Mask = flacfile.DefaultMask(n) // flac refuses such a file with no mask
+		}
 	}
 	var err error
 	if h.Rate, err = w.wholeRate("WAV", math.MaxInt32); err != nil {
@@ -138,7 +151,7 @@ func (w *Writer) startFLAC(o WriteOptions) error {
 	}
 	w.warnOfLostTags("FLAC", lost)
 	h := flacfile.Header{
-		Rate: rate, Channels: f.Channels, Bits: flacfile.Depth(cmp.Or(f.Bits, 16)),
+		Rate: rate, Channels: f.Channels, Bits: flacfile.Depth(o.bits(cmp.Or(f.Bits, 16))),
 		Mask: flacfile.DefaultMask(f.Channels), Comments: comments, Blocks: w.origin.blocks,
 	}
 	if w.origin.extensible {

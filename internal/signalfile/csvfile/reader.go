@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/nutc/nutc/internal/signalfile/stream"
@@ -35,12 +37,15 @@ type Reader struct {
 	paired  bool     // the time takes two cells
 	headers map[string]bool
 	head    []float64 // frames that are read but not delivered
+	owed    int64     // missing samples that go before those
 	err     error
 
 	line       int // the current row's
 	cells      [][]byte
 	joined     [80]byte
-	blankLine  int
+	blankLine  int   // the first since the last row, in a table of one column
+	emptyLine  int   // the first of a run of rows of empty cells
+	emptyRun   int64 // its length
 	sawMissing bool
 	sawClock   bool
 	noticed    [oddities]int64
@@ -125,11 +130,17 @@ func (h *head) suffices(r *Reader, err error) bool {
 	return len(r.head) >= 2*len(r.columns)
 }
 
-// Read waits for one frame, and returns as many as have arrived and fit in dst.
+// Read waits for one frame, and returns as many as have arrived and fit in dst,
+// whose length is whole frames.
 func (r *Reader) Read(dst []float64) (int, error) {
 	channels := len(r.columns)
-	n := copy(dst[:len(dst)-len(dst)%channels], r.head)
-	r.head = r.head[n:]
+	n := 0
+	for ; r.owed > 0 && n < len(dst); n++ {
+		dst[n] = math.NaN()
+		r.owed--
+	}
+	queued := copy(dst[n:], r.head)
+	n, r.head = n+queued, r.head[queued:]
 	for r.err == nil && n+channels <= len(dst) {
 		l, ok := r.lines.arrived()
 		if !ok && n > 0 {
@@ -141,7 +152,13 @@ func (r *Reader) Read(dst []float64) (int, error) {
 				break
 			}
 		}
-		if ok, r.err = r.readRow(dst[n:n+channels], l); ok {
+		if ok, r.err = r.readRow(dst[n:n+channels], l); ok && r.emptyRun > 0 {
+			r.owed, r.head = r.endEmptyRun()*int64(channels), slices.Clone(dst[n:n+channels])
+			if n == 0 {
+				return r.Read(dst)
+			}
+			break
+		} else if ok {
 			n += channels
 		}
 	}
@@ -156,10 +173,15 @@ func (r *Reader) readHead(rows []row) error {
 	frame := make([]float64, len(r.columns))
 	for _, row := range rows {
 		ok, err := r.readRow(frame, row.line)
-		if err != nil {
+		if err != nil && len(r.head) == 0 && row.values < len(frame) && r.options.DataLine == 0 && len(rows) > 1 && rows[1].values > row.values {
+			return fmt.Errorf("%w; if the line belongs to the header, give --data-line %d", err, rows[1].number)
+		} else if err != nil {
 			return err
 		}
 		if ok {
+			for range r.endEmptyRun() {
+				r.head = append(r.head, slices.Repeat([]float64{math.NaN()}, len(frame))...)
+			}
 			r.head = append(r.head, frame...)
 		}
 	}

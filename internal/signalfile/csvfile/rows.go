@@ -21,13 +21,20 @@ const (
 )
 
 func (r *Reader) notice(o oddity, format string, args ...any) {
+	r.noticeAt(r.line, o, format, args...)
+}
+
+func (r *Reader) noticeAt(line int, o oddity, format string, args ...any) {
 	if r.noticed[o]++; r.noticed[o] == 1 {
-		r.warn.Warnf("line %d: %s", r.line, fmt.Sprintf(format, args...))
+		r.warn.Warnf("line %d: %s", line, fmt.Sprintf(format, args...))
 	}
 }
 
 // sumUp tells how often the things happened that were told only once.
 func (r *Reader) sumUp() {
+	if r.emptyRun > 0 {
+		r.warn.Warnf("line %d: rows of empty cells at the end are left out; --blank-rows missing reads them as missing samples", r.emptyLine)
+	}
 	for o, what := range [oddities]string{comments: "comments were left out", badRows: "rows were bad"} {
 		if what != "" && r.noticed[o] > 1 {
 			r.warn.Warnf("in all, %d %s", r.noticed[o], what)
@@ -45,9 +52,8 @@ func (r *Reader) readRow(frame []float64, l line) (bool, error) {
 		return r.keepsBlank(l), nil
 	}
 	if r.blankLine != 0 {
-		r.line, r.blankLine = r.blankLine, 0
-		r.notice(blankLines, "blank lines are left out; --blank-rows missing reads each as a missing sample")
-		r.line = l.number
+		r.noticeAt(r.blankLine, blankLines, "blank lines are left out; --blank-rows missing reads each as a missing sample")
+		r.blankLine = 0
 	}
 	err := r.readCells(frame, l)
 	switch text := bytes.TrimPrefix(l.text, []byte(byteOrderMark)); {
@@ -66,8 +72,9 @@ func (r *Reader) readRow(frame []float64, l line) (bool, error) {
 }
 
 // keepsBlank decides whether a row with nothing in it is a frame of missing
-// samples. With a time column it cannot be. Without one, cells that are empty
-// are missing, and a line that is empty is in doubt only if it is a whole cell.
+// samples. With a time column it cannot be. Without one, rows of empty cells are
+// held back until a row follows, since spreadsheets pad the end with them. A line
+// that is empty is in doubt only if it is a whole cell.
 func (r *Reader) keepsBlank(l line) bool {
 	hasCells := len(r.cells) > 1 || bytes.Contains(l.text, []byte(`""`))
 	switch {
@@ -76,11 +83,22 @@ func (r *Reader) keepsBlank(l line) bool {
 	case r.Layout.Time != 0:
 		return false
 	case len(r.cells) > 1:
-		r.notice(emptyRows, "rows of empty cells are read as missing samples; --blank-rows skip leaves them out")
+		if r.emptyRun++; r.emptyRun == 1 {
+			r.emptyLine = l.number
+		}
+		return false
 	case !hasCells && r.width == 1 && r.blankLine == 0:
 		r.blankLine = l.number // worth a warning only if more rows follow
 	}
 	return hasCells
+}
+
+// endEmptyRun returns the number of missing frames that go before the current row.
+func (r *Reader) endEmptyRun() (frames int64) {
+	if frames, r.emptyRun = r.emptyRun, 0; frames > 0 {
+		r.noticeAt(r.emptyLine, emptyRows, "rows of empty cells are read as missing samples; --blank-rows skip leaves them out")
+	}
+	return frames
 }
 
 func (r *Reader) readCells(frame []float64, l line) error {

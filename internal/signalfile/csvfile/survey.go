@@ -244,6 +244,9 @@ func (s *survey) refineStart() {
 		s.warnf("line 1 is taken as a header that numbers the columns; --data-line 1 reads it as samples")
 		return
 	}
+	for s.start > 0 && s.isSpoiled(s.start-1) {
+		s.start--
+	}
 	for i := s.start - 1; i >= 0 && s.rows[i].values == 0 && count(s.rows[i].kinds, textCell) == 0; i-- {
 		if bytes.ContainsAny(s.rows[i].text, "aAlLeE0123456789") || filled(s.rows[i].cells) == 0 && i > 0 && len(s.rows[i].cells) > 1 {
 			s.start = i
@@ -255,6 +258,29 @@ func (s *survey) refineStart() {
 			return
 		}
 	}
+}
+
+// isSpoiled reports whether row i, just above the sound ones, is a row of
+// numbers with a fault, and not a header with numbers in it. It is if it has
+// numbers or error values, and the header is further up.
+func (s *survey) isSpoiled(i int) bool {
+	r := s.rows[i]
+	if len(r.cells) != len(s.kinds) || isComment(r.text) || timeName.Match(r.cell(0)) || unitName.Match(r.cell(0)) {
+		return false
+	}
+	if slices.ContainsFunc(r.cells, errorValue.Match) {
+		return true
+	}
+	if r.values == 0 {
+		return false
+	}
+	if slices.ContainsFunc(s.rows[max(0, i-3):i], func(above row) bool { return count(above.kinds, textCell) >= len(s.kinds) }) {
+		return true
+	}
+	if 2*r.values >= len(r.cells) && bytes.ContainsAny(r.text, ".") {
+		s.warnf("line %d has numbers but starts with %.40q, so it is taken as a header; --data-line %d reads it as samples", r.number, r.cell(0), r.number)
+	}
+	return false
 }
 
 func isNumbering(first, second row) bool {

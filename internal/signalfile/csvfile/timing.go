@@ -178,6 +178,9 @@ func (s *survey) timeUnit(labels string, first float64) float64 {
 			return unit
 		}
 	}
+	if slices.Contains(words(labels), "date") && first > 20000 && first < 60000 { // a spreadsheet's days since 1900
+		return timeUnits["d"]
+	}
 	for _, unit := range []float64{1e-9, 1e-6, 1e-3} {
 		if seconds := first * unit; seconds > 5e8 && seconds < 5e9 {
 			return unit

@@ -53,6 +53,8 @@ func (l Layout) Decode(dst []float64, src []byte) (strayBits bool) {
 }
 
 func decode16(dst []float64, src []byte) {
+	done := widen16(dst, src)
+	dst, src = dst[done:], src[2*done:]
 	for len(dst) >= 4 && len(src) >= 8 {
 		four := binary.LittleEndian.Uint64(src)
 		dst[0], dst[1] = float64(int16(four)), float64(int16(four>>16))

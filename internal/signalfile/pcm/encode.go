@@ -70,6 +70,8 @@ func (l Layout) Encode(dst []byte, src []float64, c *Changes) {
 }
 
 func encode16(dst []byte, src []float64, c *Changes) {
+	done := narrow16(dst, src)
+	dst, src = dst[2*done:], src[done:]
 	for i, v := range src {
 		// The conversion of a v out of range depends on the CPU, but no result
 		// of it passes the comparison.
