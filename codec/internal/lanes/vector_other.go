@@ -1,0 +1,8 @@
+//go:build !amd64 || purego
+
+package lanes
+
+const vectorised = false
+
+func (b *Bank) encodeVector(row, leader *Row) { b.encodeScalar(row, leader) }
+func (b *Bank) decodeVector(row, leader *Row) { b.decodeScalar(row, leader) }
