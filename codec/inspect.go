@@ -1,0 +1,40 @@
+package codec
+
+import (
+	"errors"
+	"io"
+
+	"github.com/nutc/nutc/bitstream"
+)
+
+// Info describes a .nutc stream.
+type Info struct {
+	// Version is the format version.
+	Version int
+	Format  Format
+	// Options says how it was encoded, with the defaults filled in.
+	Options Options
+
+	Frames, Blocks, Bytes int64
+}
+
+// Inspect reads a whole stream and checks its bytes, without decoding it. With a
+// [*DamageError] it returns what precedes the damage.
+func Inspect(r io.Reader) (Info, error) {
+	s, err := newScanner(r, false)
+	if err != nil {
+		return Info{}, err
+	}
+	info := Info{Version: bitstream.Version, Format: s.publicFormat(), Options: s.options}
+	for {
+		e, err := s.next()
+		if info.Frames, info.Bytes = s.position, s.container.Offset(); errors.Is(err, io.EOF) {
+			return info, nil
+		} else if err != nil {
+			return info, err
+		}
+		if e.record.Kind != bitstream.Continuation {
+			info.Blocks++
+		}
+	}
+}

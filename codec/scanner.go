@@ -1,0 +1,152 @@
+package codec
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/nutc/nutc/bitstream"
+)
+
+// A scanner walks a container's records, and checks that they tile the signal
+// from its start to its end. It decodes nothing.
+type scanner struct {
+	*header
+	container *bitstream.Reader
+	salvage   bool
+
+	position int64 // the frame at which the next record should start
+	frames   int   // of the last packet, or 0 if a block must start
+	ended    bool
+	held     *entry // the record that told where damage ends
+
+	// Salvage makes up a frame for each one lost. A false position must not make
+	// it do so without end, so that is limited by the bytes that were damaged.
+	lossCredit float64
+}
+
+// An entry is a packet, or else a loss.
+type entry struct {
+	record bitstream.Record // its payload is valid until the next entry
+	offset int64
+	frames int
+	loss   *DamageError
+}
+
+const (
+	minRecordSize = 12
+	// freeLoss is how many samples may be missing with no damaged bytes to show
+	// for them, as when a piece was cut out of a file.
+	freeLoss = 1 << 28
+)
+
+func newScanner(r io.Reader, salvage bool) (*scanner, error) {
+	container, err := bitstream.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	h, err := parseHeader(container.Header())
+	if err != nil {
+		return nil, err
+	}
+	return &scanner{header: h, container: container, salvage: salvage, lossCredit: freeLoss / float64(h.format.Channels)}, nil
+}
+
+// next returns the next entry, or [io.EOF] after the last. Losses are entries
+// under salvage, and errors otherwise.
+func (s *scanner) next() (entry, error) {
+	if s.ended {
+		return entry{}, io.EOF
+	}
+	e, err := s.read()
+	if err == nil && e.record.Position != s.position {
+		s.held, err = &e, fmt.Errorf("%w: the record here is for frame %d, not %d", bitstream.ErrDamaged, e.record.Position, s.position)
+	}
+	if err == nil && e.record.Kind == bitstream.End {
+		s.ended = true
+		if e.offset = s.container.Offset(); s.atEOF() {
+			return entry{}, io.EOF
+		}
+		err = fmt.Errorf("%w: more bytes follow the end of the stream", bitstream.ErrDamaged)
+	}
+	switch {
+	case err == nil:
+		s.position, s.frames = s.position+int64(e.frames), e.frames
+		return e, nil
+	case !isDamage(err):
+		return entry{}, err
+	case !s.salvage:
+		return entry{}, s.damage(e.offset, s.position, err)
+	default:
+		return s.recover(s.damage(e.offset, s.position, err))
+	}
+}
+
+func (s *scanner) atEOF() bool {
+	_, err := s.container.Next()
+	return errors.Is(err, io.EOF)
+}
+
+func isDamage(err error) bool {
+	return errors.Is(err, bitstream.ErrDamaged) || errors.Is(err, bitstream.ErrTruncated)
+}
+
+// read returns the next record and its length in frames.
+func (s *scanner) read() (e entry, err error) {
+	if s.held != nil {
+		e, s.held = *s.held, nil
+		return e, nil
+	}
+	e.offset = s.container.Offset()
+	if e.record, err = s.container.Next(); errors.Is(err, io.EOF) {
+		return e, bitstream.ErrTruncated
+	}
+	if err != nil || e.record.Kind == bitstream.End {
+		return e, err
+	}
+	p := packet{header: s.header, bytes: e.record.Payload}
+	_, err = p.readLength(&mirror{frames: s.frames})
+	if err == nil && (p.opens == (e.record.Kind == bitstream.Continuation) || !p.opens && !s.live) {
+		err = errors.New("it is not of its record's kind")
+	}
+	if err != nil {
+		return e, fmt.Errorf("%w: bad packet: %w", bitstream.ErrDamaged, err)
+	}
+	e.frames = p.frames
+	return e, nil
+}
+
+// recover finds where decoding can resume, and returns the loss up to there.
+func (s *scanner) recover(loss *DamageError) (entry, error) {
+	s.frames = 0
+	for counted := loss.Offset; !s.ended; {
+		var err error
+		if s.held == nil {
+			err = s.container.Resync()
+		}
+		if errors.Is(err, io.EOF) {
+			s.ended = true
+			break
+		} else if err != nil {
+			return entry{}, err
+		}
+		e, err := s.read()
+		s.lossCredit += float64((e.offset-counted)/minRecordSize+1) * float64(s.blockFrames)
+		counted = e.offset
+		lost := e.record.Position - s.position
+		if err == nil && e.record.Kind != bitstream.Continuation && lost >= 0 && float64(lost) <= s.lossCredit {
+			s.held, s.position, s.lossCredit, loss.Frames = &e, e.record.Position, s.lossCredit-float64(lost), lost
+			break
+		}
+	}
+	return entry{loss: loss}, nil
+}
+
+// find moves to the block that holds a frame, if the input can seek.
+func (s *scanner) find(frame int64) error {
+	start, err := s.container.Find(frame)
+	if err == nil {
+		s.position, s.frames, s.ended, s.held = start, 0, false, nil
+	}
+	return err
+}

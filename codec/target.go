@@ -1,0 +1,111 @@
+package codec
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Target is a promise about the decoded signal. The zero value means SNR(30)
+// in the Residual and Flagged modes. The other modes take no target, because
+// their code width settles their quality.
+type Target struct {
+	kind   targetKind
+	values []float64
+}
+
+type targetKind uint8
+
+// These numbers are written in stream headers.
+const (
+	noTarget targetKind = iota
+	snrTarget
+	segmentalTarget
+	maxErrorTarget
+	bitrateTarget
+	losslessTarget
+	thresholdTarget
+	adaptiveThresholdTarget
+	beatTarget
+)
+
+var targetNames = [...]string{
+	"none", "snr", "seg-snr", "max-error", "bitrate", "lossless", "threshold", "adaptive-threshold", "beat-bits",
+}
+
+// SNR promises a signal-to-noise ratio of at least the given decibels, 0 to 300,
+// over the whole signal. Without an [Encoder.Preview] it also holds from the
+// start to the end of every block or packet.
+func SNR(decibels float64) Target { return Target{snrTarget, []float64{decibels}} }
+
+// SegmentalSNR promises at least the given decibels in every 20 ms of every
+// channel, so the noise follows the signal's level. Residual mode only.
+func SegmentalSNR(decibels float64) Target { return Target{segmentalTarget, []float64{decibels}} }
+
+// MaxError promises that no sample is off by more than a bound, in the signal's
+// own units. Give one bound, or one for each channel.
+func MaxError(bounds ...float64) Target { return Target{maxErrorTarget, slices.Clone(bounds)} }
+
+// Bitrate promises at most the given kilobits per second, counting every byte
+// and all channels. A stream keeps to it as a whole, and packets keep to it over
+// any four seconds or more. Residual mode only.
+func Bitrate(kbps float64) Target { return Target{bitrateTarget, []float64{kbps}} }
+
+// Lossless promises every sample exactly.
+func Lossless() Target { return Target{kind: losslessTarget} }
+
+// Threshold makes the Flagged mode send each sample whose prediction is off by
+// more than t, in the signal's own units.
+func Threshold(t float64) Target { return Target{thresholdTarget, []float64{t}} }
+
+// AdaptiveThreshold is [Threshold] with t scaled by the signal's correlation.
+func AdaptiveThreshold(t float64) Target { return Target{adaptiveThresholdTarget, []float64{t}} }
+
+// BeatQuantiser makes the Flagged mode send each sample whose prediction is
+// worse than its code in a quantiser of the given, smaller, width.
+func BeatQuantiser(bits int) Target { return Target{beatTarget, []float64{float64(bits)}} }
+
+// String returns the target as the command line names it, such as "snr 30".
+func (t Target) String() string {
+	words := []string{targetNames[t.kind]}
+	for _, v := range t.values {
+		words = append(words, strconv.FormatFloat(v, 'g', -1, 64))
+	}
+	return strings.Join(words, " ")
+}
+
+// value returns the target's number for a channel, or 0 if it has none.
+func (t Target) value(channel int) float64 {
+	if len(t.values) == 0 {
+		return 0
+	}
+	return t.values[min(channel, len(t.values)-1)]
+}
+
+func (t Target) validate(channels int) error {
+	name, count := targetNames[t.kind], 1
+	switch {
+	case t.kind == noTarget || t.kind == losslessTarget:
+		count = 0
+	case t.kind == maxErrorTarget && len(t.values) > 1:
+		count = channels
+	}
+	if len(t.values) != count {
+		return fmt.Errorf("%s has %d values, and the signal has %d channels", name, len(t.values), channels)
+	}
+	for _, v := range t.values {
+		switch {
+		case !(v >= 0) || math.IsInf(v, 0):
+			return fmt.Errorf("%s must be a number from 0 up, not %g", name, v)
+		case v == 0 && t.kind == bitrateTarget:
+			return fmt.Errorf("%s must be above 0", name)
+		case v > 300 && (t.kind == snrTarget || t.kind == segmentalTarget):
+			return fmt.Errorf("%s must be at most 300 dB, not %g", name, v)
+		case (v < 1 || v > 31) && t.kind == beatTarget:
+			return fmt.Errorf("%s must be from 1 to 31, not %g", name, v)
+		}
+	}
+	return nil
+}

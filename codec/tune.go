@@ -1,0 +1,78 @@
+package codec
+
+import (
+	"math"
+
+	"github.com/nutc/nutc/codec/internal/lanes"
+	"github.com/nutc/nutc/codec/internal/residual"
+	"github.com/nutc/nutc/codec/internal/track"
+)
+
+// forgettings are the factors that the encoder chooses among: memories of 64 to
+// 1,024 samples. Speech changes fast, and music and heartbeats slowly.
+var forgettings = []float64{1 - 1.0/64, 1 - 1.0/128, 1 - 1.0/256, 1 - 1.0/512, 1 - 1.0/1024}
+
+// tune chooses the forgetting factor, once, by coding a sample of the first
+// window losslessly with each in turn. It walks from the usual one for the sample
+// rate for as long as the size falls.
+func (c *control) tune(w *window) {
+	if !c.tunes {
+		return
+	}
+	c.tunes = false
+	tracks := sampleTracks(w.blocks)
+	if len(tracks) == 0 {
+		return
+	}
+	size := func(choice int) (sum int) {
+		for i := range tracks {
+			tracks[i].Encoder.Reset()
+		}
+		_ = residual.NewLattice(1, c.options.Order, float32(forgettings[choice])).Encode(tracks) // it never fails
+		for i := range tracks {
+			sum += len(tracks[i].Encoder.Finish())
+		}
+		return sum
+	}
+
+	best := 0
+	for i, f := range forgettings {
+		if math.Abs(f-c.options.Forgetting) < math.Abs(forgettings[best]-c.options.Forgetting) {
+			best = i
+		}
+	}
+	usual, least := best, size(best)
+	for _, direction := range []int{1, -1} {
+		for next := usual + direction; best == next-direction && next >= 0 && next < len(forgettings); next += direction {
+			if s := size(next); s < least {
+				best, least = next, s
+			}
+		}
+	}
+	c.options.Forgetting = forgettings[best]
+	c.seal()
+}
+
+// sampleTracks returns one bank's worth of tracks, from all over some blocks.
+func sampleTracks(blocks []*packet) (tracks []track.Track) {
+	if len(blocks) > 1 && blocks[len(blocks)-1].frames < blocks[0].frames {
+		blocks = blocks[:len(blocks)-1]
+	}
+	if len(blocks) == 0 {
+		return nil
+	}
+	channels, frames := len(blocks[0].channels), min(blocks[0].frames, 8192)
+	total := len(blocks) * channels
+	for n := range min(total, lanes.Width) {
+		at := n * total / min(total, lanes.Width)
+		p := blocks[at/channels]
+		p.analyse(nil)
+		c := &p.channels[at%channels]
+		t := track.Track{Input: c.input[:frames], Output: c.output[:frames], Bits: c.grid.Bits, Step: 1, Bounded: true, Stream: &c.stream}
+		if c.gaps {
+			t.Missing = c.missing[:frames]
+		}
+		tracks = append(tracks, t)
+	}
+	return tracks
+}
