@@ -1,0 +1,43 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/cli"
+)
+
+// A loss is a stretch that salvage could not decode. Its end is null if nothing
+// intact follows it.
+type loss struct {
+	Offset int64    `json:"byte_offset"`
+	Start  float64  `json:"start_seconds"`
+	End    *float64 `json:"end_seconds"`
+	Cause  string   `json:"cause"`
+}
+
+// A damageLog lists losses as the decoder meets them.
+type damageLog struct {
+	path   string
+	rate   float64
+	first  int64 // the frame at which the output starts
+	losses []loss
+}
+
+// maxListed bounds the losses that are kept for the JSON report. All are printed.
+const maxListed = 10_000
+
+func (d *damageLog) note(damage *codec.DamageError) {
+	l := loss{Offset: damage.Offset, Start: damage.Seconds, Cause: damage.Err.Error()}
+	lost := fmt.Sprintf("no samples at %.3f s, or else all from there on", l.Start)
+	if damage.Frames > 0 {
+		l.End = new(float64(damage.Frame+damage.Frames) / d.rate)
+		lost = fmt.Sprintf("%.3f s to %.3f s", l.Start, *l.End)
+	}
+	cli.Warn(fmt.Sprintf("%s: lost %s (at byte %d %s)", cli.Label(d.path), lost, l.Offset, l.Cause))
+	if len(d.losses) < maxListed {
+		d.losses = append(d.losses, l)
+	}
+}
+
+func (d *damageLog) conceal(source cli.Source) (cli.Source, error) { return source, nil }

@@ -1,0 +1,26 @@
+// Encoder compresses a signal into a .nutc file, or sends it to a decoder over gRPC.
+package main
+
+import (
+	"github.com/alecthomas/kong"
+
+	"github.com/nutc/nutc/internal/cli"
+)
+
+type commands struct {
+	Version kong.VersionFlag `help:"Print the version."`
+
+	Encode encodeCommand `cmd:"" default:"withargs" help:"Encode a signal."`
+}
+
+const description = `Compress speech, audio or sensor data, with a promise about the result.
+
+Examples:
+  encoder talk.wav                            # talk.nutc, at an SNR of 30 dB
+  encoder talk.wav -o small.nutc --bitrate 16
+  encoder song.flac --lossless --preset best
+  encoder ecg.csv --max-error 0.01 --max-error V5=0.05
+  encoder talk.wav --mode g726 --bits 4 -o talk.g726
+  ffmpeg -i talk.mp3 -f wav - | encoder - --seg-snr 25 > talk.nutc`
+
+func main() { cli.Main("encoder", description, new(commands)) }

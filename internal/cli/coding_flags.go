@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile"
+)
+
+// CodingFlags choose a target and a way of coding.
+type CodingFlags struct {
+	SNR      *float64 `group:"Target (choose one)" xor:"target" name:"snr" placeholder:"DB" help:"At least this signal-to-noise ratio (default 30)."`
+	SegSNR   *float64 `group:"Target (choose one)" xor:"target" name:"seg-snr" placeholder:"DB" help:"At least this SNR in every 20 ms, so quiet passages stay clean."`
+	MaxError []string `group:"Target (choose one)" xor:"target" sep:"none" placeholder:"[COLUMN=]E" help:"No sample off by more than E: counts for integer PCM, 1.0 = full scale for float, the column's unit for CSV. Repeat it to set columns by name."`
+	Bitrate  *float64 `group:"Target (choose one)" xor:"target" placeholder:"KBPS" help:"At most this many kbit/s, counting every byte."`
+	Lossless bool     `group:"Target (choose one)" xor:"target" help:"Every sample exact."`
+
+	Threshold         *float64 `group:"Other rules of the flagged mode" xor:"target" placeholder:"T" help:"Send the samples whose prediction is off by more than T."`
+	AdaptiveThreshold *float64 `group:"Other rules of the flagged mode" xor:"target" placeholder:"T" help:"The same, with T scaled by the signal's correlation."`
+	BeatBits          *int     `group:"Other rules of the flagged mode" xor:"target" placeholder:"B" help:"Send the samples whose prediction is worse than B-bit PCM."`
+
+	Mode       codec.Mode      `group:"Coding" placeholder:"MODE" help:"residual (default), flagged, adpcm, g726 or pcm."`
+	Preset     codec.Preset    `group:"Coding" placeholder:"PRESET" help:"default, or best: smaller and much slower."`
+	Predictor  codec.Predictor `group:"Coding" placeholder:"NAME" help:"lattice (default), kalman-rls or rls."`
+	Order      int             `group:"Coding" placeholder:"N" help:"Past samples that a prediction draws on, 1 to 32."`
+	Forgetting float64         `group:"Coding" placeholder:"FACTOR" help:"The predictor's forgetting factor, 0.9 to 1 (default: the encoder chooses)."`
+	Bits       int             `group:"Coding" placeholder:"B" help:"Code width in the flagged, adpcm, g726 and pcm modes."`
+	Law        codec.Law       `group:"Coding" placeholder:"LAW" help:"mulaw or linear codes, in the flagged and pcm modes."`
+	Packing    codec.Packing   `group:"Coding" placeholder:"PACKING" help:"entropy (default) or fixed, in the flagged and adpcm modes."`
+}
+
+// Options returns the flags as the codec's options for a signal.
+func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
+	o := codec.Options{
+		Mode: c.Mode, Preset: c.Preset, Predictor: c.Predictor, Order: c.Order, Forgetting: c.Forgetting,
+		Bits: c.Bits, Law: c.Law, Packing: c.Packing,
+	}
+	switch {
+	case c.SNR != nil:
+		o.Target = codec.SNR(*c.SNR)
+	case c.SegSNR != nil:
+		o.Target = codec.SegmentalSNR(*c.SegSNR)
+	case c.Bitrate != nil:
+		o.Target = codec.Bitrate(*c.Bitrate)
+	case c.Lossless:
+		o.Target = codec.Lossless()
+	case c.Threshold != nil:
+		o.Target = codec.Threshold(*c.Threshold)
+	case c.AdaptiveThreshold != nil:
+		o.Target = codec.AdaptiveThreshold(*c.AdaptiveThreshold)
+	case c.BeatBits != nil:
+		o.Target = codec.BeatQuantiser(*c.BeatBits)
+	case len(c.MaxError) > 0:
+		bounds, err := parseBounds(c.MaxError, signalfile.Names(f), f.Timed)
+		if err != nil {
+			return o, Usage(fmt.Errorf("--max-error: %w", err))
+		}
+		o.Target = codec.MaxError(bounds...)
+	}
+	return o, nil
+}
+
+// parseBounds reads flags of the forms E and COLUMN=E. A column that no flag
+// covers is kept exactly.
+func parseBounds(flags, names []string, timed bool) ([]float64, error) {
+	var general float64
+	named := map[string]float64{}
+	for _, flag := range flags {
+		split := strings.LastIndexByte(flag, '=')
+		bound, err := strconv.ParseFloat(flag[split+1:], 64)
+		if err != nil || !(bound >= 0) || math.IsInf(bound, 0) {
+			return nil, fmt.Errorf("%q is not a number from 0 up", flag[split+1:])
+		}
+		if split < 0 {
+			general = bound
+			continue
+		}
+		switch name := flag[:split]; {
+		case !slices.Contains(names, name):
+			return nil, fmt.Errorf("there is no column %q, only %q", name, names)
+		case timed && name == names[0]:
+			return nil, fmt.Errorf("%q is the time column, which is always exact", name)
+		default:
+			named[name] = bound
+		}
+	}
+	if len(named) == 0 {
+		return []float64{general}, nil
+	}
+	bounds := make([]float64, len(names))
+	for i, name := range names {
+		bound, isNamed := named[name]
+		if bounds[i] = general; isNamed {
+			bounds[i] = bound
+		}
+	}
+	if timed {
+		bounds[0] = 0
+	}
+	return bounds, nil
+}

@@ -1,0 +1,205 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile"
+)
+
+// Open opens a file, or standard input.
+func Open(path string) (*os.File, error) {
+	if path == Pipe {
+		if isTerminal(os.Stdin) {
+			return nil, Usage(errors.New("the input is a terminal: name a file, or use a pipe"))
+		}
+		return os.Stdin, nil
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder: name a file in it", path)
+	}
+	return os.Open(path)
+}
+
+// Label returns what messages call an input.
+func Label(path string) string {
+	if path == Pipe {
+		return "standard input"
+	}
+	return path
+}
+
+// In puts an input's name before an error, if there is one.
+func In(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", Label(path), err)
+}
+
+// A Source gives the samples of a signal, whole frames at a time.
+type Source interface {
+	Format() codec.Format
+	// Frames returns the length, or −1 if only reading will tell.
+	Frames() int64
+	Read(dst []float64) (int, error)
+}
+
+// A Signal is an input, opened as samples. Its errors carry its name.
+type Signal struct {
+	Source
+	path  string
+	file  *os.File
+	start int64 // where the signal starts in file, or −1 if that is a pipe
+	open  func(warn func(string)) (Source, error)
+}
+
+// OpenSignal opens a WAV, FLAC, CSV or raw signal.
+func OpenSignal(path string, flags *InputFlags) (*Signal, error) {
+	return openSignal(path, flags, false)
+}
+
+// OpenSignalOrStream is [OpenSignal] that also decodes a .nutc stream.
+func OpenSignalOrStream(path string, flags *InputFlags) (*Signal, error) {
+	return openSignal(path, flags, true)
+}
+
+func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
+	if options := flags.ReadOptions(nil); options.Validate() != nil {
+		return nil, Usage(options.Validate())
+	}
+	file, err := Open(path)
+	if err != nil {
+		return nil, err
+	}
+	s := &Signal{path: path, file: file, start: -1}
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		if at, err := file.Seek(0, io.SeekCurrent); err == nil {
+			s.start = at
+		}
+	}
+	s.open = func(warn func(string)) (Source, error) {
+		var in io.Reader = file
+		if decodes && flags.Raw == "" {
+			var magic string
+			if magic, in = Sniff(file, len(StreamMagic)); magic == StreamMagic {
+				return codec.NewDecoder(in, codec.DecoderOptions{})
+			}
+		}
+		return signalfile.NewReader(in, flags.ReadOptions(warn))
+	}
+	if s.Source, err = s.open(func(message string) { Warn(Label(path) + ": " + message) }); err != nil {
+		s.Close()
+		return nil, In(path, err)
+	}
+	return s, nil
+}
+
+// StreamMagic is how a .nutc stream starts.
+const StreamMagic = "NUTC"
+
+// Sniff returns up to n first bytes of a file, and a reader that still starts
+// with them. That is the file itself if it can seek. A failure to read is left
+// for that reader to report.
+func Sniff(file *os.File, n int) (string, io.Reader) {
+	head := make([]byte, n)
+	n, _ = io.ReadFull(file, head)
+	if _, err := file.Seek(int64(-n), io.SeekCurrent); err == nil {
+		return string(head[:n]), file
+	}
+	return string(head[:n]), io.MultiReader(strings.NewReader(string(head[:n])), file)
+}
+
+// Read reads whole frames.
+func (s *Signal) Read(dst []float64) (int, error) {
+	n, err := s.Source.Read(dst)
+	if errors.Is(err, io.EOF) {
+		return n, io.EOF
+	}
+	return n, In(s.path, err)
+}
+
+// CanRewind reports whether the signal can be read twice.
+func (s *Signal) CanRewind() bool { return s.start >= 0 }
+
+// Rewind starts the signal again. Its warnings are not repeated.
+func (s *Signal) Rewind() (err error) {
+	if _, err = s.file.Seek(s.start, io.SeekStart); err == nil {
+		s.Source, err = s.open(nil)
+	}
+	return In(s.path, err)
+}
+
+// Close closes the file. Nothing was written to it, so nothing can go wrong.
+func (s *Signal) Close() { _ = s.file.Close() }
+
+// A SignalOutput is an [Output] that takes samples.
+type SignalOutput struct {
+	*signalfile.Writer
+	file *Output
+}
+
+// CreateSignal starts a signal file, as [Create] does. Its kind is the one that
+// its extension stands for, or else the kind that the signal came from.
+func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteOptions, inputs ...string) (*SignalOutput, error) {
+	kind, known := signalfile.KindOfPath(path)
+	switch {
+	case o.Raw != "":
+		kind = signalfile.Raw
+	case !known:
+		kind = signalfile.KindOf(f)
+	}
+	file, err := Create(path, replace, inputs...)
+	if err != nil {
+		return nil, err
+	}
+	out := &SignalOutput{file: file}
+	if kind != signalfile.CSV {
+		err = file.RefuseTerminal()
+	}
+	if o.Path, o.Warn = path, Warn; err == nil {
+		out.Writer, err = signalfile.NewWriter(file.File, kind, f, o)
+	}
+	if err != nil {
+		file.Discard()
+		return nil, err
+	}
+	return out, nil
+}
+
+// Commit ends the file and gives it its name.
+func (o *SignalOutput) Commit() error {
+	if err := o.Close(); err != nil {
+		return err
+	}
+	return o.file.Commit()
+}
+
+// Discard removes what was written, unless it has been committed.
+func (o *SignalOutput) Discard() { o.file.Discard() }
+
+// Pump passes all of a source's samples to write, and returns the frames passed.
+func Pump(source Source, progress *Progress, write func([]float64) error) (frames int64, err error) {
+	// A buffer that stays in the CPU's cache is the fastest.
+	channels := source.Format().Channels
+	buffer := make([]float64, max(8, 4096/channels)*channels)
+	for {
+		n, err := source.Read(buffer)
+		if n > 0 {
+			if err := write(buffer[:n]); err != nil {
+				return frames, err
+			}
+			frames += int64(n / channels)
+			progress.Add(int64(n / channels))
+		}
+		if errors.Is(err, io.EOF) {
+			return frames, nil
+		} else if err != nil {
+			return frames, err
+		}
+	}
+}

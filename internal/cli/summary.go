@@ -1,0 +1,85 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/nutc/nutc/codec"
+)
+
+// A Summary is the outcome of an encoding, for people and as JSON. A figure that
+// is not a finite number, such as the SNR of an exact copy, is null.
+type Summary struct {
+	Frames       int64    `json:"frames"`
+	Seconds      float64  `json:"seconds"`
+	Bytes        int64    `json:"bytes"`
+	Kbps         *float64 `json:"kbps"`
+	SNR          *float64 `json:"snr_db"`
+	SegmentalSNR *float64 `json:"segmental_snr_db"`
+	MaxError     float64  `json:"max_error"`
+	Lossless     bool     `json:"lossless"`
+	ShareSent    *float64 `json:"share_sent"`
+
+	sparse bool // the mode is about leaving samples out
+}
+
+// Summarise describes an encoding of a signal.
+func Summarise(f codec.Format, mode codec.Mode, s codec.Stats) Summary {
+	seconds, channels := float64(s.Frames)/f.Rate, f.Channels
+	if f.Timed {
+		channels--
+	}
+	return Summary{
+		Frames: s.Frames, Seconds: seconds, Bytes: s.Bytes, Kbps: Kbps(s.Bytes, seconds),
+		SNR: finite(s.SNR), SegmentalSNR: finite(s.SegmentalSNR), MaxError: s.MaxError, Lossless: s.MaxError == 0,
+		ShareSent: finite(float64(s.Sent) / float64(s.Frames) / float64(channels)),
+		sparse:    mode == codec.Flagged || mode == codec.ADPCM,
+	}
+}
+
+// Kbps returns a bit rate, or nil for a signal with no duration.
+func Kbps(bytes int64, seconds float64) *float64 { return finite(float64(bytes) * 8 / 1000 / seconds) }
+
+func finite(x float64) *float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}
+
+// String returns the summary in one line.
+func (s Summary) String() string {
+	parts := []string{fmt.Sprintf("%d bytes", s.Bytes)}
+	if s.Kbps != nil {
+		parts = append(parts, Figure(*s.Kbps)+" kbit/s")
+	}
+	if s.SNR != nil {
+		snr := fmt.Sprintf("SNR %.2f dB", *s.SNR)
+		if s.SegmentalSNR != nil {
+			snr += fmt.Sprintf(" (segmental %.1f)", *s.SegmentalSNR)
+		}
+		parts = append(parts, snr)
+	}
+	switch {
+	case s.Lossless:
+		parts = append(parts, "lossless")
+	case s.MaxError >= 1 && s.MaxError == math.Trunc(s.MaxError) && s.MaxError < 1e15:
+		parts = append(parts, fmt.Sprintf("max error %.0f", s.MaxError))
+	default:
+		parts = append(parts, fmt.Sprintf("max error %.6g", s.MaxError))
+	}
+	if s.sparse && s.ShareSent != nil {
+		parts = append(parts, fmt.Sprintf("%.1f%% of samples sent", 100**s.ShareSent))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Figure writes a number with two decimals, or three digits if it is small.
+func Figure(x float64) string {
+	if x < 1 {
+		return strconv.FormatFloat(x, 'g', 3, 64)
+	}
+	return strconv.FormatFloat(x, 'f', 2, 64)
+}
