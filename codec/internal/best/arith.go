@@ -1,0 +1,44 @@
+package best
+
+import "math"
+
+// The functions here give the same bits on every CPU, which package math's
+// logarithm and exponential do not.
+
+const (
+	fractionBits = 52
+	exponentBias = 1023
+)
+
+// log2 is within 0.002 of the logarithm of a positive, normal x.
+func log2(x float64) float64 {
+	bits := math.Float64bits(x)
+	f := math.Float64frombits(bits&(1<<fractionBits-1)|exponentBias<<fractionBits) - 1
+	bend := float64(f * (1 - f) * (0.4209 - float64(0.1564*f)))
+	return float64(int32(bits>>fractionBits)-exponentBias) + f + bend
+}
+
+// exp2 is within 0.02% of 2 to the power of x, for x from −1000 to 1000.
+func exp2(x float64) float64 {
+	whole := math.Floor(x)
+	f := x - whole
+	bend := float64(f * (1 - f) * (0.3048 + float64(0.0782*f)))
+	return float64(math.Float64frombits(uint64(int32(whole)+exponentBias)<<fractionBits) * (1 + f - bend))
+}
+
+func power(base, exponent float64) float64 { return exp2(float64(exponent * log2(base))) }
+
+// round returns the nearest integer, and the upper one of two.
+func round(x float64) float64 { return math.Floor(x + 0.5) }
+
+// clamp returns the value from low to high that is nearest to x, and low for NaN.
+func clamp(x, low, high float64) float64 {
+	switch {
+	case x > high:
+		return high
+	case x >= low:
+		return x
+	default:
+		return low
+	}
+}

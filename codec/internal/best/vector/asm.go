@@ -1,0 +1,226 @@
+//go:build ignore
+
+// This program writes the AVX2 twins of the loops in vector.go.
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+const (
+	lanes     = 4
+	floatSize = 8
+)
+
+func main() {
+	ConstraintExpr("!purego")
+	dot()
+	addScaled()
+	mismatch()
+	least()
+	transform()
+	downdate()
+	Generate()
+}
+
+func dot() {
+	TEXT("dotAVX2", NOSPLIT, "func(x, y []float64) float64")
+	x, y, sums := base("x"), base("y"), zero()
+	eachRegister("next", length("x"), func(i Register) {
+		product := load(at(x, i, 0))
+		VMULPD(at(y, i, 0), product, product)
+		VADDPD(product, sums, sums)
+	})
+	sum := XMM()
+	VEXTRACTF128(U8(1), sums, sum)
+	VADDPD(sums.AsX(), sum, sum)
+	VHADDPD(sum, sum, sum)
+	VZEROUPPER()
+	Store(sum, ReturnIndex(0))
+	RET()
+}
+
+func addScaled() {
+	TEXT("addScaledAVX2", NOSPLIT, "func(y, x []float64, gain float64)")
+	y, x, gain := base("y"), base("x"), scalar("gain")
+	eachRegister("next", length("y"), func(i Register) {
+		v := YMM()
+		VMULPD(at(x, i, 0), gain, v)
+		VADDPD(at(y, i, 0), v, v)
+		VMOVUPD(v, at(y, i, 0))
+	})
+	leave()
+}
+
+func mismatch() {
+	TEXT("mismatchAVX2", NOSPLIT, "func(sums, x []float64, target, keep float64)")
+	sums, x, target, keep := base("sums"), base("x"), scalar("target"), scalar("keep")
+	eachRegister("next", length("sums"), func(i Register) {
+		miss, kept := YMM(), YMM()
+		VSUBPD(at(x, i, 0), target, miss)
+		VMULPD(miss, miss, miss)
+		VMULPD(at(sums, i, 0), keep, kept)
+		VADDPD(miss, kept, kept)
+		VMOVUPD(kept, at(sums, i, 0))
+	})
+	leave()
+}
+
+// least finds the smallest value in one pass and its first place in another.
+func least() {
+	TEXT("leastAVX2", NOSPLIT, "func(x []float64) int")
+	x, n := base("x"), length("x")
+	lowest, swapped := load(Mem{Base: x}), YMM()
+	eachRegister("lower", n, func(i Register) { VMINPD(at(x, i, 0), lowest, lowest) })
+	for _, order := range []U8{0b01001110, 0b10110001} {
+		VPERMPD(order, lowest, swapped)
+		VMINPD(swapped, lowest, lowest)
+	}
+	place := GP64()
+	eachRegister("find", n, func(i Register) {
+		VCMPPD(U8(0), at(x, i, 0), lowest, swapped)
+		VMOVMSKPD(swapped, place.As32())
+		BSFQ(place, place)
+		LEAQ(Mem{Base: place, Index: i, Scale: 1}, place)
+		JNZ(LabelRef("found"))
+	})
+	XORQ(place, place)
+	Label("found")
+	Store(place, ReturnIndex(0))
+	leave()
+}
+
+func transform() {
+	TEXT("transformAVX2", NOSPLIT, "func(y, x, matrix []float64)")
+	y, x, matrix, n := base("y"), base("x"), base("matrix"), length("y")
+	eachStrip(n, func(name string, column Register, width int) {
+		sums := make([]VecVirtual, width)
+		for k := range sums {
+			sums[k] = zero()
+		}
+		eachRow(name, matrix, x, column, n, func(row Mem, factor VecVirtual) {
+			for k, sum := range sums {
+				product := YMM()
+				VMULPD(row.Offset(k*lanes*floatSize), factor, product)
+				VADDPD(product, sum, sum)
+			}
+		})
+		for k, sum := range sums {
+			VMOVUPD(sum, at(y, column, k))
+		}
+	})
+	leave()
+}
+
+func downdate() {
+	TEXT("downdateAVX2", NOSPLIT, "func(x, matrix []float64, scale, keep float64)")
+	x, matrix, keep, n := base("x"), base("matrix"), scalar("keep"), length("x")
+	scale := scalar("scale")
+	eachRegister("scale", n, func(i Register) {
+		v := YMM()
+		VMULPD(at(x, i, 0), scale, v)
+		VMOVUPD(v, at(x, i, 0))
+	})
+	eachStrip(n, func(name string, column Register, width int) {
+		strip := make([]VecVirtual, width)
+		for k := range strip {
+			strip[k] = load(at(x, column, k))
+		}
+		eachRow(name, matrix, x, column, n, func(row Mem, factor VecVirtual) {
+			for k, part := range strip {
+				cell, kept, product := row.Offset(k*lanes*floatSize), YMM(), YMM()
+				VMULPD(cell, keep, kept)
+				VMULPD(part, factor, product)
+				VSUBPD(product, kept, kept)
+				VMOVUPD(kept, cell)
+			}
+		})
+	})
+	leave()
+}
+
+// eachRegister emits a loop over n values, a register at a time.
+func eachRegister(name string, n Register, body func(i Register)) {
+	i := counter()
+	JMP(LabelRef(name + "Test"))
+	Label(name)
+	body(i)
+	ADDQ(U8(lanes), i)
+	Label(name + "Test")
+	CMPQ(i, n)
+	JLT(LabelRef(name))
+}
+
+// eachStrip cuts n columns into strips of as many registers as fit, widest first.
+func eachStrip(n Register, body func(name string, column Register, width int)) {
+	column := counter()
+	for _, width := range []int{8, 6, 4, 3, 2, 1} {
+		name, end := fmt.Sprint("strip", width), GP64()
+		Label(name)
+		LEAQ(Mem{Base: column, Disp: width * lanes}, end)
+		CMPQ(end, n)
+		JGT(LabelRef(name + "Done"))
+		body(name+"Row", column, width)
+		MOVQ(end, column)
+		JMP(LabelRef(name))
+		Label(name + "Done")
+	}
+}
+
+// eachRow emits a loop down a strip, with x[i] in every lane of factor at row i.
+func eachRow(name string, matrix, x, column, n Register, body func(row Mem, factor VecVirtual)) {
+	i, row, factor := counter(), GP64(), YMM()
+	LEAQ(at(matrix, column, 0), row)
+	Label(name)
+	VBROADCASTSD(at(x, i, 0), factor)
+	body(Mem{Base: row}, factor)
+	LEAQ(at(row, n, 0), row)
+	INCQ(i)
+	CMPQ(i, n)
+	JLT(LabelRef(name))
+}
+
+// at addresses the kth register's worth of values from slice[i] on.
+func at(slice, i Register, k int) Mem {
+	return Mem{Base: slice, Index: i, Scale: floatSize, Disp: k * lanes * floatSize}
+}
+
+func base(name string) Register   { return Load(Param(name).Base(), GP64()) }
+func length(name string) Register { return Load(Param(name).Len(), GP64()) }
+
+func scalar(name string) VecVirtual {
+	param, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	v := YMM()
+	VBROADCASTSD(param.Addr, v)
+	return v
+}
+
+func load(m Mem) VecVirtual {
+	v := YMM()
+	VMOVUPD(m, v)
+	return v
+}
+
+func zero() VecVirtual {
+	v := YMM()
+	VXORPD(v, v, v)
+	return v
+}
+
+func counter() Register {
+	i := GP64()
+	XORQ(i, i)
+	return i
+}
+
+func leave() {
+	VZEROUPPER()
+	RET()
+}
