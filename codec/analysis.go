@@ -65,7 +65,7 @@ func (p *packet) chooseGrid(c *channel) grid.Grid {
 		}
 		return grid.Integers(p.format.Bits, min(bits.TrailingZeros32(uint32(used)), p.format.Bits-minBits))
 	case p.hasFixedGrid():
-		return p.format.plainGrid()
+		return p.fixedGrid()
 	default:
 		var extent grid.Extent
 		extent.Add(c.values, p.format.Encoding == Table)
@@ -73,7 +73,16 @@ func (p *packet) chooseGrid(c *channel) grid.Grid {
 	}
 }
 
-func (h *header) hasFixedGrid() bool { return h.format.Encoding == Integer || h.format.companded() }
+func (h *header) hasFixedGrid() bool {
+	return h.format.Encoding == Integer || h.format.companded() || h.options.Mode == G726
+}
+
+func (h *header) fixedGrid() grid.Grid {
+	if h.format.Encoding == Float { // G.726 has a full scale of its own
+		return grid.Grid{Exponent: -15, Stride: 1, Bits: 16}
+	}
+	return h.format.plainGrid()
+}
 
 func (h *header) gridRules() grid.Rules {
 	rules := grid.Rules{MaxBits: 32, Headroom: h.live}
@@ -162,7 +171,7 @@ func (p *packet) setTolerance(c *channel, bound float64) {
 		c.tolerance = math.Floor(min(c.tolerance, float64(p.maxStep())))
 		c.steps[0] = int64(c.tolerance)
 	}
-	if p.options.Mode == Flagged && p.options.Target.kind == snrTarget {
+	if p.options.Mode != Residual && p.options.Target.kind == snrTarget {
 		c.allowNoise(c.whole().energy / rate.PowerRatio(p.options.Target.value(0)))
 	}
 }

@@ -65,7 +65,7 @@ func (h *header) framing(frames int64) float64 {
 }
 
 // floor returns the size of an analysed packet if it were muted.
-func (p *packet) floor(m *mirror) float64 {
+func (p *packet) floor(m *carry) float64 {
 	p.muted = true
 	p.marshal(m)
 	p.muted = false

@@ -26,7 +26,7 @@ type Decoder struct {
 	*header
 	scanner  *scanner
 	settings DecoderOptions
-	mirror   mirror // of a live stream
+	carry    carry // of a live stream
 
 	current, ahead, spare *batch // each may be nil
 	position              int64  // of the next frame to deliver
@@ -199,7 +199,7 @@ func (d *Decoder) launch(b *batch) {
 		b.start(1, func() error {
 			for i := range b.blocks {
 				frames := b.blocks[i].frames
-				b.failures[i] = d.mirror.decode(b.blocks[i : i+1])
+				b.failures[i] = d.carry.decode(b.blocks[i : i+1])
 				b.blocks[i].frames = frames
 			}
 			return nil

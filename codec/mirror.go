@@ -16,9 +16,9 @@ import (
 // packet was changed, lost or repeated, or the two ends computed differently.
 var ErrMismatch = errors.New("the decoded samples do not match the encoder's checksum")
 
-// A mirror is what both ends carry from one packet of a block to the next.
+// A carry is what both ends carry from one packet of a block to the next.
 // Blocks of one packet need none.
-type mirror struct {
+type carry struct {
 	coder  track.Coder // nil outside a block
 	frames int
 	grids  []grid.Grid
@@ -27,7 +27,7 @@ type mirror struct {
 }
 
 // follow moves m past p, whose checksum is given.
-func (m *mirror) follow(p *packet, coder track.Coder, check uint32) {
+func (m *carry) follow(p *packet, coder track.Coder, check uint32) {
 	if p.opens {
 		m.grids, m.steps = make([]grid.Grid, len(p.channels)), make([]int64, len(p.channels))
 	}
@@ -44,7 +44,7 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // checksum covers p's bytes, but for the check itself, and its reconstruction.
 // It continues from the previous packet's, or from the header's.
-func (p *packet) checksum(m *mirror) uint32 {
+func (p *packet) checksum(m *carry) uint32 {
 	sum := p.header.check
 	if !p.opens {
 		sum = m.check
@@ -65,14 +65,14 @@ func littleEndian(samples []int32) []byte {
 }
 
 // sign writes the check into a marshalled packet.
-func (p *packet) sign(m *mirror) (checksum uint32) {
+func (p *packet) sign(m *carry) (checksum uint32) {
 	checksum = p.checksum(m)
 	p.setHead(p.head()&^checkMask | int(checksum&checkMask))
 	return checksum
 }
 
 // verify compares a decoded packet with its check.
-func (p *packet) verify(m *mirror) (checksum uint32, err error) {
+func (p *packet) verify(m *carry) (checksum uint32, err error) {
 	if checksum = p.checksum(m); int(checksum&checkMask) != p.head()&checkMask {
 		return 0, ErrMismatch
 	}

@@ -1,6 +1,13 @@
 package codec
 
 import (
+	"strings"
+
+	"github.com/nutc/nutc/codec/internal/differential"
+	"github.com/nutc/nutc/codec/internal/flagged"
+	"github.com/nutc/nutc/codec/internal/g726"
+	"github.com/nutc/nutc/codec/internal/mirror"
+	"github.com/nutc/nutc/codec/internal/pcm"
 	"github.com/nutc/nutc/codec/internal/residual"
 	"github.com/nutc/nutc/codec/internal/track"
 	"github.com/nutc/nutc/predictor"
@@ -23,6 +30,27 @@ var modeRules = map[Mode]rules{
 		targets:  []targetKind{snrTarget, segmentalTarget, maxErrorTarget, bitrateTarget, losslessTarget},
 		predicts: true, model: residualModel,
 	},
+	Flagged: {
+		targets:  []targetKind{snrTarget, maxErrorTarget, losslessTarget, thresholdTarget, adaptiveThresholdTarget, beatTarget},
+		predicts: true, model: papersModel, maxBits: pcm.MaxBits, hasLaw: true, usualPacking: Entropy,
+	},
+	ADPCM: {targets: []targetKind{noTarget}, predicts: true, model: papersModel, usualBits: 4, maxBits: 5, usualPacking: Entropy},
+	G726:  {targets: []targetKind{noTarget}, usualBits: 4, maxBits: 5, hasLaw: true},
+	PCM:   {targets: []targetKind{noTarget, snrTarget, maxErrorTarget, losslessTarget}, maxBits: pcm.MaxBits, hasLaw: true},
+}
+
+// advice says what a mode offers, to someone who asked it for something else.
+func (r *rules) advice() string {
+	var names []string
+	for _, kind := range r.targets {
+		if kind != noTarget {
+			names = append(names, targetNames[kind])
+		}
+	}
+	if len(names) == 0 {
+		return "the width of its codes, in bits, sets its quality"
+	}
+	return "it has " + strings.Join(names, ", ")
 }
 
 // Signals are taken for sensor readings below audioRate, and for music above
@@ -42,22 +70,44 @@ func residualModel(rate float64) (order int, forgetting float64) {
 	}
 }
 
-// usualLaw is linear under a bound on the error, which the widest step decides.
-func usualLaw(t Target) Law {
-	if t.kind == maxErrorTarget || t.kind == losslessTarget {
-		return Linear
-	}
-	return Logarithmic
-}
+// papersModel is the predictor of the papers' experiments.
+func papersModel(float64) (order int, forgetting float64) { return 12, 0.99 }
 
 // newCoder returns the state at the start of a block.
 func (h *header) newCoder() track.Coder {
-	o := &h.options
-	if o.Predictor == Lattice {
-		return residual.NewLattice(h.tracks(), o.Order, float32(o.Forgetting))
+	o, channels := &h.options, h.tracks()
+	law, packing := pcmLaws[o.Law], mirror.Entropy
+	if o.Packing == Fixed {
+		packing = mirror.Fixed
 	}
-	return residual.New(h.tracks(), o.newPredictor())
+	switch {
+	case o.Mode == Flagged:
+		config := flagged.Config{Predictor: o.newPredictor, Packing: packing, Rule: flaggedRules[o.Target.kind], Bits: o.Bits, Law: law}
+		if o.Target.kind == beatTarget {
+			config.RivalBits = int(o.Target.value(0))
+		}
+		return flagged.New(config, channels)
+	case o.Mode == ADPCM:
+		return differential.New(differential.Config{Predictor: o.newPredictor, Packing: packing, Bits: o.Bits}, channels)
+	case o.Mode == G726:
+		return g726.New(g726.Config{Bits: o.Bits, Law: law}, channels)
+	case o.Mode == PCM:
+		return pcm.New(pcm.Config{Bits: o.Bits, Law: law, Promise: pcmPromises[o.Target.kind]}, channels)
+	case o.Predictor == Lattice:
+		return residual.NewLattice(channels, o.Order, float32(o.Forgetting))
+	default:
+		return residual.New(channels, o.newPredictor())
+	}
 }
+
+var (
+	pcmLaws      = map[Law]pcm.Law{MuLawCodes: pcm.MuLaw, ALawCodes: pcm.ALaw, LinearCodes: pcm.Linear}
+	pcmPromises  = map[targetKind]pcm.Promise{snrTarget: pcm.SNR, maxErrorTarget: pcm.MaxError, losslessTarget: pcm.MaxError}
+	flaggedRules = map[targetKind]flagged.Rule{
+		snrTarget: flagged.SNR, maxErrorTarget: flagged.MaxError, losslessTarget: flagged.MaxError,
+		thresholdTarget: flagged.Threshold, adaptiveThresholdTarget: flagged.AdaptiveThreshold, beatTarget: flagged.BeatQuantiser,
+	}
+)
 
 var predictorMakers = map[Predictor]func(order int, forgetting float64) (predictor.Predictor, error){
 	Lattice: predictor.NewLattice, KalmanRLS: predictor.NewKalmanRLS, RLS: predictor.NewRLS,

@@ -30,10 +30,11 @@ type Options struct {
 	// to the next, 0.9 to 1. By default the encoder chooses.
 	Forgetting float64
 	// Bits is the width of a code: 2 to 5 in the ADPCM and G726 modes (default
-	// 4), and 2 to 32 in the PCM (default 8) and Flagged modes. By default
-	// Flagged picks one that keeps the promise.
+	// 4), and 2 to 32 in the PCM and Flagged modes. By default those pick one
+	// that keeps the promise, or 8 if there is none.
 	Bits int
-	// Law is the spacing of the levels in the Flagged and PCM modes.
+	// Law is the spacing of the levels in the Flagged and PCM modes, which by
+	// default choose it. The G726 mode passes samples through this law of G.711.
 	Law Law
 	// Packing applies to the Flagged and ADPCM modes, and is Entropy by default.
 	Packing Packing
@@ -84,10 +85,12 @@ const (
 type Law string
 
 const (
-	// Logarithmic is the µ-law curve, with fine steps for quiet samples.
-	Logarithmic Law = "mulaw"
-	// Linear has equal steps.
-	Linear Law = "linear"
+	// MuLawCodes follow the µ-law curve, with fine steps for quiet samples.
+	MuLawCodes Law = "mulaw"
+	// ALawCodes follow the A-law curve.
+	ALawCodes Law = "alaw"
+	// LinearCodes have equal steps.
+	LinearCodes Law = "linear"
 )
 
 // A Packing is a way of writing flags and codes.
@@ -107,7 +110,7 @@ var (
 	modes      = []Mode{Residual, Flagged, ADPCM, G726, PCM}
 	presets    = []Preset{Default, Best}
 	predictors = []Predictor{"", Lattice, KalmanRLS, RLS}
-	laws       = []Law{"", Logarithmic, Linear}
+	laws       = []Law{"", MuLawCodes, ALawCodes, LinearCodes}
 	packings   = []Packing{"", Entropy, Fixed}
 )
 
@@ -120,7 +123,7 @@ const (
 func (o Options) resolve(f *Format) (Options, error) {
 	o.Mode, o.Preset = cmp.Or(o.Mode, Residual), cmp.Or(o.Preset, Default)
 	rules := modeRules[o.Mode]
-	if o.Target.kind == noTarget && len(rules.targets) > 0 {
+	if o.Target.kind == noTarget && !slices.Contains(rules.targets, noTarget) {
 		o.Target = SNR(30)
 	}
 	if rules.predicts && o.Preset == Default {
@@ -129,9 +132,6 @@ func (o Options) resolve(f *Format) (Options, error) {
 		o.Order, o.Forgetting = cmp.Or(o.Order, order), cmp.Or(o.Forgetting, forgetting)
 	}
 	o.Bits, o.Packing = cmp.Or(o.Bits, rules.usualBits), cmp.Or(o.Packing, rules.usualPacking)
-	if rules.hasLaw {
-		o.Law = cmp.Or(o.Law, usualLaw(o.Target))
-	}
 	if err := o.validate(f); err != nil {
 		return Options{}, fmt.Errorf("%w: %w", ErrOptions, err)
 	}
@@ -154,10 +154,12 @@ func (o *Options) validate(f *Format) error {
 		rules.predicts, subject = false, "the best preset"
 	}
 	switch {
-	case len(rules.targets) == 0 && o.Target.kind != noTarget:
-		return fmt.Errorf("%s takes no %s target: its code width in bits sets its quality", subject, targetNames[o.Target.kind])
-	case len(rules.targets) > 0 && !slices.Contains(rules.targets, o.Target.kind):
-		return fmt.Errorf("%s has no %s target", subject, targetNames[o.Target.kind])
+	case !slices.Contains(rules.targets, o.Target.kind):
+		return fmt.Errorf("%s has no %s target: %s", subject, targetNames[o.Target.kind], rules.advice())
+	case o.Target.kind == beatTarget && o.Bits != 0 && float64(o.Bits) <= o.Target.value(0):
+		return fmt.Errorf("codes of %d bits cannot beat a quantiser of %g", o.Bits, o.Target.value(0))
+	case o.Mode == G726 && (f.Rate != 8000 || f.Channels != 1 || f.Encoding == Table):
+		return fmt.Errorf("%s takes 8000 Hz mono audio, not %d channels of %s samples at %g Hz", subject, f.Channels, f.Encoding, f.Rate)
 	case !rules.predicts && (o.Predictor != "" || o.Order != 0 || o.Forgetting != 0):
 		return fmt.Errorf("%s has no predictor, order or forgetting factor to choose", subject)
 	case rules.predicts && (o.Predictor == "" || o.Order < 1 || o.Order > maxOrder):
@@ -168,7 +170,7 @@ func (o *Options) validate(f *Format) error {
 		return fmt.Errorf("%s has no code width in bits", subject)
 	case (o.Bits != 0 || rules.usualBits != 0) && (o.Bits < minBits || o.Bits > rules.maxBits):
 		return fmt.Errorf("%s has codes of %d to %d bits, not %d", subject, minBits, rules.maxBits, o.Bits)
-	case rules.hasLaw != (o.Law != ""):
+	case !rules.hasLaw && o.Law != "":
 		return fmt.Errorf("%s has no law to choose", subject)
 	case (rules.usualPacking == "") != (o.Packing == ""):
 		return fmt.Errorf("%s has no packing to choose", subject)

@@ -11,7 +11,7 @@ import (
 
 // A packet is a run of frames on its way between samples and bytes, in either
 // direction. In a file each block is one packet. On a live link a block is many,
-// and a [mirror] carries the state from each to the next. Packets are reused,
+// and a [carry] takes the state from each to the next. Packets are reused,
 // with their buffers.
 type packet struct {
 	*header

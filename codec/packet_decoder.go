@@ -10,7 +10,7 @@ import (
 // wrong samples unawares. It is not safe for concurrent use.
 type PacketDecoder struct {
 	*header
-	mirror
+	carry
 	packets [1]*packet
 }
 
@@ -48,7 +48,7 @@ type PacketInfo struct {
 // Peek describes the packet that is to be decoded next, and changes nothing.
 func (d *PacketDecoder) Peek(data []byte) (PacketInfo, error) {
 	p := packet{header: d.header, bytes: data}
-	if _, err := p.readLength(&d.mirror); err != nil {
+	if _, err := p.readLength(&d.carry); err != nil {
 		return PacketInfo{}, fmt.Errorf("bad packet: %w", err)
 	}
 	return PacketInfo{Frames: p.frames, StartsBlock: p.opens}, nil
@@ -69,7 +69,7 @@ func (d *PacketDecoder) Decode(dst []float64, data []byte) ([]float64, error) {
 }
 
 // decode reconstructs a lone packet that follows m, and moves m past it.
-func (m *mirror) decode(lone []*packet) error {
+func (m *carry) decode(lone []*packet) error {
 	p := lone[0]
 	err := p.unmarshal(m)
 	coder := m.coder

@@ -15,7 +15,7 @@ import (
 // block: see [PacketInfo]. It is not safe for concurrent use.
 type PacketEncoder struct {
 	*header
-	mirror
+	carry
 	packets  [1]*packet
 	steering steering // nil if the target needs no search across packets
 	meter    *meter
@@ -73,7 +73,7 @@ func (e *PacketEncoder) Encode(dst []byte, samples []float64) ([]byte, error) {
 		e.coder = nil
 		return dst, err
 	}
-	e.follow(p, coder, p.sign(&e.mirror))
+	e.follow(p, coder, p.sign(&e.carry))
 	e.meter.add(p)
 	e.bytes, e.blockLeft = e.bytes+int64(len(p.bytes)), e.blockLeft-frames
 	return append(dst, p.bytes...), nil
@@ -97,7 +97,7 @@ func (e *PacketEncoder) place(p *packet) []grid.Grid {
 	}
 	grids := make([]grid.Grid, e.tracks())
 	for i := range grids {
-		if grids[i] = e.format.plainGrid(); !e.hasFixedGrid() {
+		if grids[i] = e.fixedGrid(); !e.hasFixedGrid() {
 			grids[i] = e.recent[i].Fit(e.gridRules())
 		}
 	}
@@ -112,7 +112,7 @@ func (e *PacketEncoder) code(p *packet) (after track.Coder, err error) {
 	}
 	attempt := func(coder track.Coder) error {
 		if after, err = encodePackets(coder, e.packets[:]); err == nil {
-			p.marshal(&e.mirror)
+			p.marshal(&e.carry)
 		}
 		return err
 	}
@@ -120,7 +120,7 @@ func (e *PacketEncoder) code(p *packet) (after track.Coder, err error) {
 		err = attempt(before)
 		return after, err
 	}
-	goals, err := e.steering.plan(e.packets[:], &e.mirror)
+	goals, err := e.steering.plan(e.packets[:], &e.carry)
 	if err != nil {
 		return nil, err
 	}

@@ -105,7 +105,7 @@ func (s *scanner) read() (e entry, err error) {
 		return e, err
 	}
 	p := packet{header: s.header, bytes: e.record.Payload}
-	_, err = p.readLength(&mirror{frames: s.frames})
+	_, err = p.readLength(&carry{frames: s.frames})
 	if err == nil && (p.opens == (e.record.Kind == bitstream.Continuation) || !p.opens && !s.live) {
 		err = errors.New("it is not of its record's kind")
 	}

@@ -8,14 +8,14 @@ import (
 // settled before the next is seen.
 type steering interface {
 	// plan prepares a lone analysed packet, and returns any goals to meet.
-	plan(lone []*packet, m *mirror) ([]goal, error)
+	plan(lone []*packet, m *carry) ([]goal, error)
 	// spend takes note of the packet as it was encoded.
 	spend(p *packet, goals []goal)
 }
 
 func newSteering(h *header) steering {
 	switch kind := h.options.Target.kind; {
-	case kind == snrTarget && h.options.Mode == Flagged:
+	case kind == snrTarget && h.options.Mode != Residual:
 		return &noiseLedger{ratio: rate.PowerRatio(h.options.Target.value(0)), seen: make([]moments, h.tracks()), saved: make([]float64, h.tracks())}
 	case kind == snrTarget:
 		return &noisePool{noiseBudget: newNoiseBudget(h)}
@@ -36,7 +36,7 @@ type noisePool struct {
 	goals []goal
 }
 
-func (n *noisePool) plan(lone []*packet, _ *mirror) ([]goal, error) {
+func (n *noisePool) plan(lone []*packet, _ *carry) ([]goal, error) {
 	p := lone[0]
 	// What is in the pool at the end is never spent. Holding a twenty-fifth of
 	// the stream so far leaves the SNR about 0.2 dB above the target.
@@ -69,15 +69,15 @@ func (n *noisePool) spend(_ *packet, goals []goal) {
 	}
 }
 
-// A noiseLedger lets each channel of the flagged mode, which keeps to a noise
-// budget by itself, spend what earlier packets saved.
+// A noiseLedger lets each channel of the flagged or PCM mode, which keeps to a
+// noise budget by itself, spend what earlier packets saved.
 type noiseLedger struct {
 	ratio float64
 	seen  []moments
 	saved []float64
 }
 
-func (n *noiseLedger) plan(lone []*packet, _ *mirror) ([]goal, error) {
+func (n *noiseLedger) plan(lone []*packet, _ *carry) ([]goal, error) {
 	for i := range lone[0].channels {
 		c, seen := &lone[0].channels[i], n.seen[i]
 		c.allowNoise(n.saved[i] + seen.merge(c.whole())/n.ratio)
@@ -115,7 +115,7 @@ func (b *bucket) income(p *packet) float64 {
 
 // plan keeps the last packet's step unless that would drain the bucket too fast
 // or let it overflow.
-func (b *bucket) plan(lone []*packet, m *mirror) ([]goal, error) {
+func (b *bucket) plan(lone []*packet, m *carry) ([]goal, error) {
 	p, g := lone[0], &b.goals[0]
 	income, floor := b.income(p), p.floor(m)
 	if floor > income+b.fill {

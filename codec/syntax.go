@@ -29,7 +29,7 @@ const (
 
 // marshal sets p.bytes to the packet that follows m, less its check. It finishes
 // the tracks' streams, so it is called once after each encoding.
-func (p *packet) marshal(m *mirror) {
+func (p *packet) marshal(m *carry) {
 	head := 0
 	p.bytes = append(p.bytes[:0], 0, 0, 0)
 	if p.opens {
@@ -89,7 +89,7 @@ func (p *packet) parts() int {
 
 func (p *packet) hasSteps() bool { return p.options.Mode == Residual && !p.muted }
 
-func (p *packet) hasDetails(m *mirror) bool {
+func (p *packet) hasDetails(m *carry) bool {
 	if p.opens || p.muted || p.segmental() || p.frames != m.frames {
 		return true
 	}
@@ -103,7 +103,7 @@ func (p *packet) hasDetails(m *mirror) bool {
 
 // before returns what channel i's grid and step are told apart from: its own in
 // the last packet, or at the start of a block its neighbour's.
-func (p *packet) before(m *mirror, i int) (g grid.Grid, step int64) {
+func (p *packet) before(m *carry, i int) (g grid.Grid, step int64) {
 	switch {
 	case !p.opens:
 		return m.grids[i], m.steps[i]
@@ -114,14 +114,14 @@ func (p *packet) before(m *mirror, i int) (g grid.Grid, step int64) {
 	}
 }
 
-func (p *packet) usualFrames(m *mirror) int {
+func (p *packet) usualFrames(m *carry) int {
 	if p.opens {
 		return p.blockFrames
 	}
 	return m.frames
 }
 
-func (p *packet) writeDetails(w *bitstream.BitWriter, m *mirror) {
+func (p *packet) writeDetails(w *bitstream.BitWriter, m *carry) {
 	if w.WriteFlag(p.frames != p.usualFrames(m)); p.frames != p.usualFrames(m) {
 		w.WriteGolomb(uint64(p.frames-1), framesOrder)
 	}
@@ -157,7 +157,7 @@ var errNoBlock = errors.New("it continues a block whose start is missing")
 
 // readLength reads as far as p's length, and returns a reader for the rest of the
 // details. It allocates nothing.
-func (p *packet) readLength(m *mirror) (r bitstream.BitReader, err error) {
+func (p *packet) readLength(m *carry) (r bitstream.BitReader, err error) {
 	if len(p.bytes) < headSize {
 		return r, fmt.Errorf("it has only %d bytes", len(p.bytes))
 	}
@@ -177,7 +177,7 @@ func (p *packet) readLength(m *mirror) (r bitstream.BitReader, err error) {
 }
 
 // unmarshal parses p.bytes as the packet that follows m, and readies its streams.
-func (p *packet) unmarshal(m *mirror) error {
+func (p *packet) unmarshal(m *carry) error {
 	r, err := p.readLength(m)
 	if err == nil {
 		err = p.readDetails(&r, m)
@@ -219,7 +219,7 @@ func (p *packet) unmarshal(m *mirror) error {
 	return err
 }
 
-func (p *packet) readDetails(r *bitstream.BitReader, m *mirror) (err error) {
+func (p *packet) readDetails(r *bitstream.BitReader, m *carry) (err error) {
 	present := p.head()&detailsBit != 0
 	flag := func() bool { return present && r.ReadFlag() }
 	p.muted, p.phase = flag(), 0

@@ -9,8 +9,8 @@ import (
 )
 
 // A Target is a promise about the decoded signal. The zero value means SNR(30)
-// in the Residual and Flagged modes. The other modes take no target, because
-// their code width settles their quality.
+// in the Residual and Flagged modes, and no promise in the others, where the
+// width of a code settles the quality.
 type Target struct {
 	kind   targetKind
 	values []float64
@@ -60,7 +60,8 @@ func Lossless() Target { return Target{kind: losslessTarget} }
 // more than t, in the signal's own units.
 func Threshold(t float64) Target { return Target{thresholdTarget, []float64{t}} }
 
-// AdaptiveThreshold is [Threshold] with t scaled by the signal's correlation.
+// AdaptiveThreshold is [Threshold] with t scaled by the share of the signal's
+// power that the predictor leaves unexplained.
 func AdaptiveThreshold(t float64) Target { return Target{adaptiveThresholdTarget, []float64{t}} }
 
 // BeatQuantiser makes the Flagged mode send each sample whose prediction is
@@ -103,8 +104,8 @@ func (t Target) validate(channels int) error {
 			return fmt.Errorf("%s must be above 0", name)
 		case v > 300 && (t.kind == snrTarget || t.kind == segmentalTarget):
 			return fmt.Errorf("%s must be at most 300 dB, not %g", name, v)
-		case (v < 1 || v > 31) && t.kind == beatTarget:
-			return fmt.Errorf("%s must be from 1 to 31, not %g", name, v)
+		case (v < minBits || v > 31 || v != math.Trunc(v)) && t.kind == beatTarget:
+			return fmt.Errorf("%s must be from %d to 31, not %g", name, minBits, v)
 		}
 	}
 	return nil

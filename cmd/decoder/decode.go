@@ -20,6 +20,7 @@ type decodeCommand struct {
 	Duration *cli.Time `placeholder:"T" help:"Decode no more than this long."`
 	Salvage  bool      `help:"Conceal damage instead of failing, list it, and exit with status 3."`
 	Raw      string    `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
+	PlainCSV bool      `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
 	Threads  int       `placeholder:"N" help:"Threads to use (default: one for each CPU)."`
 	JSON     bool      `name:"json" help:"Print the summary as JSON."`
 
@@ -53,7 +54,7 @@ func (c *decodeCommand) Run() error {
 
 	format := source.Format()
 	path := cli.OutputName(c.Output, c.In, signalfile.KindOf(format).Extension())
-	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{Frames: source.Frames(), Raw: c.Raw}, c.In)
+	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{Frames: source.Frames(), Raw: c.Raw, PlainCSV: c.PlainCSV}, c.In)
 	if err != nil {
 		return err
 	}

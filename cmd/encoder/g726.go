@@ -30,7 +30,7 @@ func newG726Sink(out *cli.Output, f codec.Format, o codec.Options, file g726file
 	if _, err := codec.NewEncoder(io.Discard, f, o); err != nil { // the same options are valid
 		return nil, err
 	}
-	file.Bits, file.Warn = cmp.Or(o.Bits, g726file.DefaultBits), cli.Warn
+	file.Bits, file.Law, file.Warn = cmp.Or(o.Bits, g726file.DefaultBits), codec.Encoding(o.Law), cli.Warn
 	w, err := g726file.NewWriter(out.File, f, file)
 	return &g726Sink{Writer: w, out: out, bits: file.Bits}, err
 }

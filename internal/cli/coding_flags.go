@@ -20,7 +20,7 @@ type CodingFlags struct {
 	Lossless bool     `group:"Target (choose one)" xor:"target" help:"Every sample exact."`
 
 	Threshold         *float64 `group:"Other rules of the flagged mode" xor:"target" placeholder:"T" help:"Send the samples whose prediction is off by more than T."`
-	AdaptiveThreshold *float64 `group:"Other rules of the flagged mode" xor:"target" placeholder:"T" help:"The same, with T scaled by the signal's correlation."`
+	AdaptiveThreshold *float64 `group:"Other rules of the flagged mode" xor:"target" placeholder:"T" help:"The same, with T scaled by how hard the signal is to predict."`
 	BeatBits          *int     `group:"Other rules of the flagged mode" xor:"target" placeholder:"B" help:"Send the samples whose prediction is worse than B-bit PCM."`
 
 	Mode       codec.Mode      `group:"Coding" placeholder:"MODE" help:"residual (default), flagged, adpcm, g726 or pcm."`
@@ -29,7 +29,7 @@ type CodingFlags struct {
 	Order      int             `group:"Coding" placeholder:"N" help:"Past samples that a prediction draws on, 1 to 32."`
 	Forgetting float64         `group:"Coding" placeholder:"FACTOR" help:"The predictor's forgetting factor, 0.9 to 1 (default: the encoder chooses)."`
 	Bits       int             `group:"Coding" placeholder:"B" help:"Code width in the flagged, adpcm, g726 and pcm modes."`
-	Law        codec.Law       `group:"Coding" placeholder:"LAW" help:"mulaw or linear codes, in the flagged and pcm modes."`
+	Law        codec.Law       `group:"Coding" placeholder:"LAW" help:"mulaw, alaw or linear codes, in the flagged, pcm and g726 modes."`
 	Packing    codec.Packing   `group:"Coding" placeholder:"PACKING" help:"entropy (default) or fixed, in the flagged and adpcm modes."`
 }
 
