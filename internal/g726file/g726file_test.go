@@ -21,10 +21,10 @@ import (
 
 var telephone = codec.Format{Rate: Rate, Channels: 1, Encoding: codec.Integer, Bits: 16}
 
-func tone(n int, peak float64) []float64 {
+func tone(n int) []float64 {
 	samples := make([]float64, n)
 	for i := range samples {
-		samples[i] = math.Round(9000*math.Sin(float64(i)/3)) / 9000 * peak
+		samples[i] = math.Round(9000 * math.Sin(float64(i)/3))
 	}
 	return samples
 }
@@ -68,7 +68,7 @@ func TestEveryKindWidthAndLengthComesBack(t *testing.T) {
 		for bits := adpcm.MinBits; bits <= adpcm.MaxBits; bits++ {
 			for _, length := range []int{0, 1, 2, 101, 104} {
 				o := Options{Kind: kind, Bits: bits, Dialect: ITU, Warn: func(s string) { t.Error(s) }}
-				file, want := write(t, telephone, o, tone(length, 9000))
+				file, want := write(t, telephone, o, tone(length))
 				got, err := read(t, file, o)
 				require.NoError(t, err)
 				if kind != WAV && length > 0 {
@@ -111,7 +111,7 @@ func TestFullScaleIsTheSameInEveryEncoding(t *testing.T) {
 func TestLawsSurviveASecondEncoding(t *testing.T) {
 	for _, law := range []codec.Encoding{codec.MuLaw, codec.ALaw} {
 		o := Options{Kind: WAV, Law: law}
-		first, _ := write(t, telephone, o, tone(400, 9000))
+		first, _ := write(t, telephone, o, tone(400))
 		samples, err := read(t, first, o)
 		require.NoError(t, err)
 		second, _ := write(t, codec.Format{Rate: Rate, Channels: 1, Encoding: law}, o, samples)
@@ -121,7 +121,7 @@ func TestLawsSurviveASecondEncoding(t *testing.T) {
 
 func TestOnlyAWAVRemembersItsDialect(t *testing.T) {
 	for _, dialect := range []Dialect{ITU, FFmpeg} {
-		file, want := write(t, telephone, Options{Kind: WAV, Bits: 5, Dialect: dialect}, tone(400, 9000))
+		file, want := write(t, telephone, Options{Kind: WAV, Bits: 5, Dialect: dialect}, tone(400))
 		got, err := read(t, file, Options{Kind: WAV, Warn: func(s string) { t.Error(s) }})
 		require.NoError(t, err)
 		assert.Equal(t, want, got, dialect)
@@ -136,14 +136,14 @@ func TestWAVDownAPipe(t *testing.T) {
 	var pipe bytes.Buffer
 	w, err := NewWriter(&pipe, telephone, Options{Kind: WAV, Bits: 5})
 	require.NoError(t, err)
-	require.NoError(t, errors.Join(w.Write(tone(80, 9000)), w.Close()))
+	require.NoError(t, errors.Join(w.Write(tone(80)), w.Close()))
 	got, err := read(t, pipe.Bytes(), Options{Kind: WAV})
 	require.NoError(t, err)
 	assert.Equal(t, w.Decoded(), got)
 }
 
 func TestACutWAVIsRefusedOrWarnedOf(t *testing.T) {
-	file, _ := write(t, telephone, Options{Kind: WAV}, tone(20, 9000))
+	file, _ := write(t, telephone, Options{Kind: WAV}, tone(20))
 	for length := range file {
 		warned := false
 		_, err := read(t, file[:length], Options{Kind: WAV, Warn: func(string) { warned = true }})
@@ -152,7 +152,7 @@ func TestACutWAVIsRefusedOrWarnedOf(t *testing.T) {
 }
 
 func TestWAVHeaders(t *testing.T) {
-	file, _ := write(t, telephone, Options{Kind: WAV}, tone(20, 9000))
+	file, _ := write(t, telephone, Options{Kind: WAV}, tone(20))
 	patched := func(at int, b ...byte) []byte { return slices.Concat(file[:at], b, file[at+len(b):]) }
 	isWAV := func(file []byte) bool {
 		in, err := stream.NewInput(bytes.NewReader(file))
