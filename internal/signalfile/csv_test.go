@@ -160,6 +160,8 @@ var csvCases = []struct {
 	{name: "row of empty cells", text: "a,b\n1,2\n,\n3,4\n", samples: []float64{1, 2, nan, nan, 3, 4}, warning: "line 3: rows of empty cells", back: "a,b\n1,2\nNaN,NaN\n3,4\n"},
 	{name: "row of empty cells, skipped", text: "a,b\n1,2\n,\n3,4\n", options: csvfile.Options{BlankRows: "skip"}, samples: []float64{1, 2, 3, 4}, back: "a,b\n1,2\n3,4\n"},
 	{name: "rows of empty cells at the end", text: "a,b\n1,2\n,\n,\n", samples: []float64{1, 2}, warning: "line 3: rows of empty cells at the end", back: "a,b\n1,2\n"},
+	{name: "oscilloscope", text: "X,CH1,Start,Increment,\nSequence,Volt,-6e-03,1e-05\n0,2.00e-02,\n1,4.00e-02,\n", samples: []float64{0, 0.02, 1, 0.04}},
+	{name: "fewer names than columns", text: "a,b\n5,5,1,25\n4,6,1,75\n", samples: []float64{5, 5, 1, 25, 4, 6, 1, 75}, warning: "line 1 has 2 cells and the rows have 4"},
 	{name: "header with numbers", text: "nm,400.5\n5,1\n4,2\n", samples: []float64{5, 1, 4, 2}},
 	{name: "blank in one column", text: "a\n1\n\n3\n\n", samples: []float64{1, 3}, warning: "line 3: blank lines are left out; --blank-rows", back: "a\n1\n3\n"},
 	{name: "blank in one column, missing", text: "a\n1\n\n3\n", options: csvfile.Options{BlankRows: "missing"}, samples: []float64{1, nan, 3}, back: "a\n1\nNaN\n3\n"},

@@ -158,3 +158,16 @@ func TestRowsCostNoAllocation(t *testing.T) {
 		}
 	}))
 }
+
+func TestACounterIsKeptExactlyButGivesNoRate(t *testing.T) {
+	s := readCSV(t, "'sample #','MLII'\n0,995\n1,996\n", csvfile.Options{})
+	assert.True(t, s.Timed)
+	assert.Contains(t, s.warnings, `"sample #" does not show a sample rate`)
+}
+
+func TestNamesAreFoundAboveSeveralRowsOfUnits(t *testing.T) {
+	logger := "TOA5,Station,CR1000,12\nTIMESTAMP,BattV,Temp\nTS,Volts,Deg C\n,Min,Avg\n2024-01-01 00:00:00,12.5,3\n2024-01-01 00:10:00,12.5,3\n"
+	assert.Equal(t, []string{"TIMESTAMP", "BattV", "Temp"}, signalfile.Names(readCSV(t, logger, csvfile.Options{}).Format))
+	scope := "x-axis,1,2\nsecond,Volt,Volt\n-1.0E-03,+1.2E-02,+3.0E-01\n-9.0E-04,+1.3E-02,+3.0E-01\n"
+	assert.Equal(t, []string{"x-axis", "1", "2"}, signalfile.Names(readCSV(t, scope, csvfile.Options{}).Format))
+}

@@ -21,7 +21,7 @@ func (r *Reader) openCSV(o ReadOptions) error {
 	switch warn := stream.Warner(o.Warn); {
 	case o.Rate != 0 || table.Rate != 0:
 	case r.format.Timed:
-		warn.Warnf("the first times do not show a sample rate, so it is taken as one row a second; --rate gives another")
+		warn.Warnf("column %q does not show a sample rate, so that is taken as one row a second; --rate gives another", l.Names()[0])
 	default:
 		warn.Warnf("the table has no time column, so its sample rate is taken as one row a second; --rate or --time-column gives another")
 	}

@@ -23,14 +23,21 @@ func (s *survey) findNames() {
 			near = append(near, i)
 		}
 	}
-	for k := 1; k < len(near); k++ {
-		if above := near[k]; s.canName(above) && s.rows[above].values == 0 && s.isUnits(near[k-1]) {
+	for k := len(near) - 1; k > 0; k-- {
+		above := near[k]
+		isSetting := s.rows[above].values > 0 && string(s.rows[above].cell(1)) != "1" // Rate,250 but not time,1,2
+		if s.canName(above) && !isSetting && s.isUnits(near[k-1]) {
 			s.names, s.units = above, near[k-1]
 			return
 		}
 	}
 	if k := slices.IndexFunc(near, s.canName); k >= 0 {
 		s.names = near[k]
+	} else if len(near) > 0 {
+		if r := s.rows[near[0]]; s.delimiter != ' ' && !isComment(r.text) && count(r.kinds, textCell) > 1 {
+			s.warnf("line %d has %d cells and the rows have %d, so it is kept as a title and not as their names; check --delimiter",
+				r.number, len(r.cells), len(s.kinds))
+		}
 	}
 }
 

@@ -42,23 +42,25 @@ func (r *Reader) study(head []line) error {
 	if err := r.readHead(s.rows[s.start:]); err != nil {
 		return err
 	}
-	if r.Layout.Time != 0 {
+	if r.Layout.Time != 0 && (r.options.TimeUnit != "" || !indexName.MatchString(names[kept[0]])) {
 		r.findRate(s, names[kept[0]]+" "+s.labels(s.units)[kept[0]])
 	}
 	return nil
 }
 
 // settleWidth drops the nameless, empty columns that a delimiter at the end of
-// each row makes, and adds any that only the header has.
+// each row makes.
 func (s *survey) settleWidth() {
 	width := 0
 	if s.names >= 0 && s.delimiter != ' ' && !isComment(s.rows[s.names].text) {
-		width = filled(s.rows[s.names].cells)
+		if named := filled(s.rows[s.names].cells); named <= len(s.kinds) {
+			width = named
+		}
 	}
 	for _, r := range s.body {
-		width = max(width, min(filled(r.cells), len(s.kinds)))
+		width = max(width, filled(r.cells))
 	}
-	s.kinds = append(s.kinds, make([]cellKind, max(0, width-len(s.kinds)))...)[:width]
+	s.kinds = s.kinds[:min(width, len(s.kinds))]
 }
 
 func (s *survey) keptColumns(names []string) ([]int, error) {

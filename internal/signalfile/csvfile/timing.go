@@ -21,6 +21,7 @@ var timeUnits = map[string]float64{
 
 var (
 	timeName  = regexp.MustCompile(`(?i)time|epoch|elapsed|date|zeit|temps|tiempo|tempo\b|tijd|czas|время|時間|时间|時刻`)
+	indexName = regexp.MustCompile(`(?i)^(?:#|n|i|id|no\.?|nr\.?|idx|index|row|(?:sample|frame|record|seq|sequence)s?[ _]?(?:#|no\.?|nr|num|number|index)?)$`)
 	wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 )
 
@@ -44,36 +45,55 @@ func (s *survey) findTime(names []string, kept []int) (int, error) {
 		}
 		return i, err
 	}
-	for _, isTime := range []func(i int) bool{
-		func(i int) bool { return s.kinds[i] == clockCell },
-		func(i int) bool {
-			if !timeName.MatchString(names[i]) || len(kept) == 1 {
-				return false
-			}
-			up, level, down := s.trend(i)
-			return s.kinds[i] == numberCell && (up > 0 || i == 0) && 4*min(up, down) <= up+level+down-min(up, down)
-		},
-		func(i int) bool {
-			w := words(names[i])
-			if len(kept) == 1 || len(w) == 0 || len(w) > 2 || w[0] != "t" && w[0] != "ts" && (len(w) > 1 || timeUnits[w[0]] == 0 || w[0] == "min" || len(w[0]) == 1) {
-				return false
-			}
-			up, level, down := s.trend(i)
-			return down == 0 && (up > level || i == 0 && names[i][0] != 'T')
-		},
-		func(i int) bool {
-			if i != kept[0] || len(kept) == 1 {
-				return false
-			}
-			up, level, down := s.trend(i)
-			return level+down == 0 && (up >= 15 || up >= 2 && names[i] == "")
-		},
-	} {
-		if k := slices.IndexFunc(kept, isTime); k >= 0 {
-			return kept[k], nil
+	if k := slices.IndexFunc(kept, func(i int) bool { return s.kinds[i] == clockCell }); k >= 0 {
+		return kept[k], nil
+	}
+	best, strongest := -1, noSign
+	for _, i := range kept {
+		if sign := s.signOfTime(i, names[i], i == kept[0]); sign > strongest && len(kept) > 1 {
+			best, strongest = i, sign
 		}
 	}
-	return -1, nil
+	return best, nil
+}
+
+// A sign is a reason to take a column of numbers for the time, from weak to strong.
+type sign int
+
+const (
+	noSign sign = iota
+	rises
+	hasSymbol
+	hasName
+)
+
+func (s *survey) signOfTime(i int, name string, isFirst bool) sign {
+	named, symbol := timeName.MatchString(name), isTimeSymbol(name)
+	if s.kinds[i] != numberCell || !named && !symbol && !isFirst {
+		return noSign
+	}
+	up, level, down := s.trend(i)
+	switch {
+	case named && (up > 0 || isFirst) && 5*min(up, down) <= up+level+down: // clocks jump back, but response_time wanders
+		return hasName
+	case symbol && down == 0 && (up > level || isFirst && name[0] != 'T'): // T may be a temperature
+		return hasSymbol
+	case isFirst && level+down == 0 && (up >= 15 || up >= 2 && name == "" || up >= 1 && indexName.MatchString(name)):
+		return rises
+	}
+	return noSign
+}
+
+// isTimeSymbol knows names such as t, t_ms, ts and millis.
+func isTimeSymbol(name string) bool {
+	switch w := words(name); {
+	case len(w) == 0 || len(w) > 2:
+		return false
+	case w[0] == "t" || w[0] == "ts":
+		return true
+	default:
+		return len(w) == 1 && len(w[0]) > 1 && w[0] != "min" && timeUnits[w[0]] != 0
+	}
 }
 
 // trend counts the steps of a column of numbers.
