@@ -33,14 +33,13 @@ const (
 // Kalman reports whether the method has a state-space model.
 func (m Method) Kalman() bool { return m == RTS || m == Modified }
 
-// Limits on a window, in frames.
 const (
+	// MinWindow is the shortest window, in frames.
 	MinWindow = 64
-	MaxWindow = 1 << 20
+	// MaxWindowSamples is the most samples in a window, over all channels.
+	MaxWindowSamples = 1 << 21
 
-	usualWindow = 1 << 14
-	// usualSamples shortens the usual window of a signal with many channels.
-	usualSamples = 1 << 21
+	usualWindow = 1 << 14 // frames
 )
 
 // Options say what to smooth, and how.
@@ -85,7 +84,7 @@ type Smoother struct {
 // New returns a smoother that calls emit with each run of frames, as it came
 // and as smoothed. emit may change after, and must keep neither.
 func New(f codec.Format, o Options, emit func(before, after []float64) error) *Smoother {
-	o.Window = cmp.Or(o.Window, min(usualWindow, usualSamples/f.Channels))
+	o.Window = cmp.Or(o.Window, min(usualWindow, MaxWindowSamples/f.Channels))
 	s := &Smoother{options: o, format: f, emit: emit}
 	for _, index := range o.Channels {
 		s.channels = append(s.channels, &Channel{Index: index})

@@ -22,7 +22,8 @@ type Channel struct {
 	// windows that passed each test, in the order of [Tests].
 	Report *smooth.Report
 	Passed [len(Tests)]int
-	Fitted int // windows that passed them all
+	// Checked windows were tested, and Fitted ones passed every test.
+	Checked, Fitted int
 
 	removed float64 // the sum of squared changes
 }
@@ -56,6 +57,7 @@ func (c *Channel) record(report smooth.Report, start int64) {
 		}
 		c.Report = &report
 	}
+	c.Checked++
 	for i, p := range PValues(&report) {
 		if p > smooth.Significance {
 			c.Passed[i]++

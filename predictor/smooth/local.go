@@ -67,7 +67,14 @@ const (
 // constant (Mallows's Cp). Viterbi's algorithm finds the path through a ladder
 // of stiffnesses with the least sum of that, plus a charge for each change.
 func (r *record) findSections() []Section {
-	type loss struct{ square, leverage float64 }
+	// These take most of the memory, so they are float32, on a scale that fits it.
+	type loss struct{ residual, leverage float32 }
+	scale := math.SmallestNonzeroFloat64
+	for _, z := range r.values {
+		if math.Abs(z) > scale {
+			scale = math.Abs(z)
+		}
+	}
 	ladder := r.stiffnesses(rungRatio)
 	rungs := len(ladder)
 	losses := make([]loss, len(r.values)*rungs)
@@ -76,11 +83,11 @@ func (r *record) findSections() []Section {
 	for rung, stiffness := range ladder {
 		r.solve([]Section{{0, stiffness}})
 		if squares, freedom := r.misfit(); squares/freedom/freedom < leastScore {
-			noise, leastScore = squares/freedom, squares/freedom/freedom
+			noise, leastScore = squares/freedom/scale/scale, squares/freedom/freedom
 		}
 		for i, z := range r.values {
 			if residual := z - r.fitted[i]; !math.IsNaN(z) {
-				losses[i*rungs+rung] = loss{residual * residual, 1 - r.slack[i]}
+				losses[i*rungs+rung] = loss{float32(residual / scale), float32(1 - r.slack[i])}
 			}
 		}
 	}
@@ -103,7 +110,7 @@ func (r *record) findSections() []Section {
 			arrive(rung, rung+1)
 		}
 		for rung, l := range losses[i*rungs:][:rungs] {
-			totals[rung] += l.square + leverageCharge*noise*l.leverage
+			totals[rung] += float64(l.residual)*float64(l.residual) + leverageCharge*noise*float64(l.leverage)
 		}
 	}
 
