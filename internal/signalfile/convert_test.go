@@ -178,6 +178,16 @@ func TestRawOutputFollowsTheExtension(t *testing.T) {
 	}
 }
 
+func TestWholeBytesRelabelsTheSamples(t *testing.T) {
+	for _, kind := range []signalfile.Kind{signalfile.WAV, signalfile.FLAC} {
+		var out bytes.Buffer
+		assert.Empty(t, writeTo(t, &out, kind, signal{Format: integers(1, 20), samples: []float64{-3}}, signalfile.WriteOptions{WholeBytes: true}))
+		s := read(t, out.Bytes(), signalfile.ReadOptions{})
+		assert.Equal(t, 24, s.Bits)
+		assert.Equal(t, []float64{-48}, s.samples)
+	}
+}
+
 func TestLossyMuLawComesBackAsPCM(t *testing.T) {
 	s := read(t, []byte{0x80}, signalfile.ReadOptions{Raw: "mulaw", Rate: 8000})
 	s.Encoding, s.Bits, s.samples = codec.Integer, 16, []float64{32001}

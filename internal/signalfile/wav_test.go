@@ -139,7 +139,7 @@ func TestRefusalsNameTheFormat(t *testing.T) {
 		"\xff\xfb\x90\x00":                     "MP3",
 		"OggS\x00\x02":                         "Ogg",
 		"FORM\x00\x00\x10\x00AIFFCOMM":         "AIFF",
-		"\x00\x00\x00\x1cftypM4A ":             "MP4",
+		"\x00\x00\x00\x1cftypM4A":              "MP4",
 		"PK\x03\x04":                           "save the sheet as CSV",
 		"\x1f\x8b\x08\x00":                     "gzip -dc",
 		riff(plainFmt(0x11, 1, 1, 4), data16):  "IMA ADPCM (format tag 0x0011)",

@@ -34,11 +34,13 @@ type stamp struct {
 	unpadded string // the letters whose fields had one digit
 }
 
-var zoneName = regexp.MustCompile(`^(?:Z|UTC|GMT|(?:UTC|GMT)?([-+])(\d\d):?(\d\d)?)$`)
+const zoneForms = `(?:Z|UTC|GMT|(?:UTC|GMT)?([-+])(\d\d):?(\d\d)?)$`
+
+var zoneName = expression(`^` + zoneForms)
 
 // zoneOffset returns the seconds by which a zone is ahead of UTC.
 func zoneOffset(zone []byte) (int64, bool) {
-	match := zoneName.FindSubmatch(zone)
+	match := zoneName().FindSubmatch(zone)
 	if match == nil {
 		return 0, false
 	}
@@ -206,27 +208,27 @@ func appendField(dst []byte, value int, letter byte) []byte {
 // that the cell does not show.
 var (
 	dateShapes = []shape{
-		{regexp.MustCompile(`^\d{4}([-/.])\d\d?[-/.]\d\d?`), "Y${1}M${1}D"},
-		{regexp.MustCompile(`^\d\d?([-/.])\d\d?[-/.]\d{4}`), "1${1}2${1}Y"},
-		{regexp.MustCompile(`^\d\d?([-/.])\d\d?[-/.]\d\d`), "1${1}2${1}3"},
-		{regexp.MustCompile(`^\d\d?([-/ ]?)\pL{3}[-/ ]?\d{4}`), "D${1}b${1}Y"},
-		{regexp.MustCompile(`^\d\d?([-/ ])\pL{3}[-/ ]\d\d`), "D${1}b${1}y"},
-		{regexp.MustCompile(`^\d\d? \pL{4,9} \d{4}`), "D B Y"},
-		{regexp.MustCompile(`^\pL{3} \d\d?(,?) \d{4}`), "b D${1} Y"},
-		{regexp.MustCompile(`^\pL{4,9} \d\d?(,?) \d{4}`), "B D${1} Y"},
-		{regexp.MustCompile(`^\d{8}T\d{6}(?:[.,]\d+)?`), "YMDTHNS"},
+		{expression(`^\d{4}([-/.])\d\d?[-/.]\d\d?`), "Y${1}M${1}D"},
+		{expression(`^\d\d?([-/.])\d\d?[-/.]\d{4}`), "1${1}2${1}Y"},
+		{expression(`^\d\d?([-/.])\d\d?[-/.]\d\d`), "1${1}2${1}3"},
+		{expression(`^\d\d?([-/ ]?)[A-Za-z]{3}[-/ ]?\d{4}`), "D${1}b${1}Y"},
+		{expression(`^\d\d?([-/ ])[A-Za-z]{3}[-/ ]\d\d`), "D${1}b${1}y"},
+		{expression(`^\d\d? [A-Za-z]{4,9} \d{4}`), "D B Y"},
+		{expression(`^[A-Za-z]{3} \d\d?(,?) \d{4}`), "b D${1} Y"},
+		{expression(`^[A-Za-z]{4,9} \d\d?(,?) \d{4}`), "B D${1} Y"},
+		{expression(`^\d{8}T\d{6}(?:[.,]\d+)?`), "YMDTHNS"},
 	}
 	timeShapes = []shape{
-		{regexp.MustCompile(`^([T |]|, )?\d+:\d\d:\d\d(?:[.,]\d+)?`), "${1}H:N:S"},
-		{regexp.MustCompile(`^\d\d?:\d\d[.,]\d+`), "N:S"},
-		{regexp.MustCompile(`^([T |]|, )?\d\d?:\d\d`), "${1}H:N"},
+		{expression(`^([T |]|, )?\d+:\d\d:\d\d(?:[.,]\d+)?`), "${1}H:N:S"},
+		{expression(`^\d\d?:\d\d[.,]\d+`), "N:S"},
+		{expression(`^([T |]|, )?\d\d?:\d\d`), "${1}H:N"},
 	}
-	halfShapes = []shape{{regexp.MustCompile(`^( ?)[AP]M`), "${1}P"}, {regexp.MustCompile(`^( ?)[ap]m`), "${1}p"}}
-	zoneShapes = []shape{{regexp.MustCompile(`^( ?)` + zoneName.String()[1:]), "${1}Z"}}
+	halfShapes = []shape{{expression(`^( ?)[AP]M`), "${1}P"}, {expression(`^( ?)[ap]m`), "${1}p"}}
+	zoneShapes = []shape{{expression(`^( ?)` + zoneForms), "${1}Z"}}
 )
 
 type shape struct {
-	match    *regexp.Regexp
+	match    func() *regexp.Regexp
 	template string
 }
 
@@ -239,8 +241,8 @@ func shapeOf(cell []byte) pattern {
 	var p []byte
 	for _, shapes := range [][]shape{dateShapes, timeShapes, halfShapes, zoneShapes} {
 		for _, s := range shapes {
-			if at := s.match.FindSubmatchIndex(cell); at != nil {
-				p, cell = s.match.Expand(p, []byte(s.template), cell, at), cell[at[1]:]
+			if at := s.match().FindSubmatchIndex(cell); at != nil {
+				p, cell = s.match().Expand(p, []byte(s.template), cell, at), cell[at[1]:]
 				break
 			}
 		}

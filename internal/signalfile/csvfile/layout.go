@@ -3,7 +3,6 @@ package csvfile
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -269,7 +268,7 @@ func isSafePattern(p pattern) bool {
 	return p == "" || len(p) <= 32 && strings.Trim(string(p), patternLetters) == "" && p[:1].has("YyMmBbDdHhNn") && strings.Count(string(p), "|") <= 1
 }
 
-var safeMissing = regexp.MustCompile(`^(?:[\pL\d#<?*][\pL\d#/<>?!*._]{0,15}|-[\d.]{1,15}|-{0,3}|[\x{2013}\x{2014}])$`)
+var safeMissing = expression(`^(?:[\pL\d#<?*][\pL\d#/<>?!*._]{0,15}|-[\d.]{1,15}|-{0,3}|[\x{2013}\x{2014}])$`)
 
 // isSafeMissing reports whether text is sure to stay one cell, and no formula.
-func isSafeMissing(text string) bool { return safeMissing.MatchString(text) }
+func isSafeMissing(text string) bool { return safeMissing().MatchString(text) }

@@ -3,7 +3,6 @@ package csvfile
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,7 +10,7 @@ import (
 
 // unitName matches what stands in a row of units: anything in brackets, or a
 // usual symbol with any prefix and any divisor.
-var unitName = regexp.MustCompile(`(?i)^(?:[\[(].*[\])]|(?:[numµμkcdh]?(?:s|v|a|w|g|m|n|t|k|l|pa|hz|bar|ohm|wh|db|rad)|°.?|deg.*|%.*|sec.*|min|h|volts?|amps?|` +
+var unitName = expression(`(?i)^(?:[\[(].*[\])]|(?:[numµμkcdh]?(?:s|v|a|w|g|m|n|t|k|l|pa|hz|bar|ohm|wh|db|rad)|°.?|deg.*|%.*|sec.*|min|h|volts?|amps?|` +
 	`ampere|rpm|ppm|ppb|psi|lux|lx|bpm|mmhg|counts?|adu|lsb|units?|ts|rn|c|f|utc|.*:mm.*|.*yy.*)(?:/.+)?)$`)
 
 // findNames looks in the last lines above the numbers for the names of the
@@ -19,7 +18,7 @@ var unitName = regexp.MustCompile(`(?i)^(?:[\[(].*[\])]|(?:[numµμkcdh]?(?:s|v|
 func (s *survey) findNames() {
 	var near []int // nearest first
 	for i := s.start - 1; i >= 0 && len(near) < 3; i-- {
-		if r := s.rows[i]; filled(r.cells) > 0 && !delimiterHint.Match(r.text) {
+		if r := s.rows[i]; filled(r.cells) > 0 && !delimiterHint().Match(r.text) {
 			near = append(near, i)
 		}
 	}
@@ -53,7 +52,7 @@ func (s *survey) canName(i int) bool {
 func (s *survey) isUnits(i int) bool {
 	known, other := 0, 0
 	for _, cell := range headerCells(string(s.rows[i].text), s.delimiter, s.Charset) {
-		if unitName.MatchString(cell) {
+		if unitName().MatchString(cell) {
 			known++
 		} else if cell != "" && cell != "-" {
 			other++

@@ -3,7 +3,6 @@ package csvfile
 import (
 	"bytes"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -122,10 +121,10 @@ func significantDigits(dst, text []byte) []byte {
 	return bytes.TrimRight(dst, "0")
 }
 
-// typography is what spreadsheets put in place of a minus sign, and between thousands.
+// typography is what spreadsheets put in place of a minus sign, and between thousands().
 var typography = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", " ", "'", " ", "\xa0", " ")
 
-var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:(,\d{3})+(?:\.\d*)?|(\.\d{3})+(?:,\d*)?|( \d{3})+(?:[.,]\d*)?)$`)
+var thousands = expression(`^[-+]?[1-9]\d{0,2}(?:(,\d{3})+(?:\.\d*)?|(\.\d{3})+(?:,\d*)?|( \d{3})+(?:[.,]\d*)?)$`)
 
 // readings returns the ways to read a cell as a number: plain, with any mark as
 // the decimal one, and ungrouped, with its thousands separators taken out. Only
@@ -141,7 +140,7 @@ func readings(cell []byte) (plain, ungrouped []byte, mark byte) {
 			return plain, nil, mark
 		}
 	}
-	switch match := thousands.FindSubmatch(cell); {
+	switch match := thousands().FindSubmatch(cell); {
 	case match == nil:
 	case match[1] != nil:
 		ungrouped, mark = bytes.ReplaceAll(cell, []byte(","), nil), '.'

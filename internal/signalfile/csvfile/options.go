@@ -13,8 +13,10 @@ package csvfile
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Options settle what a table leaves open. In each, the zero value means that
@@ -82,4 +84,10 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("--charset %q is not known: use a name such as utf-8, utf-16le, windows-1252 or shift_jis", o.Charset)
 	}
 	return nil
+}
+
+// expression compiles a regular expression when it is first used, so that a
+// program that reads no table does not pay for it as it starts.
+func expression(source string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(source) })
 }

@@ -42,7 +42,7 @@ func (r *Reader) study(head []line) error {
 	if err := r.readHead(s.rows[s.start:]); err != nil {
 		return err
 	}
-	if r.Layout.Time != 0 && (r.options.TimeUnit != "" || !indexName.MatchString(names[kept[0]])) {
+	if r.Layout.Time != 0 && (r.options.TimeUnit != "" || !indexName().MatchString(names[kept[0]])) {
 		r.findRate(s, names[kept[0]]+" "+s.labels(s.units)[kept[0]])
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 )
 
@@ -117,12 +116,12 @@ func (o *Options) splitRow(l line, delimiter byte) row {
 
 // isComment knows # and %, but not a spreadsheet's #N/A or #DIV/0!.
 func isComment(text []byte) bool {
-	return len(text) > 0 && (text[0] == '%' || text[0] == '#' && !errorValue.Match(text))
+	return len(text) > 0 && (text[0] == '%' || text[0] == '#' && !errorValue().Match(text))
 }
 
 var (
-	errorValue    = regexp.MustCompile(`^#(?:N/A|NV|[A-Z/0]+[!?])`)
-	delimiterHint = regexp.MustCompile(`^"?sep=([,;\t|])"?[,;\t]*$`) // Excel's
+	errorValue    = expression(`^#(?:N/A|NV|[A-Z/0]+[!?])`)
+	delimiterHint = expression(`^"?sep=([,;\t|])"?[,;\t]*$`) // Excel's
 )
 
 // findDelimiter judges by the last lines that have digits, which are past any title.
@@ -130,7 +129,7 @@ func (s *survey) findDelimiter(head []line) byte {
 	if s.Delimiter != "" {
 		return delimiters[s.Delimiter]
 	}
-	if hint := delimiterHint.FindSubmatch(head[0].text); hint != nil {
+	if hint := delimiterHint().FindSubmatch(head[0].text); hint != nil {
 		return hint[1][0]
 	}
 	var sample []line
@@ -265,10 +264,10 @@ func (s *survey) refineStart() {
 // numbers or error values, and the header is further up.
 func (s *survey) isSpoiled(i int) bool {
 	r := s.rows[i]
-	if len(r.cells) != len(s.kinds) || isComment(r.text) || timeName.Match(r.cell(0)) || unitName.Match(r.cell(0)) {
+	if len(r.cells) != len(s.kinds) || isComment(r.text) || timeName().Match(r.cell(0)) || unitName().Match(r.cell(0)) {
 		return false
 	}
-	if slices.ContainsFunc(r.cells, errorValue.Match) {
+	if slices.ContainsFunc(r.cells, errorValue().Match) {
 		return true
 	}
 	if r.values == 0 {
@@ -297,7 +296,7 @@ func isNumbering(first, second row) bool {
 		(offset == 1 || len(first.cells) > 2)
 }
 
-var notIntegers = regexp.MustCompile(`^-0,|,0\d`)
+var notIntegers = expression(`^-0,|,0\d`)
 
 // isOneColumn decides between two columns of integers and one with a decimal comma.
 func (s *survey) isOneColumn() bool {
@@ -309,7 +308,7 @@ func (s *survey) isOneColumn() bool {
 		if s.kindOf(r.text) != numberCell {
 			return false
 		}
-		telling = telling || notIntegers.Match(r.text)
+		telling = telling || notIntegers().Match(r.text)
 	}
 	above := 0
 	for _, r := range s.rows[:s.start] {

@@ -3,7 +3,6 @@ package csvfile
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,13 +19,13 @@ var timeUnits = map[string]float64{
 }
 
 var (
-	timeName  = regexp.MustCompile(`(?i)time|epoch|elapsed|date|zeit|temps|tiempo|tempo\b|tijd|czas|время|時間|时间|時刻`)
-	indexName = regexp.MustCompile(`(?i)^(?:#|n|i|id|no\.?|nr\.?|idx|index|row|(?:sample|frame|record|seq|sequence)s?[ _]?(?:#|no\.?|nr|num|number|index)?)$`)
-	wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	timeName  = expression(`(?i)time|epoch|elapsed|date|zeit|temps|tiempo|tempo\b|tijd|czas|время|時間|时间|時刻`)
+	indexName = expression(`(?i)^(?:#|n|i|id|no\.?|nr\.?|idx|index|row|(?:sample|frame|record|seq|sequence)s?[ _]?(?:#|no\.?|nr|num|number|index)?)$`)
+	wordBreak = expression(`(\p{Ll})(\p{Lu})`)
 )
 
 func words(label string) []string {
-	label = strings.ToLower(wordBreak.ReplaceAllString(label, "$1 $2"))
+	label = strings.ToLower(wordBreak().ReplaceAllString(label, "$1 $2"))
 	return strings.FieldsFunc(label, func(r rune) bool { return !unicode.IsLetter(r) })
 }
 
@@ -68,7 +67,7 @@ const (
 )
 
 func (s *survey) signOfTime(i int, name string, isFirst bool) sign {
-	named, symbol := timeName.MatchString(name), isTimeSymbol(name)
+	named, symbol := timeName().MatchString(name), isTimeSymbol(name)
 	if s.kinds[i] != numberCell || !named && !symbol && !isFirst {
 		return noSign
 	}
@@ -78,7 +77,7 @@ func (s *survey) signOfTime(i int, name string, isFirst bool) sign {
 		return hasName
 	case symbol && down == 0 && (up > level || isFirst && name[0] != 'T'): // T may be a temperature
 		return hasSymbol
-	case isFirst && level+down == 0 && (up >= 15 || up >= 2 && name == "" || up >= 1 && indexName.MatchString(name)):
+	case isFirst && level+down == 0 && (up >= 15 || up >= 2 && name == "" || up >= 1 && indexName().MatchString(name)):
 		return rises
 	}
 	return noSign
