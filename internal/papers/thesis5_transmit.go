@@ -85,4 +85,3 @@ func plainG726(speech [][]float64, bits int) (mean overload, _ error) {
 	}
 	return mean, nil
 }
-
