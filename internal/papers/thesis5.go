@@ -72,7 +72,7 @@ func NonUniformTransmission(speech [][]float64) ([]Table, error) {
 		{"Rules A and B with 4-bit codes", append(coarse, a(codec.KalmanRLS, 4, 43.4, 10.79, 16.2), a(codec.Lattice, 4, 40.28, 10.79, 15.14)), ruleA},
 		{"Non-uniform ADPCM against G.726 at 2 bits", differential(2, 4.86, 23, 11.67, 7),
 			"The thesis's 4.86 dB for G.726 does not reproduce: the standard codec does far better. " +
-				"So at 2 bits the non-uniform system saves bits and loses SNR."},
+				"To match it, our system has a narrower zero than the thesis's, and so sends more."},
 		{"Non-uniform ADPCM against G.726 at 3 bits", differential(3, 17.25, 70, 20.23, 20), escapes},
 		{"Non-uniform ADPCM against G.726 at 4 bits", differential(4, 23.5, 85, 29.78, 29), escapes},
 		{"Non-uniform ADPCM against G.726 at 5 bits", differential(5, 29.5, 88, 33.02, 37), escapes},

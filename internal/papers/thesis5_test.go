@@ -75,7 +75,7 @@ func TestNonUniformTransmissionBearsOutItsNotes(t *testing.T) {
 			assert.GreaterOrEqual(t, last[snr].Ours, last[snr].Theirs, table)
 			assert.Less(t, last[sent].Ours, last[sent].Theirs, table)
 		case 5:
-			assert.Less(t, last[snr].Ours, first[snr].Ours, table)
+			assert.InDelta(t, first[snr].Ours, last[snr].Ours, 2, table)
 		default:
 			assert.Greater(t, last[snr].Ours, first[snr].Ours+3, table)
 		}

@@ -64,7 +64,11 @@ func (c *channel) Exchange(w *mirror.Wire, t *track.Track) error {
 			x = t.Input[i]
 		}
 		if c.started {
-			correction := c.exchangeError(w, float64(x)-guess)
+			miss := float64(x) - guess
+			if x == mirror.Nearest(t, guess) {
+				miss = 0
+			}
+			correction := c.exchangeError(w, miss)
 			if t.Output[i] = mirror.Nearest(t, guess+correction); correction == 0 {
 				c.predictor.Skip()
 				continue

@@ -13,28 +13,32 @@ import (
 // line's level, so errors are counted in a unit that brings
 // the signal's swing to about that level.
 type quantiser struct {
-	g726      adpcm.Quantiser
-	top       int     // the highest level
-	overload  float64 // where the top level's cell ends, as a multiple of its value
-	swingBits int     // the binary digits of the signal's swing, in units
-	exponent  int     // the unit is 2^(exponent−1)
+	g726     adpcm.Quantiser
+	top      int     // the highest level
+	overload float64 // where the top level's cell ends, as a multiple of its value
+	exponent int     // the unit is 2^(exponent−fractionBits)
 
 	lowest, highest int32 // of the samples so far; the encoder's alone
 }
+
+const (
+	// swingBits is the size of the signal's swing, in binary digits of units.
+	// G.726's scale leaks towards one unit, so with fewer digits less is sent of
+	// the quiet passages.
+	swingBits = 12
+	// fractionBits gives the smallest unit, an eighth. A difference of one is then
+	// still within the quantiser's reach at its finest.
+	fractionBits = 3
+)
 
 func newQuantiser(width int) quantiser {
 	g726, err := adpcm.NewQuantiser(width)
 	if err != nil {
 		panic(err)
 	}
-	// G.726's scale leaks towards one unit, so a larger unit sends fewer samples
-	// of the quiet passages. At two bits few enough are sent as it is.
-	levels, swingBits := 1<<(width-1), 12
-	if width == adpcm.MinBits {
-		swingBits = 14
-	}
+	levels := 1 << (width - 1)
 	return quantiser{
-		g726: g726, top: levels - 1, overload: 1 + 1/float64(levels), swingBits: swingBits,
+		g726: g726, top: levels - 1, overload: 1 + 1/float64(levels),
 		lowest: math.MaxInt32, highest: math.MinInt32,
 	}
 }
@@ -47,7 +51,7 @@ func (q *quantiser) exchangeUnit(w *mirror.Wire, t *track.Track) {
 		lowest, highest := mirror.Extent(t)
 		q.lowest, q.highest = min(q.lowest, lowest), max(q.highest, highest)
 		swing := max(int64(q.highest)-int64(q.lowest), 0)
-		exponent = max(bits.Len64(uint64(swing))-q.swingBits+1, 0)
+		exponent = max(bits.Len64(uint64(swing))-swingBits+fractionBits, 0)
 	}
 	if w.Bit(exponent != q.exponent) {
 		exponent = int(w.Bits(uint64(exponent), 5))
@@ -56,7 +60,7 @@ func (q *quantiser) exchangeUnit(w *mirror.Wire, t *track.Track) {
 	}
 }
 
-func (q *quantiser) unit() float64 { return float64(int64(1)<<q.exponent) / 2 }
+func (q *quantiser) unit() float64 { return float64(int64(1)<<q.exponent) / (1 << fractionBits) }
 
 // level returns G.726's level for an error. At two bits G.726 has no zero, and
 // its inner level counts as one.
@@ -86,5 +90,11 @@ func (q *quantiser) value(level int, negative bool) float64 {
 func (q *quantiser) adapt(quantised float64) (level int) {
 	level = q.level(quantised)
 	q.g726.Adapt(level)
+	if level == 0 && q.top == 1 {
+		// The 2-bit scale is set for an inner level that corrects something. As a
+		// zero it has to be narrower, so it pulls three times as hard.
+		q.g726.Adapt(0)
+		q.g726.Adapt(0)
+	}
 	return level
 }

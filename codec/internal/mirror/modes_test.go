@@ -165,7 +165,7 @@ func TestModesStayInStepAndKeepTheirPromises(t *testing.T) {
 			}
 		}
 	}
-	assert.Equal(t, "22f7f0f5", fmt.Sprintf("%08x", checksum.Sum32()))
+	assert.Equal(t, "30c3a3fd", fmt.Sprintf("%08x", checksum.Sum32()))
 }
 
 func TestAnyBytesDecodeToSamplesInRange(t *testing.T) {

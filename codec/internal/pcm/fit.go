@@ -107,24 +107,31 @@ func (f *Fitter) choose(t *track.Track, limit Limit, bits int, lowest, highest f
 		first, last = MinBits, MaxBits
 	}
 	for width := first; width <= last; width++ {
-		if s := newScale(f.lawFor(width, limit), uint(width), lowest, highest); s.keeps(t, limit) {
+		if s := f.scaleOf(t, limit, uint(width), lowest, highest); s.keeps(t, limit) {
 			return s, true
 		}
 	}
 	return Scale{}, false
 }
 
-// lawFor returns the user's law if there is one. Otherwise µ-law makes the most
-// of a few given bits, and even steps keep a limit in the fewest bytes.
-func (f *Fitter) lawFor(width int, limit Limit) Law {
-	switch {
-	case f.law != AnyLaw:
-		return f.law
-	case f.bits != 0 && width < 16 && limit.Error == NoLimit.Error:
-		return MuLaw
-	default:
-		return Linear
+// scaleOf returns a scale of one width, in the user's law if there is one.
+// Otherwise a free width gets even steps, which keep a limit in the fewest bytes.
+// A given width gets µ-law, which is kinder to quiet passages, unless that breaks
+// the limit or is 6 dB noisier.
+func (f *Fitter) scaleOf(t *track.Track, limit Limit, bits uint, lowest, highest float64) Scale {
+	if f.law != AnyLaw {
+		return newScale(f.law, bits, lowest, highest)
 	}
+	even, curved := newScale(Linear, bits, lowest, highest), newScale(MuLaw, bits, lowest, highest)
+	if f.bits == 0 {
+		return even
+	}
+	if noise, ok := curved.measure(t, limit); ok {
+		if _, clearlyBetter := even.measure(t, Limit{limit.Error, noise / 4}); !clearlyBetter {
+			return curved
+		}
+	}
+	return even
 }
 
 // keeps reports whether quantising every sample of t keeps the limit.
@@ -132,17 +139,23 @@ func (s *Scale) keeps(t *track.Track, limit Limit) bool {
 	if limit == NoLimit {
 		return true
 	}
-	var noise float64
+	_, ok := s.measure(t, limit)
+	return ok
+}
+
+// measure returns the noise of quantising every sample of t. It gives up as soon
+// as the limit is broken.
+func (s *Scale) measure(t *track.Track, limit Limit) (noise float64, ok bool) {
 	for i := range t.Input {
 		if !t.Known(i) {
 			continue
 		}
 		miss := s.Miss(t, i)
 		if noise += float64(miss * miss); miss > limit.Error || noise > limit.Noise {
-			return false
+			return 0, false
 		}
 	}
-	return true
+	return noise, true
 }
 
 // Miss returns by how much sample i of t is off once it is quantised.
