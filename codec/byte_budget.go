@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -22,15 +23,22 @@ func (e *BitrateError) Error() string {
 	return fmt.Sprintf("the bit rate is too low to hold the container: the lowest that works is %g kbit/s", e.Lowest)
 }
 
-// tooLow returns the error for so many bytes in so many seconds, rounded up to
-// three digits.
-func tooLow(bytes, seconds float64) error {
-	kbps := bytes * 8 / 1000 / seconds * (1 + 1e-9)
-	decimals := 2 - int(math.Floor(math.Log10(kbps)))
-	if decimals < 0 {
-		return &BitrateError{math.Ceil(kbps)}
+// roundUp returns the next number above x that has three digits, or is whole.
+func roundUp(x float64) float64 {
+	scale := math.Pow10(max(0, 2-int(math.Floor(math.Log10(x)))))
+	return math.Ceil(x*scale*(1+1e-9)) / scale
+}
+
+// tooLow returns the error for a stream whose blocks need so many bytes. The
+// header holds the bit rate, so its own size depends on the answer.
+func (h header) tooLow(blocks float64, frames int64) error {
+	for bytes := blocks + h.framing(frames) - binary.MaxVarintLen64; ; bytes++ {
+		kbps := roundUp(bytes * 8 / 1000 / h.seconds(frames))
+		h.options.Target = Bitrate(kbps)
+		if h.seal(); !(blocks+h.framing(frames) > bytes) {
+			return &BitrateError{kbps}
+		}
 	}
-	return &BitrateError{math.Ceil(kbps*math.Pow10(decimals)) / math.Pow10(decimals)}
 }
 
 // A byteBudget keeps a bit rate over a whole stream.
@@ -121,20 +129,19 @@ func (b *byteBudget) plan(w *window, previewed bool) ([]goal, error) {
 	for _, p := range w.blocks {
 		floor += p.floor(nil)
 	}
-	b.frames += w.frames()
+	b.frames += framesOf(w.blocks)
 	horizon, floors := b.frames, floor
 	if previewed {
 		horizon, floors = b.foreseen, max(floor, b.Rest().Floor)
 	}
-	needed := b.framing(horizon) + b.spent + floors
-	spare := math.Floor(b.bytesPer(horizon)) - needed
+	spare := math.Floor(b.bytesPer(horizon)) - b.framing(horizon) - b.spent - floors
 	switch {
 	case horizon == 0 && w.last:
 		return nil, errors.New("an empty signal has no bit rate: choose another target")
 	case len(w.blocks) == 0:
 		return nil, nil
 	case spare < 0:
-		return nil, tooLow(needed, b.seconds(horizon))
+		return nil, b.tooLow(b.spent+floors, horizon)
 	}
 
 	g := goal{packets: w.blocks, to: b.tracks(), weights: b.weights(b.columns, w.blocks)}
@@ -189,7 +196,7 @@ func (b *byteBudget) spend(_ *window, goals []goal) error {
 	for i := range goals {
 		g := &goals[i]
 		if !g.Fits() {
-			return tooLow(b.framing(b.frames)+b.spent+g.cost(), b.seconds(b.frames))
+			return b.tooLow(b.spent+g.cost(), b.frames)
 		}
 		b.spent, b.level = b.spent+g.cost(), g.Level()
 		if g.share > 0 {

@@ -95,16 +95,16 @@ func encodePackets(coder track.Coder, packets []*packet) (track.Coder, error) {
 	if first.segmental() {
 		return encodeSegments(coder, packets)
 	}
-	tracks := tracksOf(packets, 0)
-	if !first.muted && len(tracks) > 0 {
+	for piece := 0; piece < first.pieces() && first.hasTracks(); piece++ {
+		tracks := tracksOf(packets, piece)
 		if err := coder.Encode(tracks); err != nil {
 			return nil, err
 		}
+		countSent(packets, tracks)
 	}
-	for i, p := range packets {
-		for j := range p.channels {
-			c := &p.channels[j]
-			c.sent = tracks[i*len(p.channels)+j].Sent
+	for _, p := range packets {
+		for i := range p.channels {
+			c := &p.channels[i]
 			for k := range c.noise {
 				c.worst = max(c.worst, p.measure(c, k))
 			}
@@ -113,12 +113,19 @@ func encodePackets(coder track.Coder, packets []*packet) (track.Coder, error) {
 	return coder, nil
 }
 
+func (p *packet) hasTracks() bool { return !p.muted && len(p.channels) > 0 }
+
+func countSent(packets []*packet, tracks []track.Track) {
+	for i := range tracks {
+		channels := len(packets[0].channels)
+		packets[i/channels].channels[i%channels].sent += tracks[i].Sent
+	}
+}
+
 // decodePackets runs a coder over unmarshalled packets of one shape.
 func decodePackets(coder track.Coder, packets []*packet) {
-	if first := packets[0]; !first.muted && len(first.channels) > 0 {
-		for i := range first.pieces() {
-			coder.Decode(tracksOf(packets, i))
-		}
+	for piece := 0; piece < packets[0].pieces() && packets[0].hasTracks(); piece++ {
+		coder.Decode(tracksOf(packets, piece))
 	}
 	for _, p := range packets {
 		for i := range p.channels {

@@ -3,6 +3,7 @@ package codec
 import (
 	"strings"
 
+	"github.com/nutc/nutc/codec/internal/best"
 	"github.com/nutc/nutc/codec/internal/differential"
 	"github.com/nutc/nutc/codec/internal/flagged"
 	"github.com/nutc/nutc/codec/internal/g726"
@@ -55,13 +56,13 @@ func (r *rules) advice() string {
 
 // Signals are taken for sensor readings below audioRate, and for music above
 // speechRate. That only steers defaults.
-const audioRate, speechRate = 4000, 24000
+const audioRate, telephoneRate, speechRate = 4000, 12000, 24000
 
 func residualModel(rate float64) (order int, forgetting float64) {
 	switch {
 	case rate < audioRate:
 		return 12, 0.998
-	case rate <= 12000:
+	case rate <= telephoneRate:
 		return 12, 0.985
 	case rate <= speechRate:
 		return 20, 0.992
@@ -93,6 +94,8 @@ func (h *header) newCoder() track.Coder {
 		return g726.New(g726.Config{Bits: o.Bits, Law: law}, channels)
 	case o.Mode == PCM:
 		return pcm.New(pcm.Config{Bits: o.Bits, Law: law, Promise: pcmPromises[o.Target.kind]}, channels)
+	case o.Preset == Best:
+		return best.New(best.Config{Channels: channels, Rate: h.format.Rate})
 	case o.Predictor == Lattice:
 		return residual.NewLattice(channels, o.Order, float32(o.Forgetting))
 	default:
@@ -126,10 +129,14 @@ func (h *header) inLanes() bool {
 // usualBlockFrames weighs the cost of starting a predictor afresh against the
 // length of what damage takes away.
 func (h *header) usualBlockFrames() int {
-	if h.format.Rate >= audioRate && h.format.Rate <= 12000 {
+	switch rate := h.format.Rate; {
+	case h.options.Preset == Best:
+		return best.BlockFrames(rate, max(1, h.tracks()))
+	case rate >= audioRate && rate <= telephoneRate:
 		return 8192
+	default:
+		return 16384
 	}
-	return 16384
 }
 
 // plainBits reports whether tracks are bit-packed instead of range coded.

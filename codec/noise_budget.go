@@ -25,7 +25,7 @@ type noiseAccount struct {
 
 // noiseTolerance is how much of its noise a signal may leave unspent: 0.09 dB.
 // A single block's noise is too jumpy a function of its step for that.
-const noiseTolerance, blockTolerance = 0.02, 0.045
+const noiseTolerance, blockTolerance = 0.02, 0.04
 
 func newNoiseBudget(h *header) *noiseBudget {
 	b := &noiseBudget{ratio: rate.PowerRatio(h.options.Target.value(0))}

@@ -18,6 +18,7 @@ type packet struct {
 	start    int64 // the position of the first frame in the signal
 	frames   int
 	phase    int  // how far into a 20 ms segment it starts
+	split    int  // if not 0, the frame at which its channels change step
 	opens    bool // it starts a block
 	muted    bool // it has no tracks, and decodes to each grid's origin
 	channels []channel
@@ -33,8 +34,8 @@ type packet struct {
 type channel struct {
 	grid   grid.Grid
 	output []int32 // the reconstruction, on the grid; 0 where missing
-	// steps holds the residual mode's step, or one for each segment under a
-	// segmental target. See [header.step] for what the numbers mean.
+	// steps holds the residual mode's step for each of the packet's pieces.
+	// See [header.step] for what the numbers mean.
 	steps []int64
 
 	// Samples that are not on the grid are missing to the mode. The gap coder
@@ -54,7 +55,7 @@ func newPacket(h *header) *packet {
 // reset empties p, to be filled with the frames from start on.
 func (p *packet) reset(start int64) {
 	p.start, p.phase = start, int(start%int64(p.segmentFrames()))
-	p.frames, p.opens, p.muted, p.analysed, p.times = 0, true, false, false, p.times[:0]
+	p.frames, p.split, p.opens, p.muted, p.analysed, p.times = 0, 0, true, false, false, p.times[:0]
 	for i := range p.channels {
 		c := &p.channels[i]
 		c.gaps, c.input, c.values = false, c.input[:0], c.values[:0]
@@ -89,17 +90,25 @@ func (p *packet) segment(i int) span {
 // pieces returns the number of calls in which a coder takes p, each with a step
 // of its own.
 func (p *packet) pieces() int {
-	if p.segmental() {
+	switch {
+	case p.segmental():
 		return p.segments()
+	case p.split > 0:
+		return 2
+	default:
+		return 1
 	}
-	return 1
 }
 
 func (p *packet) piece(i int) span {
-	if p.segmental() {
+	switch {
+	case p.segmental():
 		return p.segment(i)
+	case p.split > 0 && i == 0:
+		return span{0, p.split}
+	default:
+		return span{p.split, p.frames}
 	}
-	return span{0, p.frames}
 }
 
 // sameShape reports whether two packets can be coded side by side.

@@ -57,8 +57,9 @@ func encodeSegments(coder track.Coder, packets []*packet) (track.Coder, error) {
 		}
 
 		coder = attempt
-		for i, l := range lanes {
-			l.c.sent, l.c.worst = l.c.sent+tracks[i].Sent, max(l.c.worst, l.worst)
+		countSent(packets, tracks)
+		for _, l := range lanes {
+			l.c.worst = max(l.c.worst, l.worst)
 		}
 	}
 	return coder, nil

@@ -119,7 +119,7 @@ func (b *bucket) plan(lone []*packet, m *carry) ([]goal, error) {
 	p, g := lone[0], &b.goals[0]
 	income, floor := b.income(p), p.floor(m)
 	if floor > income+b.fill {
-		return nil, tooLow(floor/(1-bucketShortfall), b.seconds(int64(p.frames)))
+		return nil, &BitrateError{roundUp(floor * 8 / 1000 / (1 - bucketShortfall) / b.seconds(int64(p.frames)))}
 	}
 	guess := g.Level()
 	*g = goal{packets: lone, to: b.tracks(), weights: b.weights(b.columns, lone)}

@@ -90,7 +90,7 @@ func (p *packet) parts() int {
 func (p *packet) hasSteps() bool { return p.options.Mode == Residual && !p.muted }
 
 func (p *packet) hasDetails(m *carry) bool {
-	if p.opens || p.muted || p.segmental() || p.frames != m.frames {
+	if p.opens || p.muted || p.segmental() || p.split > 0 || p.frames != m.frames {
 		return true
 	}
 	for i := range p.channels {
@@ -128,6 +128,8 @@ func (p *packet) writeDetails(w *bitstream.BitWriter, m *carry) {
 	w.WriteFlag(p.muted)
 	if p.segmental() {
 		w.WriteGolomb(uint64(p.phase), 0)
+	} else {
+		w.WriteGolomb(uint64(p.split), 0)
 	}
 	for i := range p.channels {
 		c := &p.channels[i]
@@ -222,9 +224,11 @@ func (p *packet) unmarshal(m *carry) error {
 func (p *packet) readDetails(r *bitstream.BitReader, m *carry) (err error) {
 	present := p.head()&detailsBit != 0
 	flag := func() bool { return present && r.ReadFlag() }
-	p.muted, p.phase = flag(), 0
+	p.muted, p.phase, p.split = flag(), 0, 0
 	if present && p.segmental() {
 		p.phase = int(min(r.ReadGolomb(0), uint64(p.segmentFrames()-1)))
+	} else if present {
+		p.split = int(min(r.ReadGolomb(0), uint64(p.frames-1)))
 	}
 	p.allocate()
 	for i := range p.channels {

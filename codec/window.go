@@ -49,8 +49,8 @@ func (w *window) grow(h *header, start int64) *packet {
 	return p
 }
 
-func (w *window) frames() (sum int64) {
-	for _, p := range w.blocks {
+func framesOf(packets []*packet) (sum int64) {
+	for _, p := range packets {
 		sum += int64(p.frames)
 	}
 	return sum

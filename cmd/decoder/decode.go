@@ -13,16 +13,17 @@ import (
 )
 
 type decodeCommand struct {
-	In       string    `arg:"" help:"A .nutc or G.726 file, or - for standard input."`
-	Output   string    `short:"o" placeholder:"OUT" help:"The .wav, .flac, .csv or .raw file to write, or - for standard output (default: the input's name, ending as the original did)."`
-	Force    bool      `short:"f" help:"Replace the output if it exists."`
-	Start    cli.Time  `placeholder:"T" help:"Start at this time, such as 90, 1.5s or 1:30."`
-	Duration *cli.Time `placeholder:"T" help:"Decode no more than this long."`
-	Salvage  bool      `help:"Conceal damage instead of failing, list it, and exit with status 3."`
-	Raw      string    `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
-	PlainCSV bool      `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
-	Threads  int       `placeholder:"N" help:"Threads to use (default: one for each CPU)."`
-	JSON     bool      `name:"json" help:"Print the summary as JSON."`
+	In         string    `arg:"" help:"A .nutc or G.726 file, or - for standard input."`
+	Output     string    `short:"o" placeholder:"OUT" help:"The .wav, .flac, .csv or .raw file to write, or - for standard output (default: the input's name, ending as the original did)."`
+	Force      bool      `short:"f" help:"Replace the output if it exists."`
+	Start      cli.Time  `placeholder:"T" help:"Start at this time, such as 90, 1.5s or 1:30."`
+	Duration   *cli.Time `placeholder:"T" help:"Decode no more than this long."`
+	Salvage    bool      `help:"Conceal damage instead of failing, list it, and exit with status 3."`
+	Raw        string    `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
+	PlainCSV   bool      `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
+	WholeBytes bool      `help:"Label 12-bit samples as 16-bit and 20-bit as 24-bit, which sox needs."`
+	Threads    int       `placeholder:"N" help:"Threads to use (default: one for each CPU)."`
+	JSON       bool      `name:"json" help:"Print the summary as JSON."`
 
 	g726Flags
 }
@@ -54,7 +55,7 @@ func (c *decodeCommand) Run() error {
 
 	format := source.Format()
 	path := cli.OutputName(c.Output, c.In, signalfile.KindOf(format).Extension())
-	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{Frames: source.Frames(), Raw: c.Raw, PlainCSV: c.PlainCSV}, c.In)
+	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{Frames: source.Frames(), Raw: c.Raw, PlainCSV: c.PlainCSV, WholeBytes: c.WholeBytes}, c.In)
 	if err != nil {
 		return err
 	}

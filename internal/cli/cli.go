@@ -79,7 +79,7 @@ func Main[Grammar any](name, description string, grammar *Grammar) {
 	if err == nil {
 		return
 	}
-	Warn(err.Error())
+	say(err.Error())
 	switch {
 	case errors.As(err, new(usageError)) || errors.Is(err, codec.ErrOptions):
 		fmt.Fprintf(os.Stderr, "Try '%s --help'.\n", name)
@@ -113,8 +113,10 @@ func printHelp(options kong.HelpOptions, ctx *kong.Context) error {
 	return kong.DefaultHelpPrinter(options, inner)
 }
 
-// Warn prints a message on standard error, behind the program's name.
-func Warn(message string) { fmt.Fprintf(os.Stderr, "%s: %s\n", program, message) }
+// Warn tells the user of something that does not stop the command.
+func Warn(message string) { say("warning: " + message) }
+
+func say(message string) { fmt.Fprintf(os.Stderr, "%s: %s\n", program, message) }
 
 // PrintJSON writes a report as indented JSON.
 func PrintJSON[Report any](w io.Writer, report Report) error {

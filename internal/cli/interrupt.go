@@ -41,7 +41,7 @@ func watchSignals() {
 			for path := range interrupts.unfinished {
 				_ = os.Remove(path) // there is nothing more to be done about it
 			}
-			Warn("interrupted")
+			say("interrupted")
 			os.Exit(exitFailed)
 		}
 	}()

@@ -28,10 +28,14 @@ type Search struct {
 	Finest, Coarsest Level
 	Grain            Level // levels that differ by less are the same to the caller
 	Patience         int   // trials
+	// Blends says that the caller can code part of the signal at another level:
+	// see [Search.Blend].
+	Blends bool
 
 	at                Level
 	trials            int
-	settled           bool
+	resigned          bool // it has gone back to the best level tried
+	blend             blend
 	last              trial
 	under, over, best trial // the nearest on either side, and the dearest that fits
 }
@@ -54,12 +58,14 @@ func (s *Search) Level() Level { return s.at }
 func (s *Search) Fits() bool { return s.last.cost <= s.High }
 
 // Observe takes the cost at [Search.Level], and reports whether there is now
-// another level to try. A search that has settled may go on being told its cost,
+// another level to try. A search that has ended may go on being told its cost,
 // which can change when tracks depend on each other, and resumes if it must.
 func (s *Search) Observe(cost float64) (again bool) {
 	previous, now := s.last, trial{true, s.at, cost}
 	s.last = now
-	s.trials++
+	if s.trials++; s.blend.active {
+		return s.observeBlend(cost)
+	}
 	safest, dearest, inward := s.Finest, s.Coarsest, Level(1)
 	if s.Cost == Bytes {
 		safest, dearest, inward = dearest, safest, -1
@@ -69,11 +75,10 @@ func (s *Search) Observe(cost float64) (again bool) {
 	case cost > s.High && s.at == safest:
 		return false
 	case cost > s.High:
-		if s.over = now; s.settled {
-			s.settled, s.under, s.best = false, trial{}, trial{}
+		if s.over = now; s.resigned || s.best.level == s.at {
+			s.resigned, s.under, s.best = false, trial{}, trial{}
 		}
-	case s.settled || cost >= s.Low || s.at == dearest:
-		s.settled = true
+	case s.resigned || cost >= s.Low || s.at == dearest:
 		return false
 	default:
 		if s.under = now; !s.best.made || cost >= s.best.cost {
@@ -83,7 +88,12 @@ func (s *Search) Observe(cost float64) (again bool) {
 
 	closed := s.under.made && s.over.made && (s.over.level-s.under.level)*inward <= s.Grain
 	if s.best.made && (closed || s.trials >= s.Patience) {
-		s.settled, s.at = true, s.best.level
+		if s.resigned, s.at = true, s.best.level; s.Blends && s.over.made {
+			// A small share at a much dearer level disturbs the least of the signal.
+			dear := max(s.Finest, min(s.Coarsest, s.over.level+inward*Octave))
+			s.blend = blend{active: true, cliff: s.over.level, dear: dear, now: mix{level: s.at}, over: mix{share: 1, cost: 2 * s.over.cost}}
+			return s.observeBlend(s.best.cost)
+		}
 		return s.at != now.level
 	}
 
@@ -99,6 +109,16 @@ func (s *Search) Observe(cost float64) (again bool) {
 	}
 	s.at = max(s.Finest, min(s.Coarsest, s.at+distance*inward))
 	return true
+}
+
+// Blend returns a dearer level, and the share of the signal, up to its end, that
+// is to have that one instead of [Search.Level].
+func (s *Search) Blend() (dear Level, share float64) { return s.blend.dear, s.blend.now.share }
+
+func (s *Search) observeBlend(cost float64) (again bool) {
+	again = s.blend.observe(cost, s.Low, s.High)
+	s.at = max(s.Finest, min(s.Coarsest, s.blend.now.level))
+	return again
 }
 
 // Toward returns the level that the last trial suggests for a given cost.
