@@ -21,7 +21,7 @@ type mix struct {
 	share, cost float64
 }
 
-const blendTrials, scatterTrials = 12, 64
+const blendTrials, scatterTrials = 12, 40
 
 // observe takes the cost of the present mix, and reports whether there is
 // another to try.
@@ -40,7 +40,7 @@ func (b *blend) observe(cost, low, high float64) (again bool) {
 		b.now = b.best
 	case b.trials > blendTrials:
 		_, scatter := math.Modf(float64(float64(b.trials) * math.Phi))
-		b.now = mix{level: b.cliff + Level((scatter-0.5)*float64(Octave/2))}
+		b.now = mix{level: b.cliff + Level((scatter-0.5)*float64(Octave/4))}
 	default:
 		margin := min(0.4, float64(b.trials*b.trials)/64) // trust the line less as it misses
 		along := ((low+high)/2 - b.under.cost) / (b.over.cost - b.under.cost)
