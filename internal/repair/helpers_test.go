@@ -1,0 +1,113 @@
+package repair
+
+import (
+	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/nutc/nutc/codec"
+)
+
+var (
+	phone = codec.Format{Rate: 8000, Channels: 1, Encoding: codec.Integer, Bits: 16}
+	gauge = codec.Format{Rate: 1, Channels: 1, Encoding: codec.Table}
+	nan   = math.NaN()
+)
+
+// A memory is a Reader that gives at most step samples at a time, then err.
+type memory struct {
+	samples []float64
+	step    int
+	err     error
+}
+
+func from(samples []float64) *memory { return &memory{samples, len(samples), io.EOF} }
+
+func (m *memory) Read(samples []float64) (int, error) {
+	if len(m.samples) == 0 {
+		return 0, m.err
+	}
+	n := copy(samples[:min(len(samples), m.step)], m.samples)
+	m.samples = m.samples[n:]
+	return n, nil
+}
+
+func readAll(r Reader) (all []float64, err error) {
+	buffer := make([]float64, 5000)
+	for err == nil {
+		var n int
+		n, err = r.Read(buffer)
+		all = append(all, buffer[:n]...)
+	}
+	return all, err
+}
+
+// filled runs x through a filler, and checks that the known samples are kept.
+func filled(t testing.TB, x []float64, f codec.Format, o Options) ([]float64, Stats) {
+	t.Helper()
+	filler, err := New(from(x), f, o)
+	require.NoError(t, err)
+	y, err := readAll(filler)
+	require.Equal(t, io.EOF, err)
+	require.Len(t, y, len(x))
+	for i, v := range x {
+		if !math.IsNaN(v) && math.Float64bits(v) != math.Float64bits(y[i]) {
+			require.Failf(t, "a known sample changed", "sample %d went from %g to %g", i, v, y[i])
+		}
+	}
+	return y, filler.Stats()
+}
+
+func generate(n int, sample func(t float64) float64) []float64 {
+	x := make([]float64, n)
+	for t := range x {
+		x[t] = sample(float64(t))
+	}
+	return x
+}
+
+func chord(n int) []float64 {
+	return generate(n, func(t float64) float64 { return math.Round(8000*math.Sin(t/5) + 3000*math.Sin(t/1.7+1)) })
+}
+
+// scatter loses each sample with the given probability.
+func scatter(x []float64, loss float64) []float64 {
+	random, y := rand.New(rand.NewPCG(1, 2)), slices.Clone(x)
+	for i := range y {
+		if random.Float64() < loss {
+			y[i] = nan
+		}
+	}
+	return y
+}
+
+func without(x []float64, gaps ...span) []float64 {
+	y := slices.Clone(x)
+	for _, gap := range gaps {
+		for t := gap.start; t < gap.end; t++ {
+			y[t] = nan
+		}
+	}
+	return y
+}
+
+func snr(x, y []float64) float64 {
+	var signal, noise float64
+	for i, v := range x {
+		signal += v * v
+		noise += (v - y[i]) * (v - y[i])
+	}
+	return 10 * math.Log10(signal/noise)
+}
+
+// steepest returns the largest step from one sample to the next.
+func steepest(x []float64) (step float64) {
+	for t := 1; t < len(x); t++ {
+		step = max(step, math.Abs(x[t]-x[t-1]))
+	}
+	return step
+}
