@@ -1,0 +1,227 @@
+package remote
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"time"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/peer"
+	"google.golang.org/grpc/status"
+
+	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
+)
+
+// A call is one Transmit at a receiver. Its own goroutine decodes. A second reads
+// one request ahead, so that waiting for the next can be cut short, and a third
+// is the [responder].
+type call struct {
+	*Receiver
+	ctx      context.Context // its cause is the status to end with
+	cancel   context.CancelCauseFunc
+	arrivals chan arrival
+	idle     *time.Timer
+	log      *slog.Logger
+
+	session *session // nil until the stream is accepted
+}
+
+type arrival struct {
+	request *nutcv1.TransmitRequest
+	err     error
+}
+
+var (
+	errAbandoned = withCode(codes.FailedPrecondition, errors.New("the sender has abandoned it"))
+	errLinkLost  = withCode(codes.Canceled, errors.New("the link is lost"))
+)
+
+// answer runs a call to its end, and returns its status.
+func (r *Receiver) answer(stream nutcv1.ReceiverService_TransmitServer) error {
+	c := &call{Receiver: r, arrivals: make(chan arrival), idle: time.NewTimer(r.options.Limits.Idle), log: r.options.Logger}
+	defer c.idle.Stop()
+	c.ctx, c.cancel = context.WithCancelCause(context.Background())
+	defer c.cancel(nil)
+	defer context.AfterFunc(r.running, func() { c.cancel(errStopping) })()
+	if from, known := peer.FromContext(stream.Context()); known {
+		c.log = c.log.With("peer", from.Addr.String())
+	}
+
+	err := authenticate(stream.Context(), r.options.Token)
+	if err == nil {
+		go c.read(stream)
+		err = c.serve(stream)
+	}
+	c.report(err)
+	if errors.Is(err, errAbandoned) {
+		return nil // as the sender asked
+	}
+	return err
+}
+
+// read ends when the call does, at the latest.
+func (c *call) read(stream nutcv1.ReceiverService_TransmitServer) {
+	for {
+		request, err := stream.Recv()
+		if code := status.Code(err); code == codes.Canceled || code == codes.Unavailable {
+			err = errLinkLost
+		}
+		select {
+		case c.arrivals <- arrival{request, err}:
+		case <-c.ctx.Done():
+			return
+		}
+		if err != nil {
+			return
+		}
+	}
+}
+
+// next waits for a request. It returns [io.EOF] if the sender has closed its side.
+func (c *call) next() (*nutcv1.TransmitRequest, error) {
+	c.idle.Reset(c.options.Limits.Idle)
+	select {
+	case a := <-c.arrivals:
+		return a.request, a.err
+	case <-c.idle.C:
+		return nil, withCode(codes.DeadlineExceeded, fmt.Errorf("the stream has been idle for the limit of %v", c.options.Limits.Idle))
+	case <-c.ctx.Done():
+		return nil, context.Cause(c.ctx)
+	}
+}
+
+func (c *call) serve(stream nutcv1.ReceiverService_TransmitServer) (err error) {
+	first, err := c.next()
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	k, err := keyOf(first)
+	if err != nil {
+		return withCode(codes.InvalidArgument, err)
+	}
+	c.log = c.log.With("stream", k.name)
+	responses := startResponder(stream, time.Duration(first.GetOpen().GetKeepaliveMillis())*time.Millisecond, c.cancel)
+	defer responses.stop()
+
+	place, err := c.roster.enter(c.ctx, k, c.cancel)
+	if err != nil {
+		return err
+	}
+	defer func() { c.roster.leave(place, err) }()
+	s, err := c.openSession(place, first.GetOpen())
+	if err != nil {
+		return err
+	}
+	place.session, c.session = s, s
+	if !s.complete {
+		c.greet()
+		responses.accept(s, c.options.Limits.MessageBytes)
+		err = c.receive(responses)
+		err = cmp.Or(responses.detach(), err)
+		s.close(err != nil && !passing(err))
+		if err != nil {
+			return err
+		}
+	}
+	responses.complete()
+	return c.awaitFarewell()
+}
+
+func keyOf(first *nutcv1.TransmitRequest) (key, error) {
+	open := first.GetOpen()
+	switch {
+	case open == nil || len(first.GetPackets()) > 0 || first.GetEnd():
+		return key{}, errors.New("a call's first message must have open, and nothing else")
+	case len(open.GetId()) != idSize:
+		return key{}, fmt.Errorf("a stream's id takes %d bytes, not %d", idSize, len(open.GetId()))
+	}
+	return key{open.GetName(), [idSize]byte(open.GetId())}, checkName(open.GetName())
+}
+
+// receive takes packets, and returns nil once the stream is finished.
+func (c *call) receive(responses *responder) error {
+	s := c.session
+	for {
+		request, err := c.next()
+		switch due := s.frames.Load(); {
+		case errors.Is(err, io.EOF):
+			return errAbandoned
+		case err != nil:
+			return err
+		case request.GetOpen() != nil || len(request.GetPackets()) == 0 && !request.GetEnd():
+			return withCode(codes.InvalidArgument, errors.New("every message after the first must have packets or end, and no open"))
+		case request.GetSequence() != uint64(due):
+			return withCode(codes.OutOfRange, fmt.Errorf("the sequence number is %d, and %d is due", request.GetSequence(), due))
+		}
+		for _, packet := range request.GetPackets() {
+			if c.ctx.Err() != nil {
+				return context.Cause(c.ctx)
+			}
+			commitDue, err := s.take(packet)
+			if commitDue && err == nil {
+				err = responses.commit()
+			}
+			if err != nil {
+				return err
+			}
+		}
+		if request.GetEnd() {
+			return s.finish(c.ctx)
+		}
+	}
+}
+
+// awaitFarewell waits for the sender to close its side, which shows that it knows
+// the stream is complete and will not ask again.
+func (c *call) awaitFarewell() error {
+	for {
+		switch _, err := c.next(); {
+		case errors.Is(err, io.EOF):
+			if c.folder != nil {
+				c.folder.forget(c.session.key)
+			}
+			return nil
+		case err != nil:
+			return err
+		}
+	}
+}
+
+func (c *call) greet() {
+	if frames := c.session.frames.Load(); frames > 0 {
+		c.counts.resumed.Add(1)
+		c.log.Info("resumed", "frame", frames)
+		return
+	}
+	f, o := c.session.stream.Format, c.session.decoder.Options()
+	c.log.Info("started", "rate", f.Rate, "channels", f.Channels, "mode", o.Mode)
+}
+
+// report logs and counts a call that did not end with its stream.
+func (c *call) report(err error) {
+	s := c.session
+	if err == nil || s != nil && s.complete {
+		return
+	}
+	log := c.log.With("code", status.Code(err).String(), "cause", status.Convert(err).Message())
+	if s != nil {
+		log = log.With("frames", s.frames.Load())
+		if s.stream.Path != "" && s.frames.Load() > 0 {
+			log = log.With("kept_in", s.stream.Path)
+		}
+	}
+	switch {
+	case passing(err):
+		log.Warn("interrupted")
+	case s == nil:
+		c.counts.refused.Add(1)
+		log.Warn("refused")
+	default:
+		c.counts.failed.Add(1)
+		log.Error("failed")
+	}
+}

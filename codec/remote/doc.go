@@ -1,0 +1,12 @@
+// Package remote carries a signal from a [Sender] to a [Receiver] over gRPC, live,
+// and loses nothing when the link or the receiver dies.
+//
+// The sender keeps each packet until the receiver says that it is on disk, and
+// after a failure sends again from wherever the receiver stands. The receiver
+// decodes each packet as it comes, checks it against the sender's own
+// reconstruction, and appends it to an ordinary .nutc file. That file is all the
+// state a stream has, so any receiver that shares the folder can carry on.
+//
+// It is a package apart so that programs which only use codec do not link gRPC.
+// docs/protocol.md describes what goes over the wire.
+package remote

@@ -1,0 +1,209 @@
+package remote
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+	"google.golang.org/grpc/codes"
+
+	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/internal/durable"
+)
+
+// A folder is where receivers keep their streams. Any number of processes may
+// share one, and any of them may die between two steps.
+//
+//	NAME.nutc            the journal
+//	.nutc/NAME.owner     the id of the sender that may add to the journal
+//	.nutc/NAME.ID.lock   held while the whole stream is handed over
+//	.nutc/NAME.ID.done   a receipt, until the sender is known to have heard
+//	.nutc/lock           held while a name is taken or given up
+type folder struct {
+	root  *os.Root // no name or link leads out of it
+	mu    sync.Mutex
+	names *flock.Flock // shuts out other processes, and mu other goroutines
+}
+
+const (
+	stateDir      = ".nutc"
+	ownerSuffix   = ".owner"
+	receiptSuffix = ".done"
+	// receiptLife is far longer than any sender keeps trying.
+	receiptLife = 30 * 24 * time.Hour
+	lockPoll    = 5 * time.Millisecond
+)
+
+func (k key) journalFile() string { return k.name + ".nutc" }
+func (k key) ownerFile() string   { return filepath.Join(stateDir, k.name+ownerSuffix) }
+func (k key) receiptFile() string { return k.stateFile(receiptSuffix) }
+func (k key) stateFile(suffix string) string {
+	return filepath.Join(stateDir, fmt.Sprintf("%s.%x%s", k.name, k.id, suffix))
+}
+
+func openFolder(dir string) (*folder, error) {
+	if err := os.MkdirAll(filepath.Join(dir, stateDir), 0o777); err != nil {
+		return nil, err
+	}
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return nil, err
+	}
+	f := &folder{root: root}
+	f.names = f.newLock(filepath.Join(stateDir, "lock"))
+	if err := f.withNames(func() error { return nil }); err != nil { // fail now if it is read-only
+		return nil, errors.Join(err, root.Close())
+	}
+	return f, nil
+}
+
+func (f *folder) path(file string) string { return filepath.Join(f.root.Name(), file) }
+
+func (f *folder) newLock(file string) *flock.Flock {
+	return flock.New(f.path(file), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+}
+
+func (f *folder) withNames(do func() error) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.names.Lock(); err != nil {
+		return err
+	}
+	defer f.names.Unlock() //nolint:errcheck // a lock that is held can be released
+	return do()
+}
+
+func (f *folder) has(file string) bool {
+	_, err := f.root.Lstat(file)
+	return err == nil
+}
+
+func (f *folder) owns(k key) bool {
+	id, err := f.root.ReadFile(k.ownerFile())
+	return err == nil && bytes.Equal(id, k.id[:])
+}
+
+// errDone is how claim says that a stream was finished earlier.
+var errDone = errors.New("the stream is finished")
+
+// claim opens a stream's journal. If there is none it takes the name and creates
+// one, provided that admit agrees.
+func (f *folder) claim(k key, admit func() error) (file *os.File, err error) {
+	err = f.withNames(func() (err error) {
+		switch exists := f.has(k.journalFile()); {
+		case f.has(k.receiptFile()):
+			return errDone
+		case exists && f.owns(k):
+			file, err = f.root.OpenFile(k.journalFile(), os.O_RDWR, 0)
+			return err
+		case exists:
+			return errTaken(k.name)
+		}
+		if err := admit(); err != nil {
+			return err
+		}
+		if err := f.root.WriteFile(k.ownerFile(), k.id[:], 0o666); err != nil {
+			return err
+		}
+		file, err = f.root.OpenFile(k.journalFile(), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := errors.Join(durable.File(f.path(k.ownerFile())), durable.Folder(f.root.Name())); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return file, nil
+}
+
+func errTaken(name string) error {
+	return withCode(codes.AlreadyExists, fmt.Errorf("another stream has the name %q", name))
+}
+
+// finish passes a whole journal to handOver, in one process at a time, until that
+// has succeeded once. Then it writes the receipt and gives up the name.
+func (f *folder) finish(ctx context.Context, k key, keep bool, handOver func() error) error {
+	lock := f.newLock(k.stateFile(".lock"))
+	if _, err := lock.TryLockContext(ctx, lockPoll); err != nil {
+		return err
+	}
+	defer func() {
+		_ = lock.Unlock() // a lock that is held can be released
+		if !f.owns(k) {   // nothing is left to guard, so a second lock of this name does no harm
+			_ = f.root.Remove(k.stateFile(".lock"))
+		}
+	}()
+	if !f.has(k.receiptFile()) {
+		if !f.owns(k) || !f.has(k.journalFile()) {
+			return withCode(codes.DataLoss, errors.New("the stream's file has been removed"))
+		}
+		if err := handOver(); err != nil {
+			return err
+		}
+		if err := f.root.WriteFile(k.receiptFile(), nil, 0o666); err != nil {
+			return err
+		}
+	}
+	if err := durable.File(f.path(k.receiptFile())); err != nil {
+		return err
+	}
+	return f.release(k, keep)
+}
+
+// release gives up a name, and unless told to keep it, removes the journal.
+func (f *folder) release(k key, keep bool) error {
+	return f.withNames(func() error {
+		if !f.owns(k) {
+			return nil
+		}
+		if !keep {
+			if err := f.root.Remove(k.journalFile()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return err
+			}
+		}
+		return f.root.Remove(k.ownerFile())
+	})
+}
+
+// forget removes a receipt. One that stays does no harm, and is swept up later.
+func (f *folder) forget(k key) { _ = f.root.Remove(k.receiptFile()) }
+
+// sweep removes old receipts, and returns the streams that hold a name.
+func (f *folder) sweep() (streams []key, err error) {
+	entries, err := fs.ReadDir(f.root.FS(), stateDir)
+	for _, entry := range entries {
+		file := filepath.Join(stateDir, entry.Name())
+		if name, isOwner := strings.CutSuffix(entry.Name(), ownerSuffix); isOwner {
+			if id, err := f.root.ReadFile(file); err == nil && len(id) == idSize {
+				streams = append(streams, key{name, [idSize]byte(id)})
+			}
+		} else if info, err := entry.Info(); err == nil && strings.HasSuffix(file, receiptSuffix) && time.Since(info.ModTime()) > receiptLife {
+			_ = f.root.Remove(file) // another receiver may have been quicker
+		}
+	}
+	return streams, err
+}
+
+// inspect reads the two ends of a journal.
+func (f *folder) inspect(k key) (header []byte, frames int64, whole bool) {
+	file, err := f.root.Open(k.journalFile())
+	if err != nil {
+		return nil, 0, false
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	stored, err := bitstream.NewReader(file)
+	if err != nil {
+		return nil, 0, false
+	}
+	frames, err = stored.Length()
+	return stored.Header(), frames, err == nil
+}

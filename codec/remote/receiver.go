@@ -1,0 +1,156 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"net"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/health"
+	"google.golang.org/grpc/health/grpc_health_v1"
+	"google.golang.org/grpc/keepalive"
+	"google.golang.org/grpc/reflection"
+
+	"github.com/nutc/nutc/codec"
+	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
+)
+
+// A Receiver is a gRPC server that takes streams from a [Sender]. It also offers
+// the standard health and reflection services, which need no token.
+type Receiver struct {
+	options  ReceiverOptions
+	listener net.Listener
+	folder   *folder // nil without a Dir
+	roster   *roster
+
+	running context.Context
+	stop    context.CancelCauseFunc
+	counts  struct{ finished, resumed, refused, failed, packets, bytes, samples atomic.Int64 }
+}
+
+// ReceiverStats count what a [Receiver] has done.
+type ReceiverStats struct {
+	// Active is the streams that hold a place now.
+	Active int64
+	// Finished streams arrived whole. Refused ones were not let in, and Failed
+	// ones were stopped by an error. Resumed counts calls that carried one on.
+	Finished, Refused, Failed, Resumed int64
+	// Packets were decoded, with this many bytes of payload and samples.
+	Packets, PayloadBytes, Samples int64
+}
+
+// Listen opens a receiver at address, which is HOST:PORT. Port 0 picks a free one.
+// Call [Receiver.Serve] next.
+func Listen(address string, o ReceiverOptions) (*Receiver, error) {
+	if err := o.resolve(); err != nil {
+		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
+	}
+	local, err := net.ResolveTCPAddr("tcp", address)
+	if err == nil && !o.mayListenAt(local.IP) {
+		err = fmt.Errorf("other computers could reach %q without TLS and authentication, and %w", address, ErrInsecure)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
+	}
+	r := &Receiver{options: o}
+	if r.listener, err = net.ListenTCP("tcp", local); err != nil {
+		return nil, err
+	}
+	if o.Dir != "" {
+		if r.folder, err = openFolder(o.Dir); err != nil {
+			return nil, errors.Join(fmt.Errorf("cannot keep streams in %s: %w", o.Dir, err), r.listener.Close())
+		}
+	}
+	r.running, r.stop = context.WithCancelCause(context.Background())
+	r.roster = newRoster(&r.options, r.stop)
+	return r, nil
+}
+
+// Addr returns the address that r listens at, as HOST:PORT.
+func (r *Receiver) Addr() string { return r.listener.Addr().String() }
+
+// Stats may be called at any time.
+func (r *Receiver) Stats() ReceiverStats {
+	c := &r.counts
+	return ReceiverStats{
+		Active: int64(r.roster.size()), Finished: c.finished.Load(), Refused: c.refused.Load(), Failed: c.failed.Load(),
+		Resumed: c.resumed.Load(), Packets: c.packets.Load(), PayloadBytes: c.bytes.Load(), Samples: c.samples.Load(),
+	}
+}
+
+var errStopping = withCode(codes.Unavailable, errors.New("the receiver is stopping"))
+
+// Serve takes streams until ctx is done. Then it makes safe what has arrived, waits
+// for the callbacks, tells the senders to try again, and returns nil. With Once it
+// also returns when its stream has ended, with an error unless that was whole.
+// It can be called only once.
+func (r *Receiver) Serve(ctx context.Context) error {
+	server, checks := r.newServer(), health.NewServer()
+	nutcv1.RegisterReceiverServiceServer(server, service{Receiver: r})
+	checks.SetServingStatus(nutcv1.ReceiverService_ServiceDesc.ServiceName, grpc_health_v1.HealthCheckResponse_SERVING)
+	grpc_health_v1.RegisterHealthServer(server, checks)
+	reflection.Register(server)
+
+	var tasks sync.WaitGroup
+	tasks.Go(func() { r.stop(server.Serve(r.listener)) })
+	if r.folder != nil && !r.options.Once {
+		tasks.Go(r.finishLeftovers)
+	}
+	select {
+	case <-ctx.Done():
+		r.stop(nil)
+	case <-r.running.Done():
+	}
+
+	checks.Shutdown()
+	impatience := time.AfterFunc(farewell, server.Stop) // a dead link never takes its leave
+	server.GracefulStop()
+	impatience.Stop()
+	tasks.Wait()
+	r.roster.close()
+	if r.folder != nil {
+		_ = r.folder.root.Close() // it is only a handle to the folder
+	}
+	if err := context.Cause(r.running); !errors.Is(err, context.Canceled) {
+		return err
+	}
+	return nil
+}
+
+func (r *Receiver) newServer() *grpc.Server {
+	const ping, spareCalls = 10 * time.Second, 64
+	limits := r.options.Limits
+	options := []grpc.ServerOption{
+		grpc.MaxRecvMsgSize(limits.MessageBytes),
+		// A load balancer may put every stream on one connection, and those over
+		// the limit are to be refused, not queued.
+		grpc.MaxConcurrentStreams(uint32(min(limits.Streams, math.MaxInt32)) + spareCalls),
+		grpc.MaxHeaderListSize(64 << 10),
+		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(16 * window),
+		grpc.ConnectionTimeout(ping),
+		grpc.KeepaliveParams(keepalive.ServerParameters{Time: ping, Timeout: ping, MaxConnectionIdle: max(limits.Idle, ping)}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: ping / 2, PermitWithoutStream: true}),
+		grpc.WaitForHandlers(true),
+	}
+	if r.options.TLS != nil {
+		options = append(options, grpc.Creds(loggedTLS{credentials.NewTLS(r.options.TLS), r}))
+	}
+	return grpc.NewServer(options...)
+}
+
+// service keeps the gRPC method out of a Receiver's own.
+type service struct {
+	nutcv1.UnimplementedReceiverServiceServer
+	*Receiver
+}
+
+func (s service) Transmit(stream nutcv1.ReceiverService_TransmitServer) error {
+	return s.answer(stream)
+}
