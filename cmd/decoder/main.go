@@ -14,6 +14,7 @@ type commands struct {
 	Decode decodeCommand `cmd:"" default:"withargs" help:"Decode a file."`
 	Info   infoCommand   `cmd:"" help:"Describe a .nutc file and check its bytes."`
 	Smooth smoothCommand `cmd:"" help:"Take the noise out of a signal."`
+	Serve  serveCommand  `cmd:"" help:"Receive signals from 'encoder send'."`
 }
 
 const description = `Turn a .nutc file, or G.726, back into a signal.

@@ -11,6 +11,7 @@ type commands struct {
 	Version kong.VersionFlag `help:"Print the version."`
 
 	Encode encodeCommand `cmd:"" default:"withargs" help:"Encode a signal."`
+	Send   sendCommand   `cmd:"" help:"Send a signal to 'decoder serve', live."`
 }
 
 const description = `Compress speech, audio or sensor data, with a promise about the result.

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/nutc/nutc/codec/remote"
+	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/secrets"
+)
+
+type serveCommand struct {
+	Listen string `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"Where to listen (default ${default}). Port 0 picks a free one."`
+	Dir    string `placeholder:"DIR" help:"The folder for the streams. Several receivers may share it."`
+	Format string `placeholder:"KIND" help:"Write wav, flac, csv or raw, or nutc to leave streams encoded (default: the kind that went in, and wav for raw samples)."`
+	Raw    string `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
+	Once   bool   `help:"Take one stream, through any reconnections, and exit."`
+	Output string `short:"o" placeholder:"OUT" help:"With --once, the file to write, or - to write samples to standard output as they arrive."`
+	Force  bool   `short:"f" help:"Replace OUT if it exists. A stream in DIR is never replaced."`
+
+	TLSCert   string `group:"Security" name:"tls-cert" and:"tls" placeholder:"FILE" help:"Use TLS, with this PEM certificate."`
+	TLSKey    string `group:"Security" name:"tls-key" and:"tls" placeholder:"FILE" help:"The certificate's private key."`
+	TLSCA     string `group:"Security" name:"tls-ca" placeholder:"FILE" help:"Mutual TLS: senders must show a certificate from this authority."`
+	TokenFile string `group:"Security" placeholder:"FILE" help:"Senders must show the token in this file (default: $$NUTC_TOKEN, if set)."`
+	Insecure  bool   `group:"Security" help:"Listen beyond loopback even without TLS and a token or mutual TLS."`
+
+	MaxStreams       int      `group:"Limits" default:"1024" placeholder:"N" help:"Streams at one time (default ${default})."`
+	MaxChannels      int      `group:"Limits" default:"256" placeholder:"N" help:"Channels in a stream (default ${default})."`
+	MaxPacketSamples int      `group:"Limits" default:"131072" placeholder:"N" help:"Samples in a packet, over all channels (default ${default})."`
+	MaxMessageBytes  int      `group:"Limits" default:"2097152" placeholder:"N" help:"Bytes in a gRPC message (default ${default})."`
+	MaxIdle          cli.Time `group:"Limits" default:"2m" placeholder:"T" help:"How long a sender may send nothing, or with --once be away (default ${default})."`
+
+	LogFormat string `group:"Monitoring" enum:"text,json" default:"text" placeholder:"FORMAT" help:"text (default) or json."`
+	Metrics   string `group:"Monitoring" placeholder:"HOST:PORT" help:"Serve Prometheus metrics at /metrics."`
+}
+
+func (c *serveCommand) Run() error {
+	log := slog.New(slog.NewTextHandler(os.Stderr, nil))
+	if c.LogFormat == "json" {
+		log = slog.New(slog.NewJSONHandler(os.Stderr, nil))
+	}
+	options, err := c.options(log)
+	if err != nil {
+		return err
+	}
+	out, err := c.openOutput(log)
+	if err != nil {
+		return err
+	}
+	defer out.tidy()
+	out.attach(&options)
+
+	interrupt := cli.Interruptible()
+	signal.Ignore(syscall.SIGPIPE) // a player that quits is an error that the sender should hear of
+	metrics, err := c.listenForMetrics()
+	if err != nil {
+		return err
+	}
+	receiver, err := remote.Listen(c.Listen, options)
+	if errors.Is(err, remote.ErrInsecure) {
+		return fmt.Errorf("%w: give --tls-cert and --tls-key with --token-file or --tls-ca, or else --insecure", err)
+	} else if err != nil {
+		return err
+	}
+	if metrics != nil {
+		defer serveMetrics(metrics, receiver, log)()
+	}
+	log.Info("listening", "address", receiver.Addr(), "tls", options.TLS != nil, "token", options.Token != "")
+	err = errors.Join(receiver.Serve(interrupt), out.endLive())
+	if interrupt.Err() != nil {
+		log.Info("stopped")
+	}
+	return err
+}
+
+func (c *serveCommand) options(log *slog.Logger) (o remote.ReceiverOptions, err error) {
+	o = remote.ReceiverOptions{Once: c.Once, Insecure: c.Insecure, Logger: log, Limits: remote.Limits{
+		Streams: c.MaxStreams, Channels: c.MaxChannels, PacketSamples: c.MaxPacketSamples, MessageBytes: c.MaxMessageBytes,
+		Idle: time.Duration(c.MaxIdle.Frames(float64(time.Second))),
+	}}
+	if min(c.MaxStreams, c.MaxChannels, c.MaxPacketSamples, c.MaxMessageBytes) <= 0 || o.Limits.Idle <= 0 {
+		return o, cli.Usage(errors.New("every limit must be above 0"))
+	}
+	if o.TLS, err = c.tls(); err != nil {
+		return o, err
+	}
+	o.Token, err = secrets.Token(c.TokenFile)
+	return o, err
+}
+
+func (c *serveCommand) tls() (*tls.Config, error) {
+	switch {
+	case c.TLSCert != "":
+		return secrets.ServerTLS(c.TLSCert, c.TLSKey, c.TLSCA)
+	case c.TLSCA != "" || c.TLSKey != "":
+		return nil, cli.Usage(errors.New("TLS needs the receiver's own certificate: give --tls-cert and --tls-key"))
+	}
+	return nil, nil
+}
