@@ -165,7 +165,7 @@ func TestModesStayInStepAndKeepTheirPromises(t *testing.T) {
 			}
 		}
 	}
-	assert.Equal(t, "30c3a3fd", fmt.Sprintf("%08x", checksum.Sum32()))
+	assert.Equal(t, "335c2c9b", fmt.Sprintf("%08x", checksum.Sum32()))
 }
 
 func TestAnyBytesDecodeToSamplesInRange(t *testing.T) {

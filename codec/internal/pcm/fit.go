@@ -65,7 +65,7 @@ func (f *Fitter) fit(t *track.Track, limit Limit) (Scale, error) {
 		return f.Scale, nil
 	}
 	lowest, highest := float64(low), float64(high)
-	if f.Bits >= MinBits { // there has been a track before
+	if f.hasHistory() {
 		if s, ok := f.carryOn(t, limit, lowest, highest); ok {
 			return s, nil
 		}
@@ -83,6 +83,9 @@ func (f *Fitter) fit(t *track.Track, limit Limit) (Scale, error) {
 	return Scale{}, fmt.Errorf("%d-bit codes cannot keep the target: this part of the signal needs %d bits; "+
 		"give at least that many, or none to have them chosen", f.bits, needed.Bits)
 }
+
+// hasHistory reports whether an earlier track of the block has set a scale.
+func (f *Fitter) hasHistory() bool { return f.Bits >= MinBits }
 
 // carryOn returns the present scale if it still serves, or else a wider one.
 func (f *Fitter) carryOn(t *track.Track, limit Limit, lowest, highest float64) (Scale, bool) {
@@ -117,7 +120,8 @@ func (f *Fitter) choose(t *track.Track, limit Limit, bits int, lowest, highest f
 // scaleOf returns a scale of one width, in the user's law if there is one.
 // Otherwise a free width gets even steps, which keep a limit in the fewest bytes.
 // A given width gets µ-law, which is kinder to quiet passages, unless that breaks
-// the limit or is 6 dB noisier.
+// the limit or is 6 dB noisier. The one loud packet that outgrows a scale says
+// nothing of the quiet ones to come, so there even steps must be exact to win.
 func (f *Fitter) scaleOf(t *track.Track, limit Limit, bits uint, lowest, highest float64) Scale {
 	if f.law != AnyLaw {
 		return newScale(f.law, bits, lowest, highest)
@@ -127,7 +131,10 @@ func (f *Fitter) scaleOf(t *track.Track, limit Limit, bits uint, lowest, highest
 		return even
 	}
 	if noise, ok := curved.measure(t, limit); ok {
-		if _, clearlyBetter := even.measure(t, Limit{limit.Error, noise / 4}); !clearlyBetter {
+		if f.hasHistory() {
+			noise = 0
+		}
+		if !even.keeps(t, Limit{limit.Error, noise / 4}) {
 			return curved
 		}
 	}
