@@ -29,15 +29,23 @@ func main() {
 
 func dot() {
 	TEXT("dotAVX2", NOSPLIT, "func(x, y []float64) float64")
-	x, y, sums := base("x"), base("y"), zero()
-	eachRegister("next", length("x"), func(i Register) {
-		product := load(at(x, i, 0))
-		VMULPD(at(y, i, 0), product, product)
-		VADDPD(product, sums, sums)
-	})
+	x, y, n, i := base("x"), base("y"), length("x"), counter()
+	sums := []VecVirtual{zero(), zero(), zero(), zero()}
+	for _, width := range []int{len(sums), 1} {
+		whileFits(fmt.Sprint("group", width), i, n, width, func() {
+			for k, sum := range sums[:width] {
+				product := load(at(x, i, k))
+				VMULPD(at(y, i, k), product, product)
+				VADDPD(product, sum, sum)
+			}
+		})
+	}
+	VADDPD(sums[2], sums[0], sums[0])
+	VADDPD(sums[3], sums[1], sums[1])
+	VADDPD(sums[1], sums[0], sums[0])
 	sum := XMM()
-	VEXTRACTF128(U8(1), sums, sum)
-	VADDPD(sums.AsX(), sum, sum)
+	VEXTRACTF128(U8(1), sums[0], sum)
+	VADDPD(sums[0].AsX(), sum, sum)
 	VHADDPD(sum, sum, sum)
 	VZEROUPPER()
 	Store(sum, ReturnIndex(0))
@@ -159,16 +167,22 @@ func eachRegister(name string, n Register, body func(i Register)) {
 func eachStrip(n Register, body func(name string, column Register, width int)) {
 	column := counter()
 	for _, width := range []int{8, 6, 4, 3, 2, 1} {
-		name, end := fmt.Sprint("strip", width), GP64()
-		Label(name)
-		LEAQ(Mem{Base: column, Disp: width * lanes}, end)
-		CMPQ(end, n)
-		JGT(LabelRef(name + "Done"))
-		body(name+"Row", column, width)
-		MOVQ(end, column)
-		JMP(LabelRef(name))
-		Label(name + "Done")
+		name := fmt.Sprint("strip", width)
+		whileFits(name, column, n, width, func() { body(name+"Row", column, width) })
 	}
+}
+
+// whileFits emits a loop that moves i on by `width` registers while it stays within n.
+func whileFits(name string, i, n Register, width int, body func()) {
+	end := GP64()
+	Label(name)
+	LEAQ(Mem{Base: i, Disp: width * lanes}, end)
+	CMPQ(end, n)
+	JGT(LabelRef(name + "Done"))
+	body()
+	MOVQ(end, i)
+	JMP(LabelRef(name))
+	Label(name + "Done")
 }
 
 // eachRow emits a loop down a strip, with x[i] in every lane of factor at row i.

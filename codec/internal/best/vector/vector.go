@@ -11,17 +11,24 @@ package vector
 // Lanes is the number that every vector's length is a multiple of.
 const Lanes = 4
 
-// dotGo keeps one sum for each position modulo 4, as a register does.
+// dotGo keeps one sum for each position modulo 16, as four registers do. What is
+// left after the last whole 16 goes to the first four sums.
 func dotGo(x, y []float64) float64 {
-	var s0, s1, s2, s3 float64
-	for i := 0; i < len(x); i += Lanes {
-		x, y := x[i:i+Lanes], y[i:i+Lanes]
-		s0 += float64(x[0] * y[0])
-		s1 += float64(x[1] * y[1])
-		s2 += float64(x[2] * y[2])
-		s3 += float64(x[3] * y[3])
+	var sums [4 * Lanes]float64
+	for ; len(x) >= len(sums); x, y = x[len(sums):], y[len(sums):] {
+		for i, v := range y[:len(sums)] {
+			sums[i] += float64(x[i] * v)
+		}
 	}
-	return (s0 + s2) + (s1 + s3)
+	for i, v := range x {
+		sums[i%Lanes] += float64(v * y[i])
+	}
+	for half := len(sums) / 2; half > 0; half /= 2 {
+		for i := range half {
+			sums[i] += sums[i+half]
+		}
+	}
+	return sums[0]
 }
 
 func addScaledGo(y, x []float64, gain float64) {

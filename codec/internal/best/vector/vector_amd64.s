@@ -9,20 +9,47 @@
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
-	VXORPD Y0, Y0, Y0
 	MOVQ   x_len+8(FP), DX
 	XORQ   BX, BX
-	JMP    nextTest
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
 
-next:
-	VMOVUPD (AX)(BX*8), Y1
-	VMULPD  (CX)(BX*8), Y1, Y1
-	VADDPD  Y1, Y0, Y0
-	ADDQ    $0x04, BX
+group4:
+	LEAQ    16(BX), SI
+	CMPQ    SI, DX
+	JGT     group4Done
+	VMOVUPD (AX)(BX*8), Y4
+	VMULPD  (CX)(BX*8), Y4, Y4
+	VADDPD  Y4, Y0, Y0
+	VMOVUPD 32(AX)(BX*8), Y4
+	VMULPD  32(CX)(BX*8), Y4, Y4
+	VADDPD  Y4, Y1, Y1
+	VMOVUPD 64(AX)(BX*8), Y4
+	VMULPD  64(CX)(BX*8), Y4, Y4
+	VADDPD  Y4, Y2, Y2
+	VMOVUPD 96(AX)(BX*8), Y4
+	VMULPD  96(CX)(BX*8), Y4, Y4
+	VADDPD  Y4, Y3, Y3
+	MOVQ    SI, BX
+	JMP     group4
 
-nextTest:
-	CMPQ         BX, DX
-	JLT          next
+group4Done:
+group1:
+	LEAQ    4(BX), SI
+	CMPQ    SI, DX
+	JGT     group1Done
+	VMOVUPD (AX)(BX*8), Y4
+	VMULPD  (CX)(BX*8), Y4, Y4
+	VADDPD  Y4, Y0, Y0
+	MOVQ    SI, BX
+	JMP     group1
+
+group1Done:
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
