@@ -32,8 +32,8 @@ func newGrid(t *track.Track, level float64) grid {
 		freedom: min(1, (step-1)/2),
 	}
 	// The search already prefers the points nearer the prediction.
-	if g.pull = 0.35 * g.freedom; g.bounded {
-		g.pull = 1.4 * g.freedom
+	if g.pull = 0.55 * g.freedom; g.bounded {
+		g.pull = 1.6 * g.freedom
 	}
 	return g
 }

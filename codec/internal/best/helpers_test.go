@@ -163,7 +163,7 @@ func synthesise(shape shape, rate float64, bits, channels, frames int) signal {
 }
 
 // rates has one rate for each profile that the rate selects.
-var rates = []float64{360, 1000, 8000, 16000, 44100}
+var rates = []float64{360, 8000, 16000, 44100}
 
 // randomCalls cuts a block into calls of every kind, some one sample long.
 func randomCalls(r *rand.Rand, s signal) (calls []call) {

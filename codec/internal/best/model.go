@@ -10,6 +10,10 @@ import (
 // Its past is then made of its own predictions, which can teach it nothing.
 const restAfter = 32
 
+// sleepAfter is the run of unchanging samples after which the model stands still
+// altogether, so that silence is quick.
+const sleepAfter = 1024
+
 // The refiner's inputs, each a guess at what the experts' mix will miss by.
 const (
 	echoGuesses    = 0 // three of them
@@ -42,11 +46,16 @@ type model struct {
 
 	trellis  trellis
 	zeros    int // the length of the present run of zero indexes, up to restAfter
+	still    int // the same for zero indexes that changed nothing, up to sleepAfter
 	forecast forecast
 }
 
 // predict sets the forecast of the next sample.
 func (m *model) predict(g *grid) {
+	if m.still == sleepAfter {
+		m.forecast = g.place(m.forecast.value, m.forecast.variance, m.trellis)
+		return
+	}
 	value := m.estimate()
 	if !(math.Abs(value) < 1e30) { // also catches NaN, whose bits differ between CPUs
 		m.start(m.profile, m.side)
@@ -72,6 +81,9 @@ func (m *model) estimate() float64 {
 // update takes in the index that was coded. For a missing sample, which is not
 // known and has index 0, the prediction stands in.
 func (m *model) update(g *grid, index int64, known bool) {
+	if m.still == sleepAfter && index == 0 {
+		return
+	}
 	f := m.forecast
 	var surprise, innovation float64
 	if known {
@@ -83,6 +95,9 @@ func (m *model) update(g *grid, index int64, known bool) {
 		}
 	}
 	value := f.value + innovation
+	if m.still++; index != 0 || math.Abs(value-m.past()[0]) > 1e-6 {
+		m.still = 0
+	}
 	miss := value - m.panel.mix
 	learning := known && m.zeros < restAfter
 
@@ -92,6 +107,9 @@ func (m *model) update(g *grid, index int64, known bool) {
 		energy := float64(innovation*innovation) + 1.2*variance*g.noise/(variance+g.noise)
 		if learning {
 			m.learn(g, value, innovation, energy)
+		}
+		if m.spread.seen > 0 { // one click must not spoil the samples after it
+			energy = min(energy, 100*(f.variance+g.noise))
 		}
 		m.spread.update(value, energy, f.bell.slope(index))
 	}
@@ -104,7 +122,7 @@ func (m *model) update(g *grid, index int64, known bool) {
 	push(m.misses, value-m.panel.mix)
 	m.echo.update(value, learning)
 	if g.step > 1 {
-		m.kalman.update(m.past(), m.filter(), surprise, f.variance, g.noise)
+		m.kalman.update(m.past(), m.filter(), surprise, f.variance, float64(1.5*g.noise))
 	}
 	push(m.past(), value)
 }
@@ -139,9 +157,10 @@ func (m *model) extrapolate(future []float64, g *grid) {
 
 // shift adds an offset to the samples seen so far, when the level moves.
 func (m *model) shift(offset float64) {
-	if m.spread.seen == 0 {
+	if m.spread.seen == 0 || offset == 0 {
 		return
 	}
+	m.still = 0
 	for i := range m.past() {
 		m.past()[i] += offset
 	}

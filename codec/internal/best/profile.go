@@ -52,8 +52,6 @@ func profileFor(c Config) *profile {
 		return &widebandProfile
 	case c.Rate > 4000:
 		return &speechProfile
-	case c.Rate > 600:
-		return &fastSensorProfile
 	default:
 		return &sensorProfile
 	}
@@ -79,8 +77,8 @@ var widebandProfile = profile{
 // Music has the most samples a second, and so the least time for each.
 var musicProfile = profile{
 	experts:       []expertShape{{24, 16, 1000}, {12, 12, 100}},
-	cascade:       []lmsShape{{256, 0.1}, {16, 0.01}},
-	refinerMemory: 1000, mixMemory: 40, spreadMemory: [3]float64{8, 40, 300}, evenness: 0.33,
+	cascade:       []lmsShape{{256, 0.1}, {16, 0.03}},
+	refinerMemory: 1000, mixMemory: 40, spreadMemory: [3]float64{8, 40, 300},
 	paths: 2,
 }
 
@@ -89,16 +87,8 @@ var musicProfile = profile{
 var sensorProfile = profile{
 	experts:       []expertShape{{32, 24, 2000}, {16, 12, 200}, {8, 4, 50}},
 	cascade:       []lmsShape{{128, 0.04}, {16, 0.01}},
-	echo:          echoShape{shortest: 20, lags: 512, memory: 50, emphasis: 0.9},
-	refinerMemory: 1500, mixMemory: 12, spreadMemory: [3]float64{6, 25, 130}, evenness: -0.2,
-	paths: 4,
-}
-
-var fastSensorProfile = profile{
-	experts:       sensorProfile.experts,
-	cascade:       sensorProfile.cascade,
-	echo:          echoShape{shortest: 400, lags: 768, memory: 150, emphasis: 0.9},
-	refinerMemory: 1500, mixMemory: 12, spreadMemory: [3]float64{6, 25, 130}, evenness: -0.2,
+	echo:          echoShape{shortest: 20, lags: 512, memory: 40, emphasis: 0.7},
+	refinerMemory: 1500, mixMemory: 12, spreadMemory: [3]float64{6, 25, 130}, evenness: -0.3,
 	paths: 4,
 }
 

@@ -11,7 +11,7 @@ const (
 	// has seen, except at the end of a call.
 	decisionDelay = 32
 	// bitWorth is the squared error, in steps, that is worth one bit.
-	bitWorth = 0.105
+	bitWorth = 0.12
 	// hopeless is how many bits behind the best a path is dropped.
 	hopeless = 10
 )
