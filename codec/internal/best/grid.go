@@ -53,7 +53,7 @@ type forecast struct {
 // itself as a point, so that runs of index 0 cost next to nothing. Any other
 // gets the multiples of the step, shifted as the trellis says.
 func (g *grid) place(value, variance float64, t trellis) forecast {
-	const trellisBelow = 3 // in sharpness
+	const trellisBelow = 4.5 // in sharpness
 	f := forecast{value: value, variance: variance, origin: value}
 	f.bell.sharpness = sharpness(g.step, variance)
 	if g.bounded {

@@ -1,7 +1,7 @@
 package best
 
 // A profile sizes the model for one kind of signal. It is part of the format,
-// except for paths. Every length of a vector is a multiple of vector.Lanes.
+// except for paths and margin. Every length of a vector is a multiple of vector.Lanes.
 type profile struct {
 	experts []expertShape // the first has the most inputs of both kinds
 	cascade []lmsShape
@@ -15,7 +15,8 @@ type profile struct {
 	// long mean.
 	evenness float64
 
-	paths int // how many sequences of indexes the encoder keeps in play
+	paths  int     // how many sequences of indexes the encoder keeps in play
+	margin float64 // and how many bits behind the best they may fall
 }
 
 type expertShape struct {
@@ -63,7 +64,7 @@ var speechProfile = profile{
 	cascade:       []lmsShape{{128, 0.04}, {16, 0.01}},
 	echo:          echoShape{shortest: 16, lags: 144, memory: 20, emphasis: 0.1},
 	refinerMemory: 250, mixMemory: 40, spreadMemory: [3]float64{3, 20, 100}, evenness: 0.33,
-	paths: 4,
+	paths: 4, margin: 4,
 }
 
 var widebandProfile = profile{
@@ -71,15 +72,15 @@ var widebandProfile = profile{
 	cascade:       []lmsShape{{256, 0.04}, {16, 0.01}},
 	echo:          echoShape{shortest: 32, lags: 288, memory: 40, emphasis: 0.5},
 	refinerMemory: 500, mixMemory: 40, spreadMemory: [3]float64{5, 30, 200}, evenness: 0.33,
-	paths: 4,
+	paths: 4, margin: 4,
 }
 
 // Music has the most samples a second, and so the least time for each.
 var musicProfile = profile{
-	experts:       []expertShape{{24, 16, 1000}, {12, 12, 100}},
-	cascade:       []lmsShape{{256, 0.1}, {16, 0.03}},
+	experts:       []expertShape{{16, 16, 1000}, {8, 8, 100}},
+	cascade:       []lmsShape{{512, 0.1}, {16, 0.03}},
 	refinerMemory: 1000, mixMemory: 40, spreadMemory: [3]float64{8, 40, 300},
-	paths: 2,
+	paths: 2, margin: 1,
 }
 
 // A sensor's noise is steady between its bursts, and a heart beats about once a
@@ -89,7 +90,7 @@ var sensorProfile = profile{
 	cascade:       []lmsShape{{128, 0.04}, {16, 0.01}},
 	echo:          echoShape{shortest: 20, lags: 512, memory: 40, emphasis: 0.7},
 	refinerMemory: 1500, mixMemory: 12, spreadMemory: [3]float64{6, 25, 130}, evenness: -0.3,
-	paths: 4,
+	paths: 4, margin: 4,
 }
 
 // With many channels a block is too short to train a large model, and one model
@@ -97,5 +98,5 @@ var sensorProfile = profile{
 var arrayProfile = profile{
 	experts:       []expertShape{{16, 12, 1000}, {4, 4, 100}},
 	refinerMemory: 1000, mixMemory: 20, spreadMemory: [3]float64{6, 25, 130},
-	paths: 2,
+	paths: 2, margin: 1,
 }

@@ -2,7 +2,6 @@ package best
 
 import (
 	"math"
-	"slices"
 	"sync"
 )
 
@@ -12,8 +11,6 @@ const (
 	decisionDelay = 32
 	// bitWorth is the squared error, in steps, that is worth one bit.
 	bitWorth = 0.12
-	// hopeless is how many bits behind the best a path is dropped.
-	hopeless = 10
 )
 
 // A beam is the encoder's delayed-decision search (the M-algorithm). It keeps the
@@ -99,7 +96,9 @@ func (b *beam) propose(p *pass, i int) {
 		}
 	}
 	keep := min(len(b.options), p.model.profile.paths)
-	for b.options[keep-1].cost > b.options[0].cost+hopeless {
+	// Where nearly every index is 0, any other is dear and takes long to pay off.
+	sharpness := min(16, b.paths[0].model.forecast.bell.sharpness)
+	for b.options[keep-1].cost > b.options[0].cost+p.model.profile.margin+sharpness {
 		keep--
 	}
 	b.options = b.options[:keep]
@@ -107,11 +106,10 @@ func (b *beam) propose(p *pass, i int) {
 
 // offer adds an option, keeping the cheapest first.
 func (b *beam) offer(o option) {
-	at := len(b.options)
-	for at > 0 && o.cost < b.options[at-1].cost {
-		at--
+	b.options = append(b.options, o)
+	for at := len(b.options) - 1; at > 0 && o.cost < b.options[at-1].cost; at-- {
+		b.options[at], b.options[at-1] = b.options[at-1], o
 	}
-	b.options = slices.Insert(b.options, at, o)
 }
 
 // extend makes the options the new paths. A path's last child takes over its

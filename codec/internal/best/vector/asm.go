@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 )
@@ -28,7 +29,7 @@ func main() {
 }
 
 func dot() {
-	TEXT("dotAVX2", NOSPLIT, "func(x, y []float64) float64")
+	kernel("dot", "func(x, y []float64) float64")
 	x, y, n, i := base("x"), base("y"), length("x"), counter()
 	sums := []VecVirtual{zero(), zero(), zero(), zero()}
 	for _, width := range []int{len(sums), 1} {
@@ -53,7 +54,7 @@ func dot() {
 }
 
 func addScaled() {
-	TEXT("addScaledAVX2", NOSPLIT, "func(y, x []float64, gain float64)")
+	kernel("addScaled", "func(y, x []float64, gain float64)")
 	y, x, gain := base("y"), base("x"), scalar("gain")
 	eachRegister("next", length("y"), func(i Register) {
 		v := YMM()
@@ -65,7 +66,7 @@ func addScaled() {
 }
 
 func mismatch() {
-	TEXT("mismatchAVX2", NOSPLIT, "func(sums, x []float64, target, keep float64)")
+	kernel("mismatch", "func(sums, x []float64, target, keep float64)")
 	sums, x, target, keep := base("sums"), base("x"), scalar("target"), scalar("keep")
 	eachRegister("next", length("sums"), func(i Register) {
 		miss, kept := YMM(), YMM()
@@ -80,7 +81,7 @@ func mismatch() {
 
 // least finds the smallest value in one pass and its first place in another.
 func least() {
-	TEXT("leastAVX2", NOSPLIT, "func(x []float64) int")
+	kernel("least", "func(x []float64) int")
 	x, n := base("x"), length("x")
 	lowest, swapped := load(Mem{Base: x}), YMM()
 	eachRegister("lower", n, func(i Register) { VMINPD(at(x, i, 0), lowest, lowest) })
@@ -103,7 +104,7 @@ func least() {
 }
 
 func transform() {
-	TEXT("transformAVX2", NOSPLIT, "func(y, x, matrix []float64)")
+	kernel("transform", "func(y, x, matrix []float64)")
 	y, x, matrix, n := base("y"), base("x"), base("matrix"), length("y")
 	eachStrip(n, func(name string, column Register, width int) {
 		sums := make([]VecVirtual, width)
@@ -125,7 +126,7 @@ func transform() {
 }
 
 func downdate() {
-	TEXT("downdateAVX2", NOSPLIT, "func(x, matrix []float64, scale, keep float64)")
+	kernel("downdate", "func(x, matrix []float64, scale, keep float64)")
 	x, matrix, keep, n := base("x"), base("matrix"), scalar("keep"), length("x")
 	scale := scalar("scale")
 	eachRegister("scale", n, func(i Register) {
@@ -149,6 +150,15 @@ func downdate() {
 		})
 	})
 	leave()
+}
+
+// kernel opens a function, which hands over to its Go twin on a CPU without AVX2.
+func kernel(name, signature string) {
+	TEXT(name, NOSPLIT, signature)
+	CMPB(NewDataAddr(Symbol{Name: "·hasAVX2"}, 0), U8(0))
+	JNE(LabelRef("vector"))
+	Instruction(&ir.Instruction{Opcode: "JMP", Operands: []Op{NewDataAddr(Symbol{Name: "·" + name + "Go"}, 0)}, IsTerminal: true})
+	Label("vector")
 }
 
 // eachRegister emits a loop over n values, a register at a time.

@@ -4,22 +4,24 @@ package vector
 
 import "golang.org/x/sys/cpu"
 
+// hasAVX2 is read by the assembly, which jumps to the Go form without it. A check
+// here would cost a second call, and these loops are short.
 var hasAVX2 = cpu.X86.HasAVX2
 
 //go:noescape
-func dotAVX2(x, y []float64) float64
+func dot(x, y []float64) float64
 
 //go:noescape
-func addScaledAVX2(y, x []float64, gain float64)
+func addScaled(y, x []float64, gain float64)
 
 //go:noescape
-func mismatchAVX2(sums, x []float64, target, keep float64)
+func mismatch(sums, x []float64, target, keep float64)
 
 //go:noescape
-func leastAVX2(x []float64) int
+func least(x []float64) int
 
 //go:noescape
-func transformAVX2(y, x, matrix []float64)
+func transform(y, x, matrix []float64)
 
 //go:noescape
-func downdateAVX2(x, matrix []float64, scale, keep float64)
+func downdate(x, matrix []float64, scale, keep float64)

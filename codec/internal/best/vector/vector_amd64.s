@@ -4,9 +4,14 @@
 
 #include "textflag.h"
 
-// func dotAVX2(x []float64, y []float64) float64
+// func dot(x []float64, y []float64) float64
 // Requires: AVX, SSE2
-TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+TEXT ·dot(SB), NOSPLIT, $0-56
+	CMPB ·hasAVX2+0(SB), $0x00
+	JNE  vector
+	JMP  ·dotGo+0(SB)
+
+vector:
 	MOVQ   x_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
 	MOVQ   x_len+8(FP), DX
@@ -57,9 +62,14 @@ group1Done:
 	MOVSD        X1, ret+48(FP)
 	RET
 
-// func addScaledAVX2(y []float64, x []float64, gain float64)
+// func addScaled(y []float64, x []float64, gain float64)
 // Requires: AVX
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-56
+TEXT ·addScaled(SB), NOSPLIT, $0-56
+	CMPB ·hasAVX2+0(SB), $0x00
+	JNE  vector
+	JMP  ·addScaledGo+0(SB)
+
+vector:
 	MOVQ         y_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	VBROADCASTSD gain+48(FP), Y0
@@ -79,9 +89,14 @@ nextTest:
 	VZEROUPPER
 	RET
 
-// func mismatchAVX2(sums []float64, x []float64, target float64, keep float64)
+// func mismatch(sums []float64, x []float64, target float64, keep float64)
 // Requires: AVX
-TEXT ·mismatchAVX2(SB), NOSPLIT, $0-64
+TEXT ·mismatch(SB), NOSPLIT, $0-64
+	CMPB ·hasAVX2+0(SB), $0x00
+	JNE  vector
+	JMP  ·mismatchGo+0(SB)
+
+vector:
 	MOVQ         sums_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	VBROADCASTSD target+48(FP), Y0
@@ -104,9 +119,14 @@ nextTest:
 	VZEROUPPER
 	RET
 
-// func leastAVX2(x []float64) int
+// func least(x []float64) int
 // Requires: AVX, AVX2
-TEXT ·leastAVX2(SB), NOSPLIT, $0-32
+TEXT ·least(SB), NOSPLIT, $0-32
+	CMPB ·hasAVX2+0(SB), $0x00
+	JNE  vector
+	JMP  ·leastGo+0(SB)
+
+vector:
 	MOVQ    x_base+0(FP), AX
 	MOVQ    x_len+8(FP), CX
 	VMOVUPD (AX), Y0
@@ -145,9 +165,14 @@ found:
 	VZEROUPPER
 	RET
 
-// func transformAVX2(y []float64, x []float64, matrix []float64)
+// func transform(y []float64, x []float64, matrix []float64)
 // Requires: AVX
-TEXT ·transformAVX2(SB), NOSPLIT, $0-72
+TEXT ·transform(SB), NOSPLIT, $0-72
+	CMPB ·hasAVX2+0(SB), $0x00
+	JNE  vector
+	JMP  ·transformGo+0(SB)
+
+vector:
 	MOVQ y_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	MOVQ matrix_base+48(FP), DX
@@ -355,9 +380,14 @@ strip1Done:
 	VZEROUPPER
 	RET
 
-// func downdateAVX2(x []float64, matrix []float64, scale float64, keep float64)
+// func downdate(x []float64, matrix []float64, scale float64, keep float64)
 // Requires: AVX
-TEXT ·downdateAVX2(SB), NOSPLIT, $0-64
+TEXT ·downdate(SB), NOSPLIT, $0-64
+	CMPB ·hasAVX2+0(SB), $0x00
+	JNE  vector
+	JMP  ·downdateGo+0(SB)
+
+vector:
 	MOVQ         x_base+0(FP), AX
 	MOVQ         matrix_base+24(FP), CX
 	VBROADCASTSD keep+56(FP), Y0

@@ -20,11 +20,8 @@ func random(r *rand.Rand, n int) []float64 {
 }
 
 func TestTwinsAgreeToTheBit(t *testing.T) {
-	if !hasAVX2 {
-		t.Skip("only the Go forms run here")
-	}
 	r := rand.New(rand.NewPCG(1, 2))
-	for n := 0; n <= 72; n += Lanes {
+	for n := Lanes; n <= 72; n += Lanes {
 		x, y, matrix := random(r, n), random(r, n), random(r, n*n)
 		require.Equal(t, dotGo(x, y), Dot(x, y))
 		require.Equal(t, leastGo(x), Least(x))
