@@ -13,6 +13,7 @@ type commands struct {
 
 	Decode decodeCommand `cmd:"" default:"withargs" help:"Decode a file."`
 	Info   infoCommand   `cmd:"" help:"Describe a .nutc file and check its bytes."`
+	Fill   fillCommand   `cmd:"" help:"Estimate the missing samples of a signal."`
 	Smooth smoothCommand `cmd:"" help:"Take the noise out of a signal."`
 	Serve  serveCommand  `cmd:"" help:"Receive signals from 'encoder send'."`
 }

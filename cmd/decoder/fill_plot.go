@@ -1,0 +1,208 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/chart"
+	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/signalfile"
+)
+
+const (
+	// A plot follows the first mostFollowed channels, and draws the first
+	// mostDrawn of those that had gaps.
+	mostFollowed = 32
+	mostDrawn    = 4
+	// A close-up lasts closeUpSeconds, kept within these many samples.
+	closeUpSeconds = 0.06
+	minCloseUp     = 480
+	maxCloseUp     = 2400
+)
+
+// A fillPlot draws each channel whole, and then the part where filling did most.
+// A nil one does nothing.
+type fillPlot struct {
+	file     *cli.Output
+	kind     chart.Format
+	format   codec.Format
+	channels []plottedChannel // from the first that is not the time
+	frames   int64            // of output so far
+	closeUp  int
+}
+
+// A plottedSample is as it was in the file, once gaps were marked, and in the end.
+type plottedSample struct{ original, damaged, filled float64 }
+
+type plottedChannel struct {
+	waiting       []plottedSample // read, but not yet out of the filler
+	before, after chart.Trace
+	hadGap        bool
+
+	recent, best []plottedSample
+	bestStart    int64
+	bestScore    float64
+}
+
+func (c *fillCommand) startPlot(f codec.Format) (*fillPlot, error) {
+	if c.Plot == "" {
+		return nil, nil
+	}
+	kind, err := chart.FormatOf(c.Plot)
+	if err == nil && filepath.Clean(c.Plot) == filepath.Clean(c.Output) {
+		err = errors.New("the plot and the output need different names")
+	}
+	if err != nil {
+		return nil, cli.Usage(err)
+	}
+	file, err := cli.Create(c.Plot, c.Force, c.In, c.Mask, c.Model)
+	if err != nil {
+		return nil, err
+	}
+	return &fillPlot{
+		file: file, kind: kind, format: f,
+		channels: make([]plottedChannel, min(f.Channels-firstChannel(f), mostFollowed)),
+		closeUp:  int(min(max(closeUpSeconds*f.Rate, minCloseUp), maxCloseUp)),
+	}, nil
+}
+
+// each pairs the channels that are followed with their samples in a frame.
+func (p *fillPlot) each(frame []float64, visit func(c *plottedChannel, sample float64)) {
+	if p != nil {
+		for i := range p.channels {
+			visit(&p.channels[i], frame[firstChannel(p.format)+i])
+		}
+	}
+}
+
+func (p *fillPlot) addOriginal(frame []float64) {
+	p.each(frame, func(c *plottedChannel, x float64) { c.waiting = append(c.waiting, plottedSample{original: x}) })
+}
+
+func (p *fillPlot) addDamaged(frame []float64) {
+	p.each(frame, func(c *plottedChannel, x float64) { c.waiting[len(c.waiting)-1].damaged = x })
+}
+
+func (p *fillPlot) addOutput(samples []float64) {
+	if p == nil {
+		return
+	}
+	for frame := range slices.Chunk(samples, p.format.Channels) {
+		p.each(frame, func(c *plottedChannel, x float64) {
+			s := c.waiting[0]
+			s.filled = x
+			c.waiting, c.recent = c.waiting[1:], append(c.recent, s)
+			c.before.Add(p.position(p.frames), s.damaged)
+			c.after.Add(p.position(p.frames), x)
+			if len(c.recent) == p.closeUp {
+				c.consider(p.frames + 1)
+				c.recent = slices.Delete(c.recent, 0, p.closeUp/8)
+			}
+		})
+		p.frames++
+	}
+}
+
+// position is in seconds, or in rows for a table, whose rate may be a guess.
+func (p *fillPlot) position(frame int64) float64 {
+	if p.format.Encoding == codec.Table {
+		return float64(frame)
+	}
+	return float64(frame) / p.format.Rate
+}
+
+// consider keeps the recent samples for the close-up if their estimates move more
+// than any before. The middle counts most, so that a gap comes out centred.
+func (c *plottedChannel) consider(end int64) {
+	var score float64
+	for i, s := range c.recent {
+		if math.IsNaN(s.damaged) && !math.IsNaN(s.filled) {
+			c.hadGap = true
+			if step := math.Abs(s.filled - c.recent[max(i-1, 0)].filled); step > 0 {
+				score += step * float64(min(i, len(c.recent)-i))
+			}
+		}
+	}
+	if score > c.bestScore {
+		c.best, c.bestStart, c.bestScore = slices.Clone(c.recent), end-int64(len(c.recent)), score
+	}
+}
+
+func (p *fillPlot) draw() error {
+	if p == nil {
+		return nil
+	}
+	var drawn []int
+	for i := range p.channels {
+		if p.channels[i].consider(p.frames); p.channels[i].hadGap {
+			drawn = append(drawn, i)
+		}
+	}
+	if len(drawn) > mostDrawn || len(p.channels) < p.format.Channels-firstChannel(p.format) {
+		cli.Warn(fmt.Sprintf("the plot shows no more than %d channels, out of the first %d", mostDrawn, mostFollowed))
+	}
+	if len(drawn) == 0 {
+		drawn = []int{0}
+	}
+	axis, names := "seconds", signalfile.Names(p.format)[firstChannel(p.format):]
+	if p.format.Encoding == codec.Table {
+		axis = "row, from 0"
+	}
+	var figure chart.Figure
+	for _, i := range drawn[:min(len(drawn), mostDrawn)] {
+		c := &p.channels[i]
+		panel := chart.Panel{XLabel: axis, YLabel: names[i]}
+		if p.frames <= int64(p.closeUp) && c.best != nil {
+			panel.Series = p.detail(c)
+		} else {
+			panel.Series = []chart.Series{c.after.Series("after", chart.Line, chart.Red), c.before.Series("before", chart.Line, chart.Blue)}
+		}
+		figure.Panels = append(figure.Panels, panel)
+		if p.frames > int64(p.closeUp) && c.best != nil {
+			panel.Title, panel.Series = "Close-up", p.detail(c)
+			figure.Panels = append(figure.Panels, panel)
+		}
+	}
+	return figure.Write(p.file, p.kind)
+}
+
+// detail draws the close-up, with what the file held in gaps that a flag marked.
+func (p *fillPlot) detail(c *plottedChannel) []chart.Series {
+	var replaced, before, after, alone chart.Trace
+	var anyReplaced bool
+	for i, s := range c.best {
+		x := p.position(c.bestStart + int64(i))
+		replaced.Add(x, s.original)
+		before.Add(x, s.damaged)
+		after.Add(x, s.filled)
+		if math.IsNaN(c.best[max(i-1, 0)].damaged) && math.IsNaN(c.best[min(i+1, len(c.best)-1)].damaged) {
+			alone.Add(x, s.damaged) // a line would not show it
+		}
+		anyReplaced = anyReplaced || math.IsNaN(s.damaged) && !math.IsNaN(s.original)
+	}
+	series := []chart.Series{
+		replaced.Series("replaced", chart.Line, chart.Grey), after.Series("after", chart.Line, chart.Red),
+		before.Series("before", chart.Line, chart.Blue), alone.Series("", chart.Dots, chart.Blue),
+	}
+	if !anyReplaced {
+		return series[1:]
+	}
+	return series
+}
+
+func (p *fillPlot) commit() error {
+	if p == nil {
+		return nil
+	}
+	return p.file.Commit()
+}
+
+func (p *fillPlot) discard() {
+	if p != nil {
+		p.file.Discard()
+	}
+}
