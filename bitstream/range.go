@@ -132,6 +132,7 @@ func (e *RangeEncoder) Rewind(m Mark) {
 type RangeDecoder struct {
 	offset, span uint64 // the message lies `offset` above the interval's low end
 	in           []byte
+	next         int // in[next:] is unread
 }
 
 // Reset makes d read from message.
@@ -187,11 +188,7 @@ func (d *RangeDecoder) narrow(slot uint64, start, size uint32) {
 // shift reads one more word of the message.
 func (d *RangeDecoder) shift() {
 	var word [wordBits / 8]byte
-	if len(d.in) >= len(word) {
-		word, d.in = [len(word)]byte(d.in), d.in[len(word):]
-	} else {
-		d.in = d.in[copy(word[:], d.in):]
-	}
+	d.next += copy(word[:], d.in[d.next:])
 	d.offset = d.offset<<wordBits | uint64(binary.BigEndian.Uint32(word[:]))
 	d.span <<= wordBits
 }

@@ -112,6 +112,32 @@ func TestAnyValueComesBackAtAnyScale(t *testing.T) {
 	assert.Equal(t, values, got)
 }
 
+// Where there is assembly, the exported functions use it and the methods do not.
+func TestScaledTwinsAgreeEvenOnGarbage(t *testing.T) {
+	r, tables := seeded(7), scaleTables()
+	for range 300 {
+		fast, plain, scales := newEncoder(), newEncoder(), make([]int32, 200)
+		for i := range scales {
+			scales[i] = r.Int32N(130)
+			v := int64(r.NormFloat64() * math.Exp2(float64(scales[i])/4-10))
+			EncodeScaled([]*RangeEncoder{fast}, scales[i:], []int64{v})
+			tables.encode(plain, scales[i], v)
+		}
+		message := fast.Finish()
+		require.Equal(t, plain.Finish(), message)
+
+		copy(message[r.IntN(len(message))/50*50:], bytes.Repeat([]byte{0xFF}, r.IntN(10)))
+		var a, b RangeDecoder
+		a.Reset(message)
+		b.Reset(message)
+		for i, got := 0, make([]int64, 1); i < len(scales); i++ {
+			if DecodeScaled([]*RangeDecoder{&a}, scales[i:], got); got[0] != tables.decode(&b, scales[i]) {
+				t.Fatalf("value %d differs", i)
+			}
+		}
+	}
+}
+
 func TestScaledCodeIsNearTheEntropyOfGaussianErrors(t *testing.T) {
 	for _, sigma := range []float64{2, 10, 1000, 1e7} {
 		e, r := newEncoder(), seeded(5)

@@ -45,43 +45,34 @@ func ScaleOf(mean float32) int32 {
 func EncodeScaled(coders []*RangeEncoder, scales []int32, values []int64) {
 	tables := scaleTables()
 	scales, values = scales[:len(coders)], values[:len(coders)]
-	for i, e := range coders {
-		scale, symbol := uint32(scales[i]), Fold(values[i])
-		if scale >= tableCount || symbol >= uint64(tables[scale].escape) {
-			tables.encodeWide(e, scales[i], values[i])
-			continue
+	if !assembled || len(coders) > maskBits {
+		for i, e := range coders {
+			tables.encode(e, scales[i], values[i])
 		}
-		// This is e.Encode, which is too long for the compiler to inline.
-		slots, slot := tables[scale].slots[uint8(symbol)], e.span>>totalBits
-		low, carry := bits.Add64(e.low, slot*uint64(slots.start), 0)
-		e.low, e.span = low, slot*uint64(slots.size)
-		if carry != 0 {
-			e.carry()
-		}
-		if e.span < minSpan {
-			e.shift()
-		}
+		return
+	}
+	for left := encodeUsual(tables, coders, scales, values); left != 0; left &= left - 1 {
+		i := bits.TrailingZeros64(left)
+		tables.encode(coders[i], scales[i], values[i])
 	}
 }
+
+const maskBits = 64
 
 // DecodeScaled reads values[i], at scales[i], from coders[i]. Whatever the input,
 // magnitudes stay below 2⁵⁰.
 func DecodeScaled(coders []*RangeDecoder, scales []int32, values []int64) {
 	tables := scaleTables()
 	scales, values = scales[:len(coders)], values[:len(coders)]
-	for i, d := range coders {
-		scale := uint32(scales[i])
-		if scale >= tableCount {
-			values[i] = tables.decodeWide(d, scales[i])
-			continue
+	if !assembled || len(coders) > maskBits {
+		for i, d := range coders {
+			values[i] = tables.decode(d, scales[i])
 		}
-		table := &tables[scale]
-		symbol := table.symbolAt(d.Peek())
-		d.narrow(d.span>>totalBits, uint32(table.slots[symbol].start), uint32(table.slots[symbol].size))
-		values[i] = Unfold(uint64(symbol))
-		if symbol == table.escape {
-			values[i] = Unfold(uint64(symbol) + min(d.DecodeNumber(), maxExcess))
-		}
+		return
+	}
+	for left := decodeUsual(tables, coders, scales, values); left != 0; left &= left - 1 {
+		i := bits.TrailingZeros64(left)
+		values[i] = tables.decode(coders[i], scales[i])
 	}
 }
 
@@ -112,10 +103,9 @@ func (s *tableSet) split(scale int32) (*scaleTable, uint) {
 	return &s[lastOctave+scale&3], uint(scale-lastOctave) >> 2
 }
 
-// encodeWide is the whole code, of which EncodeScaled has the common case. The
-// high bits are rounded to nearest, so that they stay centred on zero, and the
+// encode rounds the high bits to nearest, so that they stay centred on zero. The
 // low bits are in two's complement, so that 0 is written as zeros alone.
-func (s *tableSet) encodeWide(e *RangeEncoder, scale int32, v int64) {
+func (s *tableSet) encode(e *RangeEncoder, scale int32, v int64) {
 	if scale == NoScale {
 		return
 	}
@@ -129,7 +119,7 @@ func (s *tableSet) encodeWide(e *RangeEncoder, scale int32, v int64) {
 	e.EncodeBits(uint64(v), low)
 }
 
-func (s *tableSet) decodeWide(d *RangeDecoder, scale int32) int64 {
+func (s *tableSet) decode(d *RangeDecoder, scale int32) int64 {
 	if scale == NoScale {
 		return 0
 	}

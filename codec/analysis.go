@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/nutc/nutc/codec/internal/bulk"
 	"github.com/nutc/nutc/codec/internal/grid"
 	"github.com/nutc/nutc/codec/internal/rate"
 )
@@ -96,6 +97,9 @@ func (h *header) gridRules() grid.Rules {
 }
 
 func (p *packet) analyseIntegers(c *channel) {
+	if c.gaps { // only the samples up to the last missing one are marked yet
+		c.missing = append(c.missing, make([]bool, p.frames-len(c.missing))...)
+	}
 	if shift := c.grid.Exponent; shift > 0 {
 		for i := range c.input {
 			c.input[i] >>= shift
@@ -104,7 +108,8 @@ func (p *packet) analyseIntegers(c *channel) {
 	unit := c.grid.Unit()
 	for i := range c.signal {
 		s := p.segment(i)
-		c.signal[i] = moments{count: float64(s.len()), energy: energyOf(c.input[s.from:s.to]) * unit * unit}
+		energy, _ := bulk.Distance(c.input[s.from:s.to], nil, c.grid.Bits)
+		c.signal[i] = moments{count: float64(s.len()), energy: energy * unit * unit}
 	}
 }
 
@@ -202,7 +207,7 @@ func (c *source) totalNoise() (sum float64) {
 func (p *packet) measure(c *channel, i int) (worst float64) {
 	s := p.segment(i)
 	p.blank(c, s)
-	noise, steps := errorOf(c.input[s.from:s.to], c.output[s.from:s.to])
+	noise, steps := bulk.Distance(c.input[s.from:s.to], c.output[s.from:s.to], c.grid.Bits)
 	if unit := c.grid.Unit(); c.rounding == 0 {
 		c.noise[i] = noise * unit * unit
 		return c.grid.Distance(steps)

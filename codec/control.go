@@ -5,7 +5,7 @@ import (
 	"errors"
 )
 
-// A control encodes windows, one after another, so that they keep the promise.
+// A control encodes windows so that they keep the promise.
 type control struct {
 	*header
 	threads   int
@@ -27,8 +27,8 @@ type budget interface {
 	spend(w *window, goals []goal) error
 }
 
-func newControl(h *header, threads int, tunes bool) *control {
-	c := &control{header: h, threads: threads, tunes: tunes && h.inLanes()}
+func newControl(h *header, tunes bool) *control {
+	c := &control{header: h, tunes: tunes && h.inLanes()}
 	switch kind := h.options.Target.kind; {
 	case h.options.Mode != Residual:
 	case kind == snrTarget:
@@ -48,13 +48,12 @@ func (c *control) preview(w *window) error {
 
 // encode gives each block of a window its bytes.
 func (c *control) encode(w *window) error {
+	if c.budget == nil { // then windows come at once, and must change nothing in c
+		return inJobs(c.threads, w.blocks, encodeBlocks)
+	}
 	c.position += framesOf(w.blocks)
 	if c.previewed && (c.position > c.length || w.last && c.position < c.length) {
 		return errors.New("the signal's length changed between the preview and the encoding")
-	}
-	if c.budget == nil {
-		c.tune(w)
-		return inJobs(c.threads, w.blocks, encodeBlocks)
 	}
 	c.analyse(w)
 	goals, err := c.budget.plan(w, c.previewed)
@@ -66,7 +65,6 @@ func (c *control) encode(w *window) error {
 }
 
 func (c *control) analyse(w *window) {
-	c.tune(w)
 	_ = inJobs(c.threads, w.blocks, func(job []*packet) error { // the work cannot fail
 		for _, p := range job {
 			p.analyse(nil)

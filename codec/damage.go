@@ -9,8 +9,8 @@ type DamageError struct {
 	// Frame is the first frame that cannot be decoded, and Seconds is its time.
 	Frame   int64
 	Seconds float64
-	// Frames is how many are lost. Only salvage finds that out, and it is 0 when
-	// nothing intact follows to tell.
+	// Frames is how many are lost. It is −1 if that is not known, because
+	// nothing intact follows or because only salvage would look.
 	Frames int64
 	// Err is the cause: bitstream.ErrDamaged, bitstream.ErrTruncated,
 	// [ErrMismatch], or what is wrong with a block.
@@ -25,5 +25,5 @@ func (e *DamageError) Error() string {
 func (e *DamageError) Unwrap() error { return e.Err }
 
 func (h *header) damage(offset, frame int64, cause error) *DamageError {
-	return &DamageError{Offset: offset, Frame: frame, Seconds: h.seconds(frame), Err: cause}
+	return &DamageError{Offset: offset, Frame: frame, Seconds: h.seconds(frame), Frames: -1, Err: cause}
 }

@@ -70,9 +70,9 @@ func TestDamageIsLocatedAndConfined(t *testing.T) {
 		"payload":      {flipped(at[1] + 100), 1, block, bitstream.ErrDamaged, len(x)},
 		"sync":         {flipped(at[0]), 0, block, bitstream.ErrDamaged, len(x)},
 		"last block":   {flipped(at[4] + 20), 4, 100, bitstream.ErrDamaged, len(x)},
-		"end":          {flipped(len(data) - 1), 5, 0, bitstream.ErrDamaged, len(x)},
-		"cut in block": {data[:at[3]+50], 3, 0, bitstream.ErrTruncated, 3 * block},
-		"cut between":  {data[:at[3]], 3, 0, bitstream.ErrTruncated, 3 * block},
+		"end":          {flipped(len(data) - 1), 5, -1, bitstream.ErrDamaged, len(x)},
+		"cut in block": {data[:at[3]+50], 3, -1, bitstream.ErrTruncated, 3 * block},
+		"cut between":  {data[:at[3]], 3, -1, bitstream.ErrTruncated, 3 * block},
 		"cut out":      {slices.Concat(data[:at[1]], data[at[3]:]), 1, 2 * block, bitstream.ErrDamaged, len(x)},
 		"repeated":     {slices.Concat(data[:at[2]], data[at[1]:]), 2, 0, bitstream.ErrDamaged, len(x)},
 		"inserted":     {slices.Concat(data[:at[2]], []byte("noise"), data[at[2]:]), 2, 0, bitstream.ErrDamaged, len(x)},
@@ -84,7 +84,7 @@ func TestDamageIsLocatedAndConfined(t *testing.T) {
 			var damage *codec.DamageError
 			require.ErrorAs(t, err, &damage)
 			require.ErrorIs(t, err, c.cause)
-			assert.Equal(t, codec.DamageError{Offset: int64(at[c.record]), Frame: frame, Seconds: float64(frame) / 8000, Err: damage.Err}, *damage)
+			assert.Equal(t, codec.DamageError{Offset: int64(at[c.record]), Frame: frame, Seconds: float64(frame) / 8000, Frames: damage.Frames, Err: damage.Err}, *damage)
 			requireSame(t, x[:frame], got)
 
 			got, losses := salvage(t, c.data)

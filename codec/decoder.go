@@ -24,12 +24,14 @@ type DecoderOptions struct {
 // It is not safe for concurrent use.
 type Decoder struct {
 	*header
-	scanner  *scanner
-	settings DecoderOptions
-	carry    carry // of a live stream
+	scanner *scanner
+	salvage func(*DamageError)
+	carry   carry // of a live stream
 
-	current, ahead, spare *batch // each may be nil
-	position              int64  // of the next frame to deliver
+	schedule schedule
+	queue    []*batch // the first is being delivered, and the others decoded
+	spare    []*batch
+	position int64 // of the next frame to deliver
 }
 
 // A batch is a window of blocks to decode, and what comes after them.
@@ -42,7 +44,6 @@ type batch struct {
 	loss     *DamageError // may follow the blocks
 	reported bool
 	end      error // io.EOF or worse, if nothing follows
-	pauses   bool  // the writer may not have written more yet
 }
 
 // NewDecoder reads a stream's header.
@@ -51,8 +52,11 @@ func NewDecoder(r io.Reader, o DecoderOptions) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.Threads = threadsOrDefault(o.Threads)
-	return &Decoder{header: s.header, scanner: s, settings: o}, nil
+	d := &Decoder{header: s.header, scanner: s, salvage: o.Salvage, schedule: s.independent(threadsOrDefault(o.Threads))}
+	if d.live { // each packet needs the one before
+		d.schedule = schedule{blocks: 1}
+	}
+	return d, nil
 }
 
 // Format describes the decoded signal.
@@ -78,10 +82,9 @@ func (d *Decoder) SeekFrame(frame int64) error {
 	}
 	switch err := d.scanner.find(frame); {
 	case err == nil:
-		if d.ahead != nil {
-			_ = d.ahead.wait() // its failures are in its blocks, which are dropped
+		for len(d.queue) > 0 {
+			d.retire()
 		}
-		d.current, d.ahead = nil, nil
 	case !errors.Is(err, bitstream.ErrNotSeekable):
 		return err
 	case frame < d.position:
@@ -100,10 +103,7 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 		return 0, io.ErrShortBuffer
 	}
 	for {
-		if d.current == nil {
-			d.advance()
-		}
-		b := d.current
+		b := d.current()
 		var p *packet
 		var loss *DamageError
 		var start, end int64
@@ -112,22 +112,23 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 			p = b.blocks[b.next]
 			if start, end = p.start, p.start+int64(p.frames); b.failures[b.next] != nil {
 				loss = d.damage(b.offsets[b.next], start, b.failures[b.next])
+				loss.Frames = end - start
 			}
 		case b.loss != nil:
-			loss, start, end = b.loss, b.loss.Frame, b.loss.Frame+b.loss.Frames
+			loss, start, end = b.loss, b.loss.Frame, b.loss.Frame+max(0, b.loss.Frames)
 		case b.end != nil:
 			return 0, b.end
 		default:
-			d.current, d.spare = nil, b
+			d.retire()
 			continue
 		}
 
 		if loss != nil && !b.reported && (end > d.position || end == start) {
-			if d.settings.Salvage == nil {
+			if d.salvage == nil {
 				return 0, loss
 			}
-			loss.Frames, b.reported = end-start, true
-			d.settings.Salvage(loss)
+			b.reported = true
+			d.salvage(loss)
 		}
 		frames := min(room, end-d.position)
 		if frames <= 0 {
@@ -155,35 +156,41 @@ func (b *batch) pass() {
 	}
 }
 
-// advance makes the next batch the current one, and starts on the one after it
-// if there are threads to spare.
-func (d *Decoder) advance() {
-	if d.current, d.ahead = d.ahead, nil; d.current == nil {
-		d.current = d.fetch()
-		d.launch(d.current)
+// current returns the batch to deliver from, and keeps the threads busy with
+// those after it. It does not read ahead of a writer that has paused.
+func (d *Decoder) current() *batch {
+	for len(d.queue) <= d.schedule.inFlight {
+		if n := len(d.queue); n > 0 && (d.queue[n-1].end != nil || d.queue[n-1].pauses) {
+			break
+		}
+		b := d.fetch()
+		b.start(d.schedule.inFlight > 0, func() error { return d.decode(b) })
+		d.queue = append(d.queue, b)
 	}
-	if b := d.current; d.settings.Threads > 1 && b.end == nil && !b.pauses {
-		d.ahead = d.fetch()
-	}
-	_ = d.current.wait() // failures are kept block by block
-	if d.ahead != nil {
-		d.launch(d.ahead)
-	}
+	_ = d.queue[0].wait() // failures are kept block by block
+	return d.queue[0]
+}
+
+// retire is done with the first batch of the queue.
+func (d *Decoder) retire() {
+	b := d.queue[0]
+	_ = b.wait()
+	*b = batch{window: window{blocks: b.blocks[:0]}, offsets: b.offsets[:0], failures: b.failures[:0]}
+	d.queue, d.spare = slices.Delete(d.queue, 0, 1), append(d.spare, b)
 }
 
 // fetch reads the records of a batch.
 func (d *Decoder) fetch() *batch {
-	b := d.spare
-	if d.spare = nil; b == nil {
-		b = new(batch)
+	b := new(batch)
+	if last := len(d.spare) - 1; last >= 0 {
+		b, d.spare = d.spare[last], d.spare[:last]
 	}
-	*b = batch{window: window{blocks: b.blocks[:0]}, offsets: b.offsets[:0], failures: b.failures[:0]}
-	for size := 0; len(b.blocks) < d.windowBlocks() && size < bitstream.MaxPayload && !b.pauses; {
+	for size := 0; len(b.blocks) < d.schedule.blocks && size < windowBytes/4 && !b.pauses; {
 		e, err := d.scanner.next()
 		if b.end, b.loss = err, e.loss; err != nil || e.loss != nil {
 			break
 		}
-		b.pauses = d.live || e.record.Kind == bitstream.FlushedBlock
+		b.pauses = e.record.Kind == bitstream.FlushedBlock
 		if !d.live && d.scanner.position <= d.position {
 			continue // a pipe is being skipped
 		}
@@ -194,30 +201,21 @@ func (d *Decoder) fetch() *batch {
 	return b
 }
 
-func (d *Decoder) launch(b *batch) {
-	if d.live { // a batch is one packet, which needs the one before
-		b.start(1, func() error {
-			for i := range b.blocks {
-				frames := b.blocks[i].frames
-				b.failures[i] = d.carry.decode(b.blocks[i : i+1])
-				b.blocks[i].frames = frames
-			}
-			return nil
-		})
-		return
+// decode reconstructs a batch's blocks, and notes the failure of each.
+func (d *Decoder) decode(b *batch) error {
+	if d.live && len(b.blocks) > 0 {
+		frames := b.blocks[0].frames // a packet that fails still takes its time
+		b.failures[0] = d.carry.decode(b.blocks)
+		b.blocks[0].frames = frames
+		return nil
 	}
-	b.start(d.settings.Threads, func() error { return b.decode(d.settings.Threads) })
-}
-
-// decode reconstructs independent blocks, and notes the failure of each.
-func (b *batch) decode(threads int) error {
 	var sound []*packet
 	for i, p := range b.blocks {
 		if b.failures[i] = p.unmarshal(nil); b.failures[i] == nil {
 			sound = append(sound, p)
 		}
 	}
-	return inJobs(threads, sound, func(job []*packet) error {
+	return inJobs(1, sound, func(job []*packet) error {
 		decodePackets(job[0].newCoder(), job)
 		for _, p := range job {
 			_, b.failures[slices.Index(b.blocks, p)] = p.verify(nil)

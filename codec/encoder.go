@@ -3,25 +3,27 @@ package codec
 import (
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/nutc/nutc/bitstream"
 )
 
-// An Encoder writes a signal as a .nutc stream. It holds back up to two million
+// An Encoder writes a signal as a .nutc stream. It holds back up to a few million
 // samples, so what it writes is only complete after [Encoder.Close]. Its first
 // error is final. It is not safe for concurrent use.
 type Encoder struct {
 	*header
 	out       io.Writer
 	container *bitstream.Writer // nil until the first window has settled the header
-	threads   int
+	schedule  schedule
 	control   *control
 	meter     *meter
 
-	filling, busy, spare *window // busy and spare may be nil
-	position             int64   // frames taken in this pass
-	previewing           bool
-	err                  error
+	filling               *window
+	busy, spare           []*window // busy is oldest first
+	position              int64     // frames taken in this pass
+	previewing, previewed bool
+	err                   error
 }
 
 // NewEncoder returns an encoder that writes to w.
@@ -30,8 +32,13 @@ func NewEncoder(w io.Writer, f Format, o Options) (*Encoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Encoder{header: h, out: w, threads: threadsOrDefault(o.Threads), meter: newMeter(h), filling: new(window)}
-	e.control = newControl(h, e.threads, o.Forgetting == 0)
+	e := &Encoder{header: h, out: w, control: newControl(h, o.Forgetting == 0), meter: newMeter(h), filling: new(window)}
+	if threads := threadsOrDefault(o.Threads); e.control.budget == nil {
+		e.schedule = h.independent(threads)
+	} else {
+		e.schedule = h.sequential(threads)
+	}
+	e.control.threads = e.schedule.threads
 	return e, nil
 }
 
@@ -44,10 +51,10 @@ func (e *Encoder) WantsPreview() bool { return e.control.budget != nil }
 func (e *Encoder) Preview(samples []float64) error {
 	switch {
 	case e.err != nil || !e.WantsPreview():
-	case !e.previewing && (e.position > 0 || e.control.previewed):
+	case !e.previewing && (e.position > 0 || e.previewed):
 		e.err = errors.New("a preview must come before the first Write")
 	default:
-		e.previewing = true
+		e.previewing, e.previewed = true, true
 		e.err = e.take(samples)
 	}
 	return e.err
@@ -110,7 +117,7 @@ func (e *Encoder) take(samples []float64) error {
 			n := min(frames, e.blockFrames-p.frames)
 			err = p.put(samples[:n*e.format.Channels])
 			samples, frames, e.position = samples[n*e.format.Channels:], frames-n, e.position+int64(n)
-		case len(blocks) < e.windowBlocks():
+		case len(blocks) < e.schedule.blocks:
 			e.filling.grow(e.header, e.position)
 		default:
 			err = e.dispatch()
@@ -119,25 +126,26 @@ func (e *Encoder) take(samples []float64) error {
 	return err
 }
 
-// dispatch starts work on the window that was being filled, and writes out the
-// one before it meanwhile.
+// dispatch starts work on the window that was being filled, as soon as the
+// schedule has room for it, and writes out the one that made room.
 func (e *Encoder) dispatch() error {
-	w, work, before := e.filling, e.control.encode, e.busy
+	w, work := e.filling, e.control.encode
 	if e.previewing {
 		work = e.control.preview
 	}
-	if before != nil {
-		if err := before.wait(); err != nil {
+	if len(e.busy) > 0 && len(e.busy) == e.schedule.inFlight {
+		if err := e.busy[0].wait(); err != nil {
 			return err
 		}
 	}
-	w.start(e.threads, func() error { return work(w) })
-	e.busy = w
-	if e.threads == 1 { // the work is done, and one window is enough
-		before, e.busy = w, nil
-	}
-	err := e.collect(before, bitstream.Block)
-	if e.filling, e.spare = e.spare, nil; e.filling == nil {
+	e.control.tune(w)
+	w.start(e.schedule.inFlight > 0, func() error { return work(w) })
+	e.busy = append(e.busy, w)
+	err := e.collect(e.schedule.inFlight)
+
+	if last := len(e.spare) - 1; last >= 0 {
+		e.filling, e.spare = e.spare[last], e.spare[:last]
+	} else {
 		e.filling = new(window)
 	}
 	return err
@@ -145,47 +153,41 @@ func (e *Encoder) dispatch() error {
 
 // drain codes and writes all that has been taken.
 func (e *Encoder) drain() error {
-	w, before := e.filling, e.busy
-	e.busy = nil
-	if err := e.collect(before, bitstream.Block); err != nil {
+	e.filling.pauses = !e.filling.last
+	if err := e.dispatch(); err != nil {
 		return err
 	}
-	work, kind := e.control.encode, bitstream.FlushedBlock
-	if e.previewing {
-		work = e.control.preview
-	} else if w.last {
-		kind = bitstream.Block
-	}
-	w.start(1, func() error { return work(w) })
-	spare := e.spare
-	err := e.collect(w, kind)
-	e.spare = spare
-	return err
+	return e.collect(0)
 }
 
-// collect waits for a window, writes its blocks, the last one as lastKind, and
-// makes it the spare.
-func (e *Encoder) collect(w *window, lastKind bitstream.Kind) (err error) {
-	if w == nil {
-		return nil
+// collect writes out the oldest windows, until only so many are busy.
+func (e *Encoder) collect(keep int) error {
+	for len(e.busy) > keep {
+		w := e.busy[0]
+		e.busy = slices.Delete(e.busy, 0, 1)
+		err := w.wait()
+		if err == nil && !e.previewing {
+			err = e.emit(w)
+		}
+		if err != nil {
+			return err
+		}
+		*w = window{blocks: w.blocks[:0]}
+		e.spare = append(e.spare, w)
 	}
-	if err := w.wait(); err != nil {
-		return err
-	}
-	blocks := w.blocks
-	w.blocks, w.last, e.spare = w.blocks[:0], false, w
-	if e.previewing {
-		return nil
-	}
+	return nil
+}
+
+func (e *Encoder) emit(w *window) (err error) {
 	if e.container == nil {
 		e.container, err = bitstream.NewWriter(e.out, e.encoded)
 	}
-	for i := 0; i < len(blocks) && err == nil; i++ {
-		record := blocks[i].record()
-		if i == len(blocks)-1 {
-			record.Kind = lastKind
+	for i := 0; i < len(w.blocks) && err == nil; i++ {
+		record := w.blocks[i].record()
+		if w.pauses && i == len(w.blocks)-1 {
+			record.Kind = bitstream.FlushedBlock
 		}
-		e.meter.add(blocks[i])
+		e.meter.add(w.blocks[i])
 		err = e.container.Write(record)
 	}
 	return err

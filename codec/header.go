@@ -23,8 +23,9 @@ type header struct {
 	blockFrames int     // the usual length of a block
 	live        bool    // blocks may be made of several packets
 
-	encoded []byte
-	check   uint32 // of encoded; each block's check starts from it
+	segmentFrames int // the length of the 20 ms segments of a segmental SNR
+	encoded       []byte
+	check         uint32 // of encoded; each block's check starts from it
 }
 
 // newHeader settles how a signal is to be coded.
@@ -41,14 +42,14 @@ func newHeader(f Format, o Options, live bool) (*header, error) {
 		f.Encoding, f.Bits = Integer, 16
 	}
 	f.Metadata, o.Threads = bytes.Clone(f.Metadata), 0
-	h := &header{format: f, options: o, live: live}
+	h := &header{format: f, options: o, live: live, segmentFrames: segmentFramesAt(f.Rate)}
 
 	h.blockFrames = h.usualBlockFrames()
 	if live && o.Preset != Best { // whose blocks are long already
 		h.blockFrames *= 4 // a live block only bounds what a receiver replays
 	}
 	h.blockFrames = min(h.blockFrames, h.maxPacketFrames())
-	if segment := h.segmentFrames(); segment <= h.blockFrames {
+	if segment := h.segmentFrames; segment <= h.blockFrames {
 		h.blockFrames -= h.blockFrames % segment
 	}
 	h.seal()
@@ -57,8 +58,7 @@ func newHeader(f Format, o Options, live bool) (*header, error) {
 
 func (h *header) maxPacketFrames() int { return maxPacketSamples / h.format.Channels }
 
-// segmentFrames is the length of the 20 ms segments of a segmental SNR.
-func (h *header) segmentFrames() int { return int(max(1, min(h.format.Rate/50, 1<<30))) }
+func segmentFramesAt(rate float64) int { return int(max(1, min(rate/50, 1<<30))) }
 
 func (h *header) segmental() bool { return h.options.Target.kind == segmentalTarget }
 
@@ -141,6 +141,7 @@ func parseHeader(encoded []byte) (*header, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the stream's header: %w", err)
 	}
+	h.segmentFrames = segmentFramesAt(f.Rate)
 	return h, nil
 }
 

@@ -1,9 +1,6 @@
 package codec
 
 import (
-	"math"
-	"math/bits"
-
 	"github.com/nutc/nutc/codec/internal/grid"
 )
 
@@ -43,35 +40,4 @@ func (m *moments) merge(more moments) (added float64) {
 	added = more.energy + float64(shift*shift*m.count*share)
 	*m = moments{m.count + more.count, m.mean + float64(shift*share), m.energy + added}
 	return added
-}
-
-// A wideSum adds up squares of 32-bit numbers exactly.
-type wideSum struct{ high, low uint64 }
-
-func (s wideSum) plus(square uint64) wideSum {
-	low, carry := bits.Add64(s.low, square, 0)
-	high, _ := bits.Add64(s.high, 0, carry)
-	return wideSum{high, low}
-}
-
-func (s wideSum) float() float64 { return float64(float64(s.high)*0x1p64) + float64(s.low) }
-
-// energyOf returns Σx².
-func energyOf(samples []int32) float64 {
-	var sum wideSum
-	for _, x := range samples {
-		sum = sum.plus(uint64(int64(x) * int64(x)))
-	}
-	return sum.float()
-}
-
-// errorOf returns Σ(x−y)² and the largest |x−y|.
-func errorOf(xs, ys []int32) (noise float64, worst int64) {
-	var sum wideSum
-	var largest uint64
-	for i, y := range ys[:len(xs)] {
-		err := uint64(int64(xs[i]) - int64(y))
-		sum, largest = sum.plus(err*err), max(largest, err*err)
-	}
-	return sum.float(), int64(math.Round(math.Sqrt(float64(largest))))
 }

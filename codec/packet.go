@@ -54,11 +54,11 @@ func newPacket(h *header) *packet {
 
 // reset empties p, to be filled with the frames from start on.
 func (p *packet) reset(start int64) {
-	p.start, p.phase = start, int(start%int64(p.segmentFrames()))
+	p.start, p.phase = start, int(start%int64(p.segmentFrames))
 	p.frames, p.split, p.opens, p.muted, p.analysed, p.times = 0, 0, true, false, false, p.times[:0]
 	for i := range p.channels {
 		c := &p.channels[i]
-		c.gaps, c.input, c.values = false, c.input[:0], c.values[:0]
+		c.gaps, c.missing, c.input, c.values = false, c.missing[:0], c.input[:0], c.values[:0]
 	}
 }
 
@@ -75,7 +75,7 @@ func (p *packet) segments() int {
 	if !p.segmented() {
 		return 1
 	}
-	return (p.phase+p.frames-1)/p.segmentFrames() + 1
+	return (p.phase+p.frames-1)/p.segmentFrames + 1
 }
 
 // segment returns the part of p that lies in its i-th segment.
@@ -83,8 +83,8 @@ func (p *packet) segment(i int) span {
 	if !p.segmented() {
 		return span{0, p.frames}
 	}
-	from := i*p.segmentFrames() - p.phase
-	return span{max(0, from), min(p.frames, from+p.segmentFrames())}
+	from := i*p.segmentFrames - p.phase
+	return span{max(0, from), min(p.frames, from+p.segmentFrames)}
 }
 
 // pieces returns the number of calls in which a coder takes p, each with a step

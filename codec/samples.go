@@ -5,86 +5,99 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nutc/nutc/codec/internal/bulk"
 	"github.com/nutc/nutc/codec/internal/grid"
 )
 
 // This file moves samples between a caller's interleaved slices and a packet's
-// channels. These loops touch every sample, so the usual case is kept bare.
+// channels.
 
 // put appends whole frames to p. After an error p is of no further use.
 func (p *packet) put(samples []float64) error {
-	stride, first := p.format.Channels, p.format.firstTrack()
-	frames := len(samples) / stride
-	if p.format.Timed {
-		p.times = appendChannel(p.times, samples, stride)
+	var bad int
+	if p.format.Encoding == Integer {
+		bad = p.putIntegers(samples)
+	} else {
+		bad = p.putReals(samples)
 	}
-	for i := range p.channels {
-		c, own := &p.channels[i], samples[first+i:]
-		bad := -1
-		if p.format.Encoding == Integer {
-			bad = c.putIntegers(own, stride, frames, p.format.Bits)
-		} else {
-			c.values = appendChannel(c.values, own, stride)
-			if allows := p.format.restriction(); allows != nil {
-				bad = slices.IndexFunc(c.values[p.frames:], func(x float64) bool { return !allows(x) && !math.IsNaN(x) })
-			}
-		}
-		if bad >= 0 {
-			return fmt.Errorf("frame %d, channel %d: %v is not a %s sample",
-				p.start+int64(p.frames+bad), first+i, own[bad*stride], p.format.describe())
-		}
+	if bad >= 0 {
+		return fmt.Errorf("frame %d, channel %d: %v is not a %s sample",
+			p.start+int64(p.frames+bad/p.format.Channels), bad%p.format.Channels, samples[bad], p.format.describe())
 	}
-	p.frames += frames
+	p.frames += len(samples) / p.format.Channels
 	return nil
 }
 
-func appendChannel(dst, samples []float64, stride int) []float64 {
-	dst = slices.Grow(dst, len(samples)/stride)
-	for i := 0; i < len(samples); i += stride {
-		dst = append(dst, samples[i])
+// putReals returns the index of a sample that the format does not allow, or −1.
+func (p *packet) putReals(samples []float64) (bad int) {
+	stride, first := p.format.Channels, p.format.firstTrack()
+	if p.format.Timed {
+		p.times = appendChannel(p.times, samples, stride, p.room())
+	}
+	for i := range p.channels {
+		p.channels[i].values = appendChannel(p.channels[i].values, samples[first+i:], stride, p.room())
+	}
+	allows := p.format.restriction()
+	if allows == nil {
+		return -1
+	}
+	return slices.IndexFunc(samples, func(x float64) bool { return !allows(x) && !math.IsNaN(x) })
+}
+
+// room is how many frames to allocate for at once. A block grows to its full
+// length, and a live packet is as long as it comes.
+func (p *packet) room() int {
+	if p.live {
+		return 0
+	}
+	return p.blockFrames
+}
+
+// appendChannel appends every stride-th sample.
+func appendChannel[T int32 | float64](dst, samples []T, stride, room int) []T {
+	had, frames := len(dst), (len(samples)+stride-1)/stride
+	dst = slices.Grow(dst, max(frames, room-had))[:had+frames]
+	for i, added := 0, dst[had:]; i < len(added); i++ {
+		added[i] = samples[i*stride]
 	}
 	return dst
 }
 
-// putIntegers returns the index of a frame that is not an integer of the given
-// width or missing, or −1.
-func (c *channel) putIntegers(samples []float64, stride, frames, bits int) (bad int) {
-	had := len(c.input)
-	c.input = slices.Grow(c.input, frames)[:had+frames]
-	if c.gaps {
-		c.missing = append(c.missing, make([]bool, frames)...)
+// putIntegers returns the index of a sample that is neither an integer of the
+// format's width nor missing, or −1.
+func (p *packet) putIntegers(samples []float64) (bad int) {
+	channels := len(p.channels)
+	if c := &p.channels[0]; channels == 1 {
+		c.input = slices.Grow(c.input, max(len(samples), p.room()-p.frames))[:p.frames+len(samples)]
+		return p.convert(c.input[p.frames:], samples, p.frames)
 	}
-	for i := 0; ; i++ {
-		if i += convertIntegers(c.input[had+i:], samples[min(i*stride, len(samples)):], stride, bits); i == frames {
-			return -1
+	var converted [4 * MaxChannels]int32
+	for from, most := 0, len(converted)/channels*channels; from < len(samples); from += most {
+		part := samples[from:min(len(samples), from+most)]
+		if bad := p.convert(converted[:len(part)], part, p.frames+from/channels); bad >= 0 {
+			return from + bad
 		}
-		if !math.IsNaN(samples[i*stride]) {
-			return i
+		for i := range p.channels {
+			p.channels[i].input = appendChannel(p.channels[i].input, converted[i:len(part)], channels, p.room())
 		}
-		if !c.gaps {
-			c.gaps, c.missing = true, append(c.missing[:0], make([]bool, had+frames)...)
-		}
-		c.input[had+i], c.missing[had+i] = 0, true
 	}
+	return -1
 }
 
-// convertIntegers fills dst, or stops at the first sample that does not fit and
-// returns its index.
-func convertIntegers(dst []int32, samples []float64, stride, bits int) int {
-	// Adding 1.5·2⁵² leaves a whole number in the low bits of the float.
-	const magic = 0x1.8p52
-	lowest, span := math.Float64bits(magic)-1<<(bits-1), uint64(1)<<bits
-	at := 0
-	for i := range dst {
-		shifted := samples[at] + magic
-		pattern := math.Float64bits(shifted)
-		if pattern-lowest >= span || shifted-magic != samples[at] {
+// convert fills dst with interleaved samples that start at a frame of p, and marks
+// the missing ones. It returns the index of a bad sample, or −1.
+func (p *packet) convert(dst []int32, samples []float64, frame int) (bad int) {
+	for i := 0; ; i++ {
+		if i += bulk.Integers(dst[i:], samples[i:], p.format.Bits); i == len(samples) {
+			return -1
+		}
+		if !math.IsNaN(samples[i]) {
 			return i
 		}
-		dst[i] = int32(pattern)
-		at += stride
+		c := &p.channels[i%len(p.channels)]
+		c.missing = append(c.missing, make([]bool, frame+i/len(p.channels)-len(c.missing))...)
+		dst[i], c.missing, c.gaps = 0, append(c.missing, true), true
 	}
-	return len(dst)
 }
 
 // restriction returns a test for the values that f allows, or nil if it allows
@@ -136,13 +149,16 @@ func (p *packet) get(dst []float64, s span) {
 	}
 	for j := range p.channels {
 		c, own := &p.channels[j], dst[first+j:]
-		if p.format.Encoding == Integer {
+		switch {
+		case p.format.Encoding == Integer && stride == 1:
+			bulk.Floats(own, c.output[s.from:s.to], c.grid.Exponent)
+		case p.format.Encoding == Integer:
 			at, shift := 0, uint(c.grid.Exponent)%32
 			for _, n := range c.output[s.from:s.to] {
 				own[at] = float64(n << shift)
 				at += stride
 			}
-		} else {
+		default:
 			for i, n := range c.output[s.from:s.to] {
 				own[i*stride] = c.grid.Value(n)
 			}

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/nutc/nutc/codec/internal/rate"
 )
 
 // Stats describe what an encoder has written so far. The encoder computes the
@@ -32,8 +34,8 @@ type meter struct {
 	worst        float64
 
 	// Which segments count is only known at the end, so they are summed by power,
-	// in bins of a twentieth of a decibel. The last one may be unfinished.
-	bins                      map[int]segmentBin
+	// in bins of at most 0.07 dB. The last one may be unfinished.
+	bins                      map[rate.Level]*segmentBin
 	openEnergy, openNoise     float64
 	openFrames, segmentFrames int
 	table                     bool
@@ -41,15 +43,15 @@ type meter struct {
 
 type segmentBin struct{ count, decibels float64 }
 
-const binsPerDecibel = 20
+const binWidth = rate.Octave / 64
 
 func newMeter(h *header) *meter {
 	m := &meter{
 		signal: make([]moments, h.tracks()), noise: make([]float64, h.tracks()),
-		segmentFrames: h.segmentFrames(), table: h.format.Encoding == Table,
+		segmentFrames: h.segmentFrames, table: h.format.Encoding == Table,
 	}
 	if !m.table && h.format.Rate >= audioRate {
-		m.bins = map[int]segmentBin{}
+		m.bins = map[rate.Level]*segmentBin{}
 	}
 	return m
 }
@@ -75,9 +77,13 @@ func (m *meter) add(p *packet) {
 
 func (m *meter) closeSegment() {
 	if m.openEnergy > 0 {
-		key := int(math.Floor(binsPerDecibel * decibels(m.openEnergy, float64(m.segmentFrames))))
+		key := rate.LevelOf(m.openEnergy) &^ (binWidth - 1)
 		bin := m.bins[key]
-		m.bins[key] = segmentBin{bin.count + 1, bin.decibels + max(-10, min(60, decibels(m.openEnergy, m.openNoise)))}
+		if bin == nil {
+			bin = new(segmentBin)
+			m.bins[key] = bin
+		}
+		bin.count, bin.decibels = bin.count+1, bin.decibels+max(-10, min(60, decibels(m.openEnergy, m.openNoise)))
 	}
 	m.openEnergy, m.openNoise, m.openFrames = 0, 0, 0
 }
@@ -93,9 +99,9 @@ func (m *meter) stats(bytes int64) Stats {
 		s.SNR = decibels(energy, noise)
 	}
 	var active segmentBin
-	quiet := binsPerDecibel * (decibels(energy, float64(m.frames)) - 30)
+	quiet := energy / float64(m.frames) * float64(m.segmentFrames) / 1000
 	for _, key := range slices.Sorted(maps.Keys(m.bins)) {
-		if float64(key)+0.5 > quiet {
+		if (key + binWidth/2).Step() > quiet {
 			active = segmentBin{active.count + m.bins[key].count, active.decibels + m.bins[key].decibels}
 		}
 	}

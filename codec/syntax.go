@@ -226,7 +226,7 @@ func (p *packet) readDetails(r *bitstream.BitReader, m *carry) (err error) {
 	flag := func() bool { return present && r.ReadFlag() }
 	p.muted, p.phase, p.split = flag(), 0, 0
 	if present && p.segmental() {
-		p.phase = int(min(r.ReadGolomb(0), uint64(p.segmentFrames()-1)))
+		p.phase = int(min(r.ReadGolomb(0), uint64(p.segmentFrames-1)))
 	} else if present {
 		p.split = int(min(r.ReadGolomb(0), uint64(p.frames-1)))
 	}

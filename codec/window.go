@@ -8,33 +8,69 @@ import (
 	"github.com/nutc/nutc/codec/internal/residual"
 )
 
-// A window is the run of blocks that an [Encoder] or a [Decoder] works on at a
-// time. It feeds the threads and the vector lanes, and it is all that rate
-// control sees of the future. Its size depends on the stream alone, so the
-// output does not depend on the machine.
+// A window is a run of blocks that is coded as one piece of work.
 type window struct {
 	blocks []*packet // its capacity holds spare ones
 	last   bool      // no block follows
+	pauses bool      // the next block may be long in coming
 
 	done chan struct{} // closed when work in the background has ended
 	err  error
 }
 
-// windowBlocks returns the most blocks in a window, a power of two.
-func (h *header) windowBlocks() int {
-	const maxBlocks, maxBytes = 128, 16 << 20
+// A schedule says how a stream's work is cut up.
+type schedule struct {
+	blocks   int // in a window, at most
+	inFlight int // windows that are worked on at once; 0 means in the caller's goroutine
+	threads  int // for each window
+}
+
+// windowBytes bounds the windows that are being worked on. One more is being
+// filled or emptied.
+const windowBytes = 16 << 20
+
+// independent is the schedule for blocks that need nothing of each other. Its
+// windows are as short as fills the lanes, so they stay in the cache.
+func (h *header) independent(threads int) schedule {
+	s := schedule{blocks: h.blocksAtOnce(), threads: 1}
+	for s.blocks > 1 && s.blocks*h.blockBytes() > windowBytes/2 {
+		s.blocks /= 2
+	}
+	if threads > 1 { // one spare, so that a thread that finishes finds work waiting
+		s.inFlight = max(2, min(threads+1, 3*windowBytes/2/(s.blocks*h.blockBytes())))
+	}
+	return s
+}
+
+// sequential is the schedule for rate control, where each window depends on the
+// last and is all that is known of the future. So its length must not depend on
+// the threads. It is a power of two.
+func (h *header) sequential(threads int) schedule {
+	s := schedule{blocks: 128, inFlight: min(1, threads-1), threads: threads}
+	for s.blocks > 1 && s.blocks*h.blockBytes() > windowBytes {
+		s.blocks /= 2
+	}
+	return s
+}
+
+// blocksAtOnce returns how many blocks one coder takes.
+func (h *header) blocksAtOnce() int {
+	if h.inLanes() {
+		return residual.BlocksAtOnce(h.tracks())
+	}
+	return 1
+}
+
+// blockBytes returns about how much memory a block takes.
+func (h *header) blockBytes() int {
 	perSample := 8 // input and output
 	if h.format.Encoding != Integer {
 		perSample += 17 // and the value, the mark and the literal
 	}
 	if h.segmental() {
-		perSample += 40 / h.segmentFrames() // and each segment's step and measures
+		perSample += 40 / h.segmentFrames // and each segment's step and measures
 	}
-	blocks := maxBlocks
-	for blocks > 1 && blocks*h.blockFrames*h.format.Channels > maxBytes/perSample {
-		blocks /= 2
-	}
-	return blocks
+	return h.blockFrames * h.format.Channels * perSample
 }
 
 // grow appends an empty block that starts at the given frame.
@@ -56,15 +92,15 @@ func framesOf(packets []*packet) (sum int64) {
 	return sum
 }
 
-// start does the work on a window, in the background if there are threads to
-// spare. That goroutine ends by itself, so a stream can be abandoned.
-func (w *window) start(threads int, work func() error) {
+// start does the work on a window. A goroutine that it starts ends by itself, so
+// a stream can be abandoned.
+func (w *window) start(background bool, work func() error) {
 	w.done = make(chan struct{})
 	run := func() {
 		defer close(w.done)
 		w.err = work()
 	}
-	if threads > 1 {
+	if background {
 		go run()
 	} else {
 		run()
@@ -82,10 +118,7 @@ func inJobs(threads int, blocks []*packet, work func(job []*packet) error) error
 	if len(blocks) == 0 {
 		return nil
 	}
-	most := 1
-	if h := blocks[0].header; h.inLanes() {
-		most = residual.BlocksAtOnce(h.tracks())
-	}
+	most := blocks[0].blocksAtOnce()
 	var group errgroup.Group
 	group.SetLimit(threads)
 	errs := make([]error, len(blocks))

@@ -39,6 +39,8 @@ type Row struct {
 type Bank struct {
 	// Scale is the entropy coder's scale for each lane's next index.
 	Scale [Width]int32
+	// Unsent counts the indices of 0 that an encoder has made.
+	Unsent [Width]int64
 
 	step, perStep, rounding, lowest, highest [Width]float64 // each lane's track.Quantiser
 	perStep32, noise                         [Width]float32 // noise is the error that quantising adds

@@ -17,6 +17,9 @@ func (b *Bank) encodeScalar(row, leader *Row) {
 		if row.Absent[lane] == 0 {
 			row.Index[lane] = q.Index(float64(row.Input[lane]) - guess.total)
 		}
+		if row.Index[lane] == 0 {
+			b.Unsent[lane]++
+		}
 		b.update(lane, row, leader, &q, guess)
 	}
 }

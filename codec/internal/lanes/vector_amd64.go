@@ -35,3 +35,9 @@ func decodeLeading(b *Bank, row *Row)
 
 //go:noescape
 func decodeFollowing(b *Bank, row, leader *Row)
+
+//go:noescape
+func loadRows(rows *Row, count int, starts *[Width]*int32)
+
+//go:noescape
+func storeRows(rows *Row, count int, starts *[Width]*int32)

@@ -2,9 +2,7 @@ package residual
 
 import (
 	"slices"
-	"sync"
 
-	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/lanes"
 	"github.com/nutc/nutc/codec/internal/track"
 )
@@ -79,168 +77,13 @@ func (c *latticeCoder) run(tracks []track.Track, start func(r, leaders *rank), c
 				start(r, leaders[place])
 			}
 		}
-		for from, length := 0, len(tracks[0].Output); from < length; from += chunk {
+		for from, length := 0, len(tracks[0].Output); from < length; from += lanes.Chunk {
 			for place := range ranks {
-				code(&ranks[place], leaders[place], from, min(length, from+chunk))
+				code(&ranks[place], leaders[place], from, min(length, from+lanes.Chunk))
 			}
 		}
-	}
-	for place := range ranks {
-		ranks[place].detach()
-	}
-}
-
-// chunk is how many rows are turned from tracks into lanes at a time. Two
-// ranks' rows and banks then fit in the first-level cache.
-const chunk = 32
-
-// A rank is a bank and the tracks in its lanes.
-type rank struct {
-	rows     [chunk]lanes.Row
-	bank     *lanes.Bank
-	tracks   []*track.Track // nil in a lane that is empty
-	encoders [lanes.Width]*bitstream.RangeEncoder
-	decoders [lanes.Width]*bitstream.RangeDecoder
-	gaps     bool // some lane is empty or has missing samples
-	marked   bool // rows may hold Absent marks
-}
-
-var rankPool = sync.Pool{New: func() any { return new([2]rank) }}
-
-func (r *rank) attach() {
-	r.gaps = false
-	for lane, t := range r.tracks {
-		if t == nil {
-			r.gaps = true
-			continue
-		}
-		r.gaps = r.gaps || t.Missing != nil
-		r.encoders[lane], r.decoders[lane] = &t.Encoder, &t.Decoder
-		r.bank.SetQuantiser(lane, t.Quantiser())
-	}
-	if r.marked && !r.gaps {
-		clear(r.rows[:])
-	}
-	r.marked = r.gaps
-}
-
-// detach keeps the pool from holding on to a signal.
-func (r *rank) detach() {
-	r.bank = nil
-	clear(r.tracks[:cap(r.tracks)])
-	clear(r.encoders[:])
-	clear(r.decoders[:])
-}
-
-func (r *rank) writeOpenings(leaders *rank) {
-	for lane, t := range r.tracks {
-		if t == nil {
-			continue
-		}
-		var leader *track.Track
-		if leaders != nil {
-			leader = leaders.tracks[lane]
-		}
-		o := open(t, leader)
-		o.write(&t.Encoder, leaders != nil)
-		r.start(lane, o)
-	}
-}
-
-func (r *rank) readOpenings(leaders *rank) {
-	for lane, t := range r.tracks {
-		if t != nil {
-			r.start(lane, readOpening(&t.Decoder, leaders != nil))
-		}
-	}
-}
-
-func (r *rank) start(lane int, o opening) {
-	level, spread := o.inSamples(r.tracks[lane].Step)
-	r.bank.Start(lane, float64(o.link), level, spread)
-}
-
-func (r *rank) encode(leaders *rank, from, to int) {
-	rows, encoders := r.load(from, to), r.encoders[:len(r.tracks)]
-	for lane, t := range r.tracks {
-		if t != nil {
-			for i, x := range t.Input[from:to][:len(rows)] {
-				rows[i].Input[lane%lanes.Width] = x
-			}
-		}
-	}
-	var scales [lanes.Width]int32
-	for i := range rows {
-		scales = *r.scales(&rows[i], &scales)
-		r.bank.Encode(&rows[i], leaders.row(i))
-		bitstream.EncodeScaled(encoders, scales[:], rows[i].Index[:])
-	}
-	for lane, t := range r.tracks {
-		if t != nil {
-			sent := 0
-			for i := range rows {
-				if rows[i].Index[lane%lanes.Width] != 0 {
-					sent++
-				}
-			}
-			t.Sent += sent
-		}
-	}
-	r.store(from, to)
-}
-
-func (r *rank) decode(leaders *rank, from, to int) {
-	rows, decoders := r.load(from, to), r.decoders[:len(r.tracks)]
-	var scales [lanes.Width]int32
-	for i := range rows {
-		bitstream.DecodeScaled(decoders, r.scales(&rows[i], &scales)[:], rows[i].Index[:])
-		r.bank.Decode(&rows[i], leaders.row(i))
-	}
-	r.store(from, to)
-}
-
-func (r *rank) row(i int) *lanes.Row {
-	if r == nil {
-		return nil
-	}
-	return &r.rows[i]
-}
-
-// scales returns the scales for a row, in spare if they are not the bank's own.
-func (r *rank) scales(row *lanes.Row, spare *[lanes.Width]int32) *[lanes.Width]int32 {
-	if !r.gaps {
-		return &r.bank.Scale
-	}
-	for lane, absent := range &row.Absent {
-		spare[lane] = r.bank.Scale[lane] | absent // all ones is bitstream.NoScale
-	}
-	return spare
-}
-
-// load returns the rows for a range of samples, with the absent ones marked.
-func (r *rank) load(from, to int) []lanes.Row {
-	rows := r.rows[:to-from]
-	if r.gaps {
-		for lane, t := range r.tracks {
-			for i := range rows {
-				rows[i].Absent[lane] = 0
-				if t == nil || !t.Known(from+i) {
-					rows[i].Absent[lane] = -1
-				}
-			}
-		}
-	}
-	return rows
-}
-
-func (r *rank) store(from, to int) {
-	rows := r.rows[:to-from]
-	for lane, t := range r.tracks {
-		if t != nil {
-			output := t.Output[from:to][:len(rows)]
-			for i := range rows {
-				output[i] = rows[i].Output[lane%lanes.Width]
-			}
+		for place := range ranks {
+			ranks[place].detach()
 		}
 	}
 }

@@ -11,6 +11,13 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/nutc/nutc/codec/internal/track"
+	"github.com/nutc/nutc/internal/layout"
+)
+
+var (
+	lanes     = layout.Load("github.com/nutc/nutc/codec/internal/lanes")
+	bitstream = layout.Load("github.com/nutc/nutc/bitstream")
+	width     = int(lanes.Constant("Width"))
 )
 
 const (
@@ -23,7 +30,7 @@ const (
 
 func main() {
 	build.ConstraintExpr("!purego")
-	build.Package(lanesPackage)
+	build.Package(lanes.Path)
 	for _, k := range []kernel{
 		{name: "encodeLeading", encodes: true},
 		{name: "encodeFollowing", encodes: true, follows: true},
@@ -32,13 +39,14 @@ func main() {
 	} {
 		k.generate()
 	}
+	generateTransposes()
 	build.Generate()
 }
 
 type kernel struct {
 	name              string
 	encodes, follows  bool
-	bank, row, leader object
+	bank, row, leader layout.Struct
 }
 
 // A half is the eight lanes from `lane` on, as they pass through the lattice.
@@ -70,15 +78,15 @@ func (k *kernel) generate() {
 
 // predict returns the total and the base of the prediction for four lanes.
 func (k *kernel) predict(lane int) (total, base vector) {
-	base = load(k.bank.at("level", lane))
+	base = load(k.bank.At("level", lane))
 	forecast := build.XMM()
-	build.VMOVUPS(k.bank.at("forecast", lane), forecast)
+	build.VMOVUPS(k.bank.At("forecast", lane), forecast)
 	if k.follows {
-		lead := unary(build.VCVTDQ2PD, k.leader.at("Output", lane))
-		base = add64(base, mul64(lead, k.bank.at("link", lane)))
+		lead := unary(build.VCVTDQ2PD, k.leader.At("Output", lane))
+		base = add64(base, mul64(lead, k.bank.At("link", lane)))
 		hint := build.XMM()
-		build.VMOVUPS(k.bank.at("coupling", lane), hint)
-		build.VMULPS(k.leader.at("surprise", lane), hint, hint)
+		build.VMOVUPS(k.bank.At("coupling", lane), hint)
+		build.VMULPS(k.leader.At("surprise", lane), hint, hint)
 		build.VADDPS(hint, forecast, forecast)
 	}
 	total = k.clamp(lane, add64(base, unary(build.VCVTPS2PD, forecast)))
@@ -90,46 +98,49 @@ func (k *kernel) predict(lane int) (total, base vector) {
 func (k *kernel) index(lane int, guess vector) vector {
 	magic := f64(integerMagic)
 	if !k.encodes {
-		return sub64(binary(build.VPADDQ)(load(k.row.at("Index", lane)), magic), magic)
+		return sub64(binary(build.VPADDQ)(load(k.row.At("Index", lane)), magic), magic)
 	}
-	err := sub64(unary(build.VCVTDQ2PD, k.row.at("Input", lane)), guess)
-	steps := mul64(and(err, u64(1<<63-1)), k.bank.at("perStep", lane))
-	steps = round(roundDown, add64(steps, k.bank.at("rounding", lane)))
+	err := sub64(unary(build.VCVTDQ2PD, k.row.At("Input", lane)), guess)
+	steps := mul64(and(err, u64(1<<63-1)), k.bank.At("perStep", lane))
+	steps = round(roundDown, add64(steps, k.bank.At("rounding", lane)))
 	steps = binary(build.VORPS)(steps, and(err, u64(1<<63)))
-	steps = binary(build.VANDNPS)(unary(build.VPMOVSXDQ, k.row.at("Absent", lane)), steps)
-	store(k.row.at("Index", lane), binary(build.VPSUBQ)(add64(steps, magic), magic))
+	steps = binary(build.VANDNPS)(unary(build.VPMOVSXDQ, k.row.At("Absent", lane)), steps)
+	index := binary(build.VPSUBQ)(add64(steps, magic), magic)
+	store(k.row.At("Index", lane), index)
+	zero := binary(build.VPCMPEQQ)(index, u64(0)) // −1 if so
+	store(k.bank.At("Unsent", lane), binary(build.VPSUBQ)(load(k.bank.At("Unsent", lane)), zero))
 	return steps
 }
 
 // quantise is the float64 part of the step, for four lanes.
 func (k *kernel) quantise(lane int) (surprise32, centred32 vector) {
 	guess, base := k.predict(lane)
-	sample := add64(guess, mul64(k.index(lane, guess), k.bank.at("step", lane)))
+	sample := add64(guess, mul64(k.index(lane, guess), k.bank.At("step", lane)))
 	sample = k.clamp(lane, round(roundToEven, sample))
 	output := build.XMM()
 	build.VCVTTPD2DQY(sample, output)
-	build.VMOVUPS(output, k.row.at("Output", lane))
+	build.VMOVUPS(output, k.row.At("Output", lane))
 
-	centred, snap := sub64(sample, base), f64(constant("levelSnap"))
-	drift := sub64(add64(mul64(centred, f64(constant("levelRate"))), snap), snap)
-	store(k.bank.at("level", lane), add64(drift, k.bank.at("level", lane)))
+	centred, snap := sub64(sample, base), f64(lanes.Constant("levelSnap"))
+	drift := sub64(add64(mul64(centred, f64(lanes.Constant("levelRate"))), snap), snap)
+	store(k.bank.At("level", lane), add64(drift, k.bank.At("level", lane)))
 	return narrow(sub64(sample, guess)), narrow(centred)
 }
 
 func (k *kernel) clamp(lane int, x vector) vector {
-	x = binary(build.VMAXPD)(x, k.bank.at("lowest", lane)) // NaN gives the second operand
-	return binary(build.VMINPD)(x, k.bank.at("highest", lane))
+	x = binary(build.VMAXPD)(x, k.bank.At("lowest", lane)) // NaN gives the second operand
+	return binary(build.VMINPD)(x, k.bank.At("highest", lane))
 }
 
 // weigh updates the spread, the scale and the coupling of eight lanes, and
 // returns the decay of the lattice's sums.
 func (k *kernel) weigh(lane int, surprise vector) (decay vector) {
-	store(k.row.at("surprise", lane), surprise)
+	store(k.row.At("surprise", lane), surprise)
 	magnitude := add32(and(surprise, u32(1<<31-1)), f32(track.SpreadFloor))
-	absent := load(k.row.at("Absent", lane))
+	absent := load(k.row.At("Absent", lane))
 	var mean vector
 	for i, rate := range track.SpreadRates {
-		at := k.bank.at("spread", i*width+lane)
+		at := k.bank.At("spread", i*width+lane)
 		old := load(at)
 		moved := add32(old, mul32(sub32(magnitude, old), f32(rate)))
 		build.VBLENDVPS(absent, old, moved, moved)
@@ -140,35 +151,34 @@ func (k *kernel) weigh(lane int, surprise vector) (decay vector) {
 			mean = add32(mean, share)
 		}
 	}
-	store(k.bank.at("Scale", lane), scaleOf(mul32(mean, k.bank.at("perStep32", lane))))
+	store(k.bank.At("Scale", lane), scaleOf(mul32(mean, k.bank.At("perStep32", lane))))
 
-	size := add32(mean, k.bank.at("noise", lane))
+	size := add32(mean, k.bank.At("noise", lane))
 	doubt := mul32(size, unary(build.VSQRTPS, size))
-	reweight := div32(doubt, k.bank.at("doubt", lane))
-	store(k.bank.at("doubt", lane), doubt)
+	reweight := div32(doubt, k.bank.At("doubt", lane))
+	store(k.bank.At("doubt", lane), doubt)
 	if k.follows {
 		k.couple(lane, surprise, reweight)
 	}
-	return mul32(reweight, unary(build.VBROADCASTSS, k.bank.at("forgetting", 0)))
+	return mul32(reweight, unary(build.VBROADCASTSS, k.bank.At("forgetting", 0)))
 }
 
 func scaleOf(mean vector) vector {
-	const bitstream = "github.com/nutc/nutc/bitstream"
-	mean = binary(build.VMAXPS)(mean, f32(float32(constantIn(bitstream, "minScaleMean"))))
-	mean = binary(build.VMINPS)(mean, f32(float32(constantIn(bitstream, "maxScaleMean"))))
-	build.VPSRLD(operand.U8(constantIn(bitstream, "scaleShift")), mean, mean)
-	return binary(build.VPSUBD)(mean, u32(uint32(constantIn(bitstream, "scaleBias"))))
+	mean = binary(build.VMAXPS)(mean, f32(float32(bitstream.Constant("minScaleMean"))))
+	mean = binary(build.VMINPS)(mean, f32(float32(bitstream.Constant("maxScaleMean"))))
+	build.VPSRLD(operand.U8(bitstream.Constant("scaleShift")), mean, mean)
+	return binary(build.VPSUBD)(mean, u32(uint32(bitstream.Constant("scaleBias"))))
 }
 
 func (k *kernel) couple(lane int, surprise, reweight vector) {
-	decay := mul32(reweight, f32(float32(constant("couplingDecay"))))
-	lead := load(k.leader.at("surprise", lane))
-	own := add32(surprise, mul32(lead, k.bank.at("coupling", lane)))
-	cross := add32(mul32(decay, k.bank.at("cross", lane)), mul32(own, lead))
-	power := add32(mul32(decay, k.bank.at("power", lane)), mul32(lead, lead))
-	store(k.bank.at("cross", lane), cross)
-	store(k.bank.at("power", lane), power)
-	store(k.bank.at("coupling", lane), div32(cross, power))
+	decay := mul32(reweight, f32(float32(lanes.Constant("couplingDecay"))))
+	lead := load(k.leader.At("surprise", lane))
+	own := add32(surprise, mul32(lead, k.bank.At("coupling", lane)))
+	cross := add32(mul32(decay, k.bank.At("cross", lane)), mul32(own, lead))
+	power := add32(mul32(decay, k.bank.At("power", lane)), mul32(lead, lead))
+	store(k.bank.At("cross", lane), cross)
+	store(k.bank.At("power", lane), power)
+	store(k.bank.At("coupling", lane), div32(cross, power))
 }
 
 // adapt runs both halves in one loop, so that each fills the other's waits.
@@ -177,33 +187,33 @@ func (k *kernel) adapt(halves []*half) {
 		h.backward, h.forecast = load(h.forward), build.YMM()
 		build.VXORPS(h.forecast, h.forecast, h.forecast)
 	}
-	remaining, s := build.GP64(), object{build.GP64(), structNamed("stage")}
-	build.MOVQ(k.bank.at("order", 0), remaining)
-	build.LEAQ(k.bank.at("stages", 0), s.address)
+	remaining, s := build.GP64(), lanes.Struct("stage", build.GP64())
+	build.MOVQ(k.bank.At("order", 0), remaining)
+	build.LEAQ(k.bank.At("stages", 0), s.Address)
 
 	build.Label("stage")
 	for _, h := range halves {
-		delayed := load(s.at("backward", h.lane))
+		delayed := load(s.At("backward", h.lane))
 		plus, minus := add32(h.forward, delayed), sub32(h.forward, delayed)
-		sum := add32(mul32(h.decay, s.at("sum", h.lane)), mul32(plus, plus))
-		difference := add32(mul32(h.decay, s.at("difference", h.lane)), mul32(minus, minus))
+		sum := add32(mul32(h.decay, s.At("sum", h.lane)), mul32(plus, plus))
+		difference := add32(mul32(h.decay, s.At("difference", h.lane)), mul32(minus, minus))
 		reflection := div32(sub32(sum, difference), add32(sum, difference))
 
-		store(s.at("sum", h.lane), sum)
-		store(s.at("difference", h.lane), difference)
-		store(s.at("backward", h.lane), h.backward)
+		store(s.At("sum", h.lane), sum)
+		store(s.At("difference", h.lane), difference)
+		store(s.At("backward", h.lane), h.backward)
 		build.VADDPS(mul32(reflection, h.backward), h.forecast, h.forecast)
 
 		build.VSUBPS(mul32(reflection, h.forward), delayed, h.backward)
-		build.VSUBPS(mul32(delayed, s.at("reflection", h.lane)), h.forward, h.forward)
-		store(s.at("reflection", h.lane), reflection)
+		build.VSUBPS(mul32(delayed, s.At("reflection", h.lane)), h.forward, h.forward)
+		store(s.At("reflection", h.lane), reflection)
 	}
-	build.ADDQ(operand.U32(sizes.Sizeof(s.layout)), s.address)
+	build.ADDQ(operand.U32(s.Size()), s.Address)
 	build.DECQ(remaining)
 	build.JNZ(operand.LabelRef("stage"))
 
 	for _, h := range halves {
-		store(k.bank.at("forecast", h.lane), h.forecast)
+		store(k.bank.At("forecast", h.lane), h.forecast)
 	}
 }
 
@@ -218,6 +228,10 @@ func join(low, high vector) vector {
 	y := build.YMM()
 	build.VINSERTF128(operand.U8(1), high.AsX(), low, y)
 	return y
+}
+
+func parameter(name, typeName string) layout.Struct {
+	return lanes.Struct(typeName, build.Load(build.Param(name), build.GP64()))
 }
 
 type vector = reg.VecVirtual

@@ -1,0 +1,58 @@
+package bulk
+
+import (
+	"math"
+	"math/big"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// extremes returns samples that are mostly at the ends of their range.
+func extremes(r *rand.Rand, n, width int) []int32 {
+	samples := make([]int32, n)
+	for i := range samples {
+		samples[i] = []int32{math.MinInt32, math.MaxInt32, int32(r.Uint32())}[r.IntN(3)] >> (32 - width)
+	}
+	return samples
+}
+
+func TestConversionsStopAtTheFirstMisfit(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for range 500 {
+		n, width := 1+r.IntN(40), 4+r.IntN(29)
+		want, floats, got := extremes(r, n, width), make([]float64, n), make([]int32, n)
+		Floats(floats, want, 32-width)
+		require.Equal(t, math.Ldexp(float64(want[0]), 32-width), floats[0])
+		Floats(floats, want, 0)
+		require.Equal(t, n, Integers(got, floats, width))
+		require.Equal(t, want, got)
+
+		bad, limit := r.IntN(n), math.Ldexp(1, width-1)
+		floats[bad] = []float64{limit, -limit - 1, 0.5, math.NaN(), math.Inf(-1), 1 << 32}[r.IntN(6)]
+		require.Equal(t, bad, Integers(got, floats, width))
+	}
+}
+
+func TestDistanceIsExact(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	for width := 4; width <= 32; width++ {
+		xs := extremes(r, r.IntN(5000), width)
+		for _, ys := range [][]int32{nil, extremes(r, len(xs), width)} {
+			sum, largest := new(big.Int), int64(0)
+			for i, x := range xs {
+				d := big.NewInt(int64(x))
+				if ys != nil {
+					d.Sub(d, big.NewInt(int64(ys[i])))
+				}
+				largest = max(largest, d.Abs(d).Int64())
+				sum.Add(sum, d.Mul(d, d))
+			}
+			want, _ := sum.Float64()
+			got, worst := Distance(xs, ys, width)
+			require.InEpsilon(t, want, got, 1e-15)
+			require.Equal(t, largest, worst)
+		}
+	}
+}
