@@ -104,7 +104,7 @@ func count(n int, noun string) string {
 
 // open returns the part of the input that the flags ask for.
 func (c *decodeCommand) open(file *os.File, damage *damageLog) (cli.Source, error) {
-	source, in, err := c.openG726(c.In, file)
+	source, in, err := c.openG726(c.In, file, c.Raw)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +137,7 @@ func (c *decodeCommand) open(file *os.File, damage *damageLog) (cli.Source, erro
 		part.skip = 0
 	}
 	if c.Salvage {
-		return damage.conceal(part)
+		return damage.conceal(part), nil
 	}
 	return part, nil
 }

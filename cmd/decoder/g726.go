@@ -20,7 +20,7 @@ type g726Flags struct {
 
 // openG726 returns a source if the input is G.726 as other programs store it.
 // Otherwise it returns a reader that is at the input's start.
-func (g *g726Flags) openG726(path string, file *os.File) (cli.Source, io.Reader, error) {
+func (g *g726Flags) openG726(path string, file *os.File, raw string) (cli.Source, io.Reader, error) {
 	kind, err := g.Kind(path)
 	switch {
 	case err != nil:
@@ -46,6 +46,9 @@ func (g *g726Flags) openG726(path string, file *os.File) (cli.Source, io.Reader,
 	}
 	if kind == g726file.WAV && !g726file.IsWAV(input) {
 		return nil, nil, errors.New("this is neither a .nutc stream nor G.726; `encoder` compresses a WAV file")
+	}
+	if law := codec.Encoding(raw); g.Law == "" && (law == codec.MuLaw || law == codec.ALaw) {
+		g.Law = law // G.726 has its own way to G.711, which plain rounding would miss
 	}
 	reader, err := g726file.NewReader(input, g726file.Options{Kind: kind, Bits: g.Bits, Law: g.Law, Dialect: g.Dialect, Warn: cli.Warn})
 	return g726Source{reader}, nil, err

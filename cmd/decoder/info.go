@@ -85,7 +85,10 @@ func (r *infoReport) print() error {
 	if r.Kbps != nil {
 		size += fmt.Sprintf(", %s kbit/s", cli.Figure(*r.Kbps))
 	}
-	coding := []string{fmt.Sprintf("%s mode", r.Mode), fmt.Sprintf("%s preset", r.Preset)}
+	coding := []string{fmt.Sprintf("%s mode", r.Mode)}
+	if r.Mode == codec.Residual {
+		coding = append(coding, fmt.Sprintf("%s preset", r.Preset))
+	}
 	if r.Predictor != "" {
 		coding = append(coding, fmt.Sprintf("%s of order %d with forgetting %.4g", r.Predictor, r.Order, r.Forgetting))
 	}

@@ -2,9 +2,11 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/repair"
 )
 
 // A loss is a stretch that salvage could not decode. Its end is null if nothing
@@ -22,22 +24,34 @@ type damageLog struct {
 	rate   float64
 	first  int64 // the frame at which the output starts
 	losses []loss
+	recent []frameRange // the losses that concealment may still ask about
 }
+
+type frameRange struct{ from, to int64 }
 
 // maxListed bounds the losses that are kept for the JSON report. All are printed.
 const maxListed = 10_000
 
 func (d *damageLog) note(damage *codec.DamageError) {
 	l := loss{Offset: damage.Offset, Start: damage.Seconds, Cause: damage.Err.Error()}
-	lost := fmt.Sprintf("no samples at %.3f s, or else all from there on", l.Start)
-	if damage.Frames > 0 {
+	lost := fmt.Sprintf("anything after %.3f s", l.Start)
+	if damage.Frames >= 0 {
 		l.End = new(float64(damage.Frame+damage.Frames) / d.rate)
 		lost = fmt.Sprintf("%.3f s to %.3f s", l.Start, *l.End)
 	}
-	cli.Warn(fmt.Sprintf("%s: lost %s (at byte %d %s)", cli.Label(d.path), lost, l.Offset, l.Cause))
+	d.recent = slices.DeleteFunc(d.recent, func(r frameRange) bool { return r.to < damage.Frame-repair.MaxDelay })
+	d.recent = append(d.recent, frameRange{damage.Frame, damage.Frame + damage.Frames})
+	cli.Warn(fmt.Sprintf("%s: lost %s (at byte %d: %s)", cli.Label(d.path), lost, l.Offset, l.Cause))
 	if len(d.losses) < maxListed {
 		d.losses = append(d.losses, l)
 	}
 }
 
-func (d *damageLog) conceal(source cli.Source) (cli.Source, error) { return source, nil }
+// conceal fills the lost frames of a source. Samples that were missing in the
+// original stay missing.
+func (d *damageLog) conceal(source cli.Source) cli.Source {
+	return filledSource{source, repair.Conceal(source, source.Format(), func(frame int64) bool {
+		frame += d.first
+		return slices.ContainsFunc(d.recent, func(r frameRange) bool { return r.from <= frame && frame < r.to })
+	})}
+}

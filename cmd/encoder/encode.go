@@ -32,6 +32,9 @@ type sink interface {
 }
 
 func (c *encodeCommand) Run() error {
+	if kind, known := g726file.KindOfPath(c.In); known && kind != g726file.WAV && c.Raw == "" {
+		return fmt.Errorf("%s is already encoded, as G.726: `decoder` turns it back into a signal", c.In)
+	}
 	in, err := cli.OpenSignal(c.In, &c.InputFlags)
 	if err != nil {
 		return err
@@ -85,6 +88,8 @@ func (c *encodeCommand) newSink(out *cli.Output, path string, f codec.Format, o 
 	switch {
 	case err != nil:
 		return nil, err
+	case kind == "" && c.Dialect != "":
+		return nil, cli.Usage(errors.New("--dialect is for G.726 files: in a .nutc file G.726 always follows the standard"))
 	case kind == "":
 		return codec.NewEncoder(out, f, o)
 	case kind == g726file.WAV && o.Mode != codec.G726:

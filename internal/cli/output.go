@@ -42,7 +42,7 @@ func Create(path string, replace bool, inputs ...string) (*Output, error) {
 		case isAmong(existing, inputs):
 			return nil, fmt.Errorf("%s is the input too: name another output with -o", path)
 		case !replace:
-			return nil, errExists(path)
+			return nil, ErrExists(path)
 		}
 		if path, err = filepath.EvalSymlinks(path); err != nil {
 			return nil, err
@@ -58,7 +58,8 @@ func Create(path string, replace bool, inputs ...string) (*Output, error) {
 	return &Output{File: file, path: path, replace: replace}, nil
 }
 
-func errExists(path string) error { return fmt.Errorf("%s exists: use -f to replace it", path) }
+// ErrExists returns the error for an output that would replace a file.
+func ErrExists(path string) error { return fmt.Errorf("%s exists: use -f to replace it", path) }
 
 func isAmong(file fs.FileInfo, paths []string) bool {
 	for _, path := range paths {
@@ -96,7 +97,7 @@ func (o *Output) Commit() error {
 			o.Discard()
 			return nil
 		case errors.Is(err, fs.ErrExist):
-			return errExists(o.path)
+			return ErrExists(o.path)
 		}
 	}
 	err := os.Rename(o.Name(), o.path)
