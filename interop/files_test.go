@@ -78,6 +78,7 @@ func TestEveryWAVVariant(t *testing.T) {
 		fields := strings.Split(row, "\t")
 		stem, shape, expectation := filepath.Join(dir, fields[0]), strings.Join(fields[1:5], " "), fields[5]
 		t.Run(fields[0], func(t *testing.T) {
+			t.Parallel()
 			encoded := run(t, nutc(t, "encoder", stem+".wav", "--lossless"))
 			if expectation == "refuse" {
 				assert.Equal(t, 1, encoded.status)
@@ -128,6 +129,7 @@ func TestOtherProgramsReadWhatWeWrite(t *testing.T) {
 		{Rate: 8000, Channels: 1, Encoding: codec.MuLaw},
 	} {
 		t.Run(fmt.Sprint(f.Encoding, f.Bits, "x", f.Channels), func(t *testing.T) {
+			t.Parallel()
 			original := sweep(t, f)
 			want, encoded := asS32(t, original), feed(t, original, nutc(t, "encoder", "-", "--lossless")).stdout
 			for _, kind := range []string{"wav", "flac"} {

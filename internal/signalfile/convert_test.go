@@ -178,6 +178,11 @@ func TestRawOutputFollowsTheExtension(t *testing.T) {
 	}
 }
 
+func TestAMisleadingExtensionIsRefused(t *testing.T) {
+	_, err := signalfile.NewWriter(io.Discard, signalfile.WAV, integers(1, 16), signalfile.WriteOptions{Path: "talk.MP3"})
+	assert.ErrorContains(t, err, ".mp3 files are not written")
+}
+
 func TestWholeBytesRelabelsTheSamples(t *testing.T) {
 	for _, kind := range []signalfile.Kind{signalfile.WAV, signalfile.FLAC} {
 		var out bytes.Buffer

@@ -55,6 +55,9 @@ func KindOfPath(path string) (Kind, bool) {
 	return "", false
 }
 
+// foreignExtensions promise a format that no Kind is.
+var foreignExtensions = strings.Fields("mp3 ogg oga opus m4a mp4 aac aif aiff aifc au caf w64 wma wv ape xls xlsx ods npy mat gz xz zip")
+
 func extension(path string) string {
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/flacfile"
@@ -66,6 +67,9 @@ type Writer struct {
 func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer, error) {
 	if err := checkFormat(f); err != nil {
 		return nil, err
+	}
+	if name := extension(o.Path); slices.Contains(foreignExtensions, name) {
+		return nil, fmt.Errorf(".%s files are not written here: write .wav, .flac, .csv or .raw, and convert that", name)
 	}
 	writer := &Writer{format: f, out: stream.NewOutput(w), warn: o.Warn}
 	var err error
