@@ -24,7 +24,7 @@ const (
 )
 
 const (
-	// GrowingWindow, as a Window, averages the gradient over all samples so far.
+	// GrowingWindow is the Window that averages the gradient over all samples so far.
 	GrowingWindow = -1
 	maxWindow     = 4096
 )

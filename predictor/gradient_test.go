@@ -81,11 +81,11 @@ func TestSlopesMatchFiniteDifferences(t *testing.T) {
 
 func TestOnlyAGuessedPastIsBiased(t *testing.T) {
 	for name, want := range map[string]float64{"instant": 0.17, "sliding": 0.17, "k-step": 0, "incomplete": 0} {
-		first, _ := bias(gradients[name].must(t, 2, 0.997), 100_000)
+		first, _ := bias(gradients[name].must(t, 2, 0.997))
 		assert.InDelta(t, want, first, 0.03, name)
 	}
 	// Old gradients keep pushing, so a growing window swings about the same value for long.
-	first, _ := bias(gradients["growing"].must(t, 2, 0.997), 100_000)
+	first, _ := bias(gradients["growing"].must(t, 2, 0.997))
 	assert.InDelta(t, 0.17, first, 0.1)
 }
 

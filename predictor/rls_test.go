@@ -11,7 +11,8 @@ import (
 
 // bias returns how far the mean coefficients are from those of resonance when
 // 30% of samples are lost, leaving out the first fifth.
-func bias(p Predictor, n int) (first, second float64) {
+func bias(p Predictor) (first, second float64) {
+	const n = 100_000
 	random := rand.New(rand.NewPCG(8, 8))
 	for i, x := range resonance(8, n) {
 		if random.Float64() < 0.3 {
@@ -29,9 +30,9 @@ func bias(p Predictor, n int) (first, second float64) {
 }
 
 func TestTheKalmanFilterRemovesTheBiasOfRLS(t *testing.T) {
-	first, second := bias(maker(NewKalmanRLS).must(t, 2, 0.999), 100_000)
+	first, second := bias(maker(NewKalmanRLS).must(t, 2, 0.999))
 	assert.Less(t, max(first, second), 0.01)
-	first, _ = bias(maker(NewRLS).must(t, 2, 0.999), 100_000)
+	first, _ = bias(maker(NewRLS).must(t, 2, 0.999))
 	assert.InDelta(t, 0.18, first, 0.03)
 }
 

@@ -15,16 +15,17 @@ const (
 	// minAudioRate divides sound from the readings of a sensor.
 	minAudioRate = 4000
 
-	// A chunk has up to chunkWindows windows in it. It has fewer if it would then
-	// hold more than chunkSamples, over all channels.
+	// A chunk is chunkWindows windows long, unless that is more than maxChunk
+	// frames, or more than chunkSamples over all channels.
 	chunkWindows = 12
+	maxChunk     = 6 * maxWindow
 	chunkSamples = 1 << 20
 	// overlap is how many frames it takes to cross from one chunk's estimates to
 	// the next one's.
 	overlap = 64
 
 	// MaxDelay is the most frames that a [Filler] reads ahead.
-	MaxDelay = (chunkWindows + 3) * maxWindow
+	MaxDelay = maxChunk + 3*maxWindow
 )
 
 // A lookahead reader fills gaps from both sides. It works on a chunk of frames at
@@ -55,7 +56,7 @@ type carry struct {
 func newLookahead(source Reader, filler *Filler) *lookahead {
 	f := filler.format
 	window := int(min(max(windowSeconds*f.Rate, minWindow), maxWindow))
-	chunk := max(min(chunkWindows*window, chunkSamples/f.Channels), window)
+	chunk := max(min(chunkWindows*window, maxChunk, chunkSamples/f.Channels), window)
 	l := &lookahead{source: source, filler: filler, margin: window * 3 / 2, carried: make([]carry, f.Channels)}
 	l.mender.window, l.mender.sensor = window, f.Encoding == codec.Table || f.Rate < minAudioRate
 	l.buffer = make([]float64, 0, (chunk+2*l.margin)*f.Channels)

@@ -10,7 +10,7 @@ import (
 
 // effort bounds the time that a sample takes. A pass of the interpolator costs
 // about order² for each missing sample, and may average effort over a chunk.
-const effort = 7000
+const effort = 5500
 
 // A mender fills all the gaps of one channel of a chunk. It interpolates the
 // short ones. Over a long one, it carries each side on for as long as a forecast

@@ -14,7 +14,7 @@ const (
 	Stride = Size + 4
 )
 
-// A Vector's elements past the size in use are scratch.
+// A Vector is a row of numbers. Those past the size in use are scratch.
 type Vector [Stride]float64
 
 // Push puts x first, and moves n elements on by one place.
