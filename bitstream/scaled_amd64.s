@@ -3,7 +3,7 @@
 //go:build !purego
 
 // func encodeUsual(tables *tableSet, coders []*RangeEncoder, scales []int32, values []int64) (left uint64)
-// Requires: BMI2
+// Requires: BMI2, CMOV
 TEXT ·encodeUsual(SB), $16-88
 	MOVQ coders_len+16(FP), AX
 	MOVQ coders_base+8(FP), CX
@@ -39,16 +39,27 @@ step:
 	SHRQ    $0x10, R10
 	IMULQ   R10, SI
 	IMULQ   R10, R9
-	ADDQ    R9, (DI)
+	MOVQ    16(DI), R8
+	MOVQ    24(DI), R10
+	ADDQ    R10, R8
+	ADDQ    (DI), R9
 	JCS     narrow_symbol_carry
 
 narrow_symbol_carry_done:
-	MOVQ SI, R8
-	SHRQ $0x20, R8
-	JZ   narrow_symbol_shift
-
-narrow_symbol_shift_done:
-	MOVQ SI, 8(DI)
+	MOVQ    R9, R11
+	BSWAPQ  R11
+	MOVL    R11, (R8)
+	MOVQ    R9, R11
+	SHLQ    $0x20, R11
+	LEAQ    4(R10), R8
+	RORXQ   $0x20, SI, R12
+	TESTL   R12, R12
+	CMOVQEQ R12, SI
+	CMOVQEQ R11, R9
+	CMOVQEQ R8, R10
+	MOVQ    R9, (DI)
+	MOVQ    R10, 24(DI)
+	MOVQ    SI, 8(DI)
 
 next:
 	DECQ AX
@@ -89,30 +100,52 @@ wide:
 	SHRQ    $0x10, R11
 	IMULQ   R11, SI
 	IMULQ   R11, R10
-	ADDQ    R10, (R8)
+	MOVQ    16(R8), R9
+	MOVQ    24(R8), R11
+	ADDQ    R11, R9
+	ADDQ    (R8), R10
 	JCS     wide_symbol_carry
 
 wide_symbol_carry_done:
-	MOVQ SI, R9
-	SHRQ $0x20, R9
-	JZ   wide_symbol_shift
-
-wide_symbol_shift_done:
-	MOVQ  (BX)(AX*8), R9
-	BZHIQ DI, R9, R9
-	SHRXQ DI, SI, SI
-	IMULQ SI, R9
-	ADDQ  R9, (R8)
-	JCS   wide_bits_carry
+	MOVQ    R10, R12
+	BSWAPQ  R12
+	MOVL    R12, (R9)
+	MOVQ    R10, R12
+	SHLQ    $0x20, R12
+	LEAQ    4(R11), R9
+	RORXQ   $0x20, SI, R13
+	TESTL   R13, R13
+	CMOVQEQ R13, SI
+	CMOVQEQ R12, R10
+	CMOVQEQ R9, R11
+	MOVQ    R10, (R8)
+	MOVQ    R11, 24(R8)
+	MOVQ    (BX)(AX*8), R9
+	BZHIQ   DI, R9, R9
+	SHRXQ   DI, SI, SI
+	IMULQ   SI, R9
+	MOVQ    16(R8), DI
+	MOVQ    24(R8), R10
+	ADDQ    R10, DI
+	ADDQ    (R8), R9
+	JCS     wide_bits_carry
 
 wide_bits_carry_done:
-	MOVQ SI, DI
-	SHRQ $0x20, DI
-	JZ   wide_bits_shift
-
-wide_bits_shift_done:
-	MOVQ SI, 8(R8)
-	JMP  next
+	MOVQ    R9, R11
+	BSWAPQ  R11
+	MOVL    R11, (DI)
+	MOVQ    R9, R11
+	SHLQ    $0x20, R11
+	LEAQ    4(R10), DI
+	RORXQ   $0x20, SI, R12
+	TESTL   R12, R12
+	CMOVQEQ R12, SI
+	CMOVQEQ R11, R9
+	CMOVQEQ DI, R10
+	MOVQ    R9, (R8)
+	MOVQ    R10, 24(R8)
+	MOVQ    SI, 8(R8)
+	JMP     next
 
 leave:
 	MOVQ (SP), SI
@@ -121,70 +154,34 @@ leave:
 	JMP  next
 
 narrow_symbol_carry:
-	MOVQ 16(DI), R8
-	ADDQ 24(DI), R8
+	MOVQ R8, R11
 
 narrow_symbol_ripple:
-	DECQ R8
-	INCB (R8)
+	DECQ R11
+	INCB (R11)
 	JZ   narrow_symbol_ripple
 	JMP  narrow_symbol_carry_done
 
-narrow_symbol_shift:
-	MOVL   4(DI), R8
-	BSWAPL R8
-	MOVQ   16(DI), R9
-	ADDQ   24(DI), R9
-	MOVL   R8, (R9)
-	ADDQ   $0x04, 24(DI)
-	SHLQ   $0x20, (DI)
-	SHLQ   $0x20, SI
-	JMP    narrow_symbol_shift_done
-
 wide_symbol_carry:
-	MOVQ 16(R8), R9
-	ADDQ 24(R8), R9
+	MOVQ R9, R12
 
 wide_symbol_ripple:
-	DECQ R9
-	INCB (R9)
+	DECQ R12
+	INCB (R12)
 	JZ   wide_symbol_ripple
 	JMP  wide_symbol_carry_done
 
-wide_symbol_shift:
-	MOVL   4(R8), R9
-	BSWAPL R9
-	MOVQ   16(R8), R10
-	ADDQ   24(R8), R10
-	MOVL   R9, (R10)
-	ADDQ   $0x04, 24(R8)
-	SHLQ   $0x20, (R8)
-	SHLQ   $0x20, SI
-	JMP    wide_symbol_shift_done
-
 wide_bits_carry:
-	MOVQ 16(R8), DI
-	ADDQ 24(R8), DI
+	MOVQ DI, R11
 
 wide_bits_ripple:
-	DECQ DI
-	INCB (DI)
+	DECQ R11
+	INCB (R11)
 	JZ   wide_bits_ripple
 	JMP  wide_bits_carry_done
 
-wide_bits_shift:
-	MOVL   4(R8), DI
-	BSWAPL DI
-	MOVQ   16(R8), R9
-	ADDQ   24(R8), R9
-	MOVL   DI, (R9)
-	ADDQ   $0x04, 24(R8)
-	SHLQ   $0x20, (R8)
-	SHLQ   $0x20, SI
-	JMP    wide_bits_shift_done
-
 // func decodeUsual(tables *tableSet, coders []*RangeDecoder, scales []int32, values []int64) (left uint64)
-// Requires: BMI2
+// Requires: BMI2, CMOV
 TEXT ·decodeUsual(SB), $16-88
 	MOVQ coders_len+16(FP), CX
 	MOVQ coders_base+8(FP), BX
@@ -225,22 +222,33 @@ step:
 	JAE     narrow_search
 
 narrow_search_done:
-	CMPB  R12, (R8)
-	JEQ   leave
-	SUBQ  R13, DX
-	IMULQ R11, DX
-	IMULQ R11, R13
-	SUBQ  DX, R10
-	MOVQ  40(R9), AX
-	MOVQ  R13, DX
-	SHRQ  $0x20, DX
-	JZ    narrow_symbol_shift
+	CMPB    R12, (R8)
+	JEQ     leave
+	SUBQ    R13, DX
+	IMULQ   R11, DX
+	IMULQ   R11, R13
+	SUBQ    DX, R10
+	SHRQ    $0x01, R12
+	SBBQ    AX, AX
+	XORQ    AX, R12
+	MOVQ    R12, (DI)(CX*8)
+	MOVQ    40(R9), AX
+	LEAQ    4(AX), R8
+	CMPQ    R8, 24(R9)
+	JGT     narrow_symbol_end
+	MOVQ    R10, R11
+	MOVQ    16(R9), DX
+	MOVL    (DX)(AX*1), DX
+	BSWAPL  DX
+	SHLQ    $0x20, R11
+	ORQ     DX, R11
+	RORXQ   $0x20, R13, DX
+	TESTL   DX, DX
+	CMOVQEQ DX, R13
+	CMOVQEQ R11, R10
+	CMOVQEQ R8, AX
 
-narrow_symbol_shift_done:
-	SHRQ $0x01, R12
-	SBBQ DX, DX
-	XORQ DX, R12
-	MOVQ R12, (DI)(CX*8)
+narrow_symbol_done:
 	MOVQ R10, (R9)
 	MOVQ R13, 8(R9)
 	MOVQ AX, 40(R9)
@@ -285,45 +293,68 @@ wide:
 	JAE     wide_search
 
 wide_search_done:
-	CMPB  R13, (R8)
-	JEQ   leave
-	SUBQ  R14, DX
-	IMULQ R12, DX
-	IMULQ R12, R14
-	SUBQ  DX, R11
-	MOVQ  40(R10), R8
-	MOVQ  R14, AX
-	SHRQ  $0x20, AX
-	JZ    wide_symbol_shift
+	CMPB    R13, (R8)
+	JEQ     leave
+	SUBQ    R14, DX
+	IMULQ   R12, DX
+	IMULQ   R12, R14
+	SUBQ    DX, R11
+	SHRQ    $0x01, R13
+	SBBQ    AX, AX
+	XORQ    AX, R13
+	MOVQ    R13, (DI)(CX*8)
+	MOVQ    40(R10), R8
+	LEAQ    4(R8), AX
+	CMPQ    AX, 24(R10)
+	JGT     wide_symbol_end
+	MOVQ    R11, R12
+	MOVQ    16(R10), DX
+	MOVL    (DX)(R8*1), DX
+	BSWAPL  DX
+	SHLQ    $0x20, R12
+	ORQ     DX, R12
+	RORXQ   $0x20, R14, DX
+	TESTL   DX, DX
+	CMOVQEQ DX, R14
+	CMOVQEQ R12, R11
+	CMOVQEQ AX, R8
 
-wide_symbol_shift_done:
-	SHRQ  $0x01, R13
-	SBBQ  AX, AX
-	XORQ  AX, R13
-	SHRXQ R9, R14, R14
-	MOVQ  R11, AX
-	XORL  DX, DX
-	DIVQ  R14
-	SHRXQ R9, AX, R12
-	TESTQ R12, R12
-	JNZ   leave
-	MOVQ  DX, R11
-	MOVQ  R14, DX
-	SHRQ  $0x20, DX
-	JZ    wide_bits_shift
+wide_symbol_done:
+	SHRXQ   R9, R14, R14
+	MOVQ    R11, AX
+	XORL    DX, DX
+	DIVQ    R14
+	SHRXQ   R9, AX, R12
+	TESTQ   R12, R12
+	JNZ     leave
+	MOVQ    DX, R11
+	MOVQ    R9, R12
+	NEGQ    R12
+	SHLXQ   R12, AX, AX
+	SARXQ   R12, AX, AX
+	SHLXQ   R9, (DI)(CX*8), R12
+	ADDQ    AX, R12
+	MOVQ    R12, (DI)(CX*8)
+	LEAQ    4(R8), AX
+	CMPQ    AX, 24(R10)
+	JGT     wide_bits_end
+	MOVQ    R11, R9
+	MOVQ    16(R10), DX
+	MOVL    (DX)(R8*1), DX
+	BSWAPL  DX
+	SHLQ    $0x20, R9
+	ORQ     DX, R9
+	RORXQ   $0x20, R14, DX
+	TESTL   DX, DX
+	CMOVQEQ DX, R14
+	CMOVQEQ R9, R11
+	CMOVQEQ AX, R8
 
-wide_bits_shift_done:
-	MOVQ  R9, R12
-	NEGQ  R12
-	SHLXQ R12, AX, AX
-	SARXQ R12, AX, AX
-	SHLXQ R9, R13, R13
-	ADDQ  AX, R13
-	MOVQ  R13, (DI)(CX*8)
-	MOVQ  R11, (R10)
-	MOVQ  R14, 8(R10)
-	MOVQ  R8, 40(R10)
-	JMP   next
+wide_bits_done:
+	MOVQ R11, (R10)
+	MOVQ R14, 8(R10)
+	MOVQ R8, 40(R10)
+	JMP  next
 
 leave:
 	MOVQ (SP), AX
@@ -340,17 +371,11 @@ narrow_search:
 	JAE     narrow_search
 	JMP     narrow_search_done
 
-narrow_symbol_shift:
-	ADDQ   $0x04, AX
-	CMPQ   AX, 24(R9)
-	JGT    leave
-	MOVQ   16(R9), DX
-	MOVL   -4(DX)(AX*1), DX
-	BSWAPL DX
-	SHLQ   $0x20, R10
-	ORQ    DX, R10
-	SHLQ   $0x20, R13
-	JMP    narrow_symbol_shift_done
+narrow_symbol_end:
+	MOVQ R13, DX
+	SHRQ $0x20, DX
+	JNZ  narrow_symbol_done
+	JMP  leave
 
 wide_search:
 	INCQ    R13
@@ -361,26 +386,14 @@ wide_search:
 	JAE     wide_search
 	JMP     wide_search_done
 
-wide_symbol_shift:
-	ADDQ   $0x04, R8
-	CMPQ   R8, 24(R10)
-	JGT    leave
-	MOVQ   16(R10), AX
-	MOVL   -4(AX)(R8*1), AX
-	BSWAPL AX
-	SHLQ   $0x20, R11
-	ORQ    AX, R11
-	SHLQ   $0x20, R14
-	JMP    wide_symbol_shift_done
+wide_symbol_end:
+	MOVQ R14, AX
+	SHRQ $0x20, AX
+	JNZ  wide_symbol_done
+	JMP  leave
 
-wide_bits_shift:
-	ADDQ   $0x04, R8
-	CMPQ   R8, 24(R10)
-	JGT    leave
-	MOVQ   16(R10), DX
-	MOVL   -4(DX)(R8*1), DX
-	BSWAPL DX
-	SHLQ   $0x20, R11
-	ORQ    DX, R11
-	SHLQ   $0x20, R14
-	JMP    wide_bits_shift_done
+wide_bits_end:
+	MOVQ R14, AX
+	SHRQ $0x20, AX
+	JNZ  wide_bits_done
+	JMP  leave

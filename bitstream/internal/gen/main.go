@@ -113,11 +113,23 @@ func (s *step) rarely(name string, jump func(operand.Op), body func()) {
 	})
 }
 
-// ifNarrow runs body if span is below minSpan.
-func (s *step) ifNarrow(name string, span reg.Register, body func()) {
-	high := copyOf(span)
-	build.SHRQ(wordBits, high)
-	s.rarely(name, build.JZ, body)
+// widen shifts span by a word if it is below minSpan, and then also replaces each
+// register of a pair by the other. No branch could be predicted here.
+func widen(span reg.Register, pairs ...[2]reg.Register) {
+	wider := build.GP64()
+	build.RORXQ(wordBits, span, wider)
+	build.TESTL(wider.As32(), wider.As32())
+	build.CMOVQEQ(wider, span)
+	for _, pair := range pairs {
+		build.CMOVQEQ(pair[1], pair[0])
+	}
+}
+
+// wordOn returns a register that holds x plus the bytes of a word.
+func wordOn(x reg.Register) reg.Register {
+	y := build.GP64()
+	build.LEAQ(operand.Mem{Base: x, Disp: 4}, y)
+	return y
 }
 
 // slots loads the start and the size of a symbol.
@@ -170,31 +182,28 @@ func (s *step) encode() {
 	build.MOVQ(span, s.coder.At("span", 0))
 }
 
-// advance is the rest of RangeEncoder.narrow.
-func (s *step) advance(name string, distance, span reg.Register) {
-	low, out := s.coder.At("low", 0), s.coder.At("out", 0)
-	end := func() operand.Mem {
-		address := copyOf(out)
-		build.ADDQ(out.Offset(lengthOffset), address)
-		return operand.Mem{Base: address}
-	}
-	build.ADDQ(distance, low)
+// advance is the rest of RangeEncoder.narrow. It always stores a word after the
+// output, and only counts it if it was due.
+func (s *step) advance(name string, low, span reg.Register) {
+	out := s.coder.At("out", 0)
+	end, length := copyOf(out), copyOf(out.Offset(lengthOffset))
+	build.ADDQ(length, end)
+	build.ADDQ(s.coder.At("low", 0), low)
 	s.rarely(name+"_carry", build.JCS, func() {
-		at, again := end(), s.path+"_"+name+"_ripple"
+		at, again := copyOf(end), s.path+"_"+name+"_ripple"
 		build.Label(again)
-		build.DECQ(at.Base)
-		build.INCB(at) // the message is a fraction below 1, so a carry never leaves it
+		build.DECQ(at)
+		build.INCB(operand.Mem{Base: at}) // the message is a fraction below 1, so a carry never leaves it
 		build.JZ(label(again))
 	})
-	s.ifNarrow(name+"_shift", span, func() {
-		word := build.GP32()
-		build.MOVL(low.Offset(4), word)
-		build.BSWAPL(word)
-		build.MOVL(word, end())
-		build.ADDQ(operand.U8(4), out.Offset(lengthOffset))
-		build.SHLQ(wordBits, low)
-		build.SHLQ(wordBits, span)
-	})
+	shifted := copyOf(low)
+	build.BSWAPQ(shifted)
+	build.MOVL(shifted.As32(), operand.Mem{Base: end})
+	build.MOVQ(low, shifted)
+	build.SHLQ(wordBits, shifted)
+	widen(span, [2]reg.Register{low, shifted}, [2]reg.Register{length, wordOn(length)})
+	build.MOVQ(low, s.coder.At("low", 0))
+	build.MOVQ(length, out.Offset(lengthOffset))
 }
 
 func (s *step) decode() {
@@ -229,12 +238,13 @@ func (s *step) decode() {
 	build.IMULQ(slot, start)
 	build.IMULQ(slot, span)
 	build.SUBQ(start, offset)
-	next := copyOf(s.coder.At("next", 0))
-	s.refill("symbol", offset, span, next)
 	sign := build.GP64()
 	build.SHRQ(operand.U8(1), symbol)
 	build.SBBQ(sign, sign)
 	build.XORQ(sign, symbol)
+	build.MOVQ(symbol, s.value) // the Go code writes it again if it takes over
+	next := copyOf(s.coder.At("next", 0))
+	s.refill("symbol", offset, span, next)
 
 	if s.low != nil {
 		build.SHRXQ(s.low, span, span)
@@ -243,15 +253,15 @@ func (s *step) decode() {
 		build.TESTQ(spare, spare)
 		build.JNZ(label("leave"))
 		build.MOVQ(reg.RDX, offset)
-		s.refill("bits", offset, span, next)
 		build.MOVQ(s.low, spare)
 		build.NEGQ(spare)
 		build.SHLXQ(spare, part, part)
 		build.SARXQ(spare, part, part)
-		build.SHLXQ(s.low, symbol, symbol)
-		build.ADDQ(part, symbol)
+		build.SHLXQ(s.low, s.value, spare)
+		build.ADDQ(part, spare)
+		build.MOVQ(spare, s.value)
+		s.refill("bits", offset, span, next)
 	}
-	build.MOVQ(symbol, s.value)
 	build.MOVQ(offset, s.coder.At("offset", 0))
 	build.MOVQ(span, s.coder.At("span", 0))
 	build.MOVQ(next, s.coder.At("next", 0))
@@ -265,18 +275,25 @@ func divide(dividend, divisor reg.Register) reg.Register {
 	return reg.RAX
 }
 
-// refill is RangeDecoder.shift, short of the message's end.
+// refill is the rest of RangeDecoder.narrow. A word that is due from past the
+// message's end is left to the Go code.
 func (s *step) refill(name string, offset, span, next reg.Register) {
-	in := s.coder.At("in", 0)
-	s.ifNarrow(name+"_shift", span, func() {
-		build.ADDQ(operand.U8(4), next)
-		build.CMPQ(next, in.Offset(lengthOffset))
-		build.JGT(label("leave"))
-		word := copyOf(in)
-		build.MOVL(operand.Mem{Base: word, Index: next, Scale: 1, Disp: -4}, word.As32())
-		build.BSWAPL(word.As32())
-		build.SHLQ(wordBits, offset)
-		build.ORQ(word, offset)
-		build.SHLQ(wordBits, span)
+	in, after, name := s.coder.At("in", 0), wordOn(next), s.path+"_"+name
+	build.CMPQ(after, in.Offset(lengthOffset))
+	build.JGT(label(name + "_end"))
+	word, shifted := reg.RDX, copyOf(offset)
+	build.MOVQ(in, word)
+	build.MOVL(operand.Mem{Base: word, Index: next, Scale: 1}, reg.EDX)
+	build.BSWAPL(reg.EDX)
+	build.SHLQ(wordBits, shifted)
+	build.ORQ(word, shifted)
+	widen(span, [2]reg.Register{offset, shifted}, [2]reg.Register{next, after})
+	build.Label(name + "_done")
+	*s.asides = append(*s.asides, func() {
+		build.Label(name + "_end")
+		high := copyOf(span)
+		build.SHRQ(wordBits, high)
+		build.JNZ(label(name + "_done"))
+		build.JMP(label("leave"))
 	})
 }
