@@ -114,7 +114,7 @@ func sizeTracks(job []*packet) error {
 	for i := range tracks {
 		tracks[i].Encoder.Reset()
 	}
-	return job[0].newCoder().Encode(tracks)
+	return job[0].quickCoder().Encode(tracks)
 }
 
 func (p *packet) trackBytes() (sum int) {

@@ -1,8 +1,10 @@
 package codec
 
 import (
-	"cmp"
 	"errors"
+	"slices"
+
+	"github.com/nutc/nutc/codec/internal/track"
 )
 
 // A control encodes windows so that they keep the promise.
@@ -49,7 +51,7 @@ func (c *control) preview(w *window) error {
 // encode gives each block of a window its bytes.
 func (c *control) encode(w *window) error {
 	if c.budget == nil { // then windows come at once, and must change nothing in c
-		return inJobs(c.threads, w.blocks, encodeBlocks)
+		return c.encoding(c.newCoder)(w.blocks)
 	}
 	c.position += framesOf(w.blocks)
 	if c.previewed && (c.position > c.length || w.last && c.position < c.length) {
@@ -60,8 +62,20 @@ func (c *control) encode(w *window) error {
 	if err != nil {
 		return err
 	}
-	err = meet(goals, func(stale []*packet) error { return inJobs(c.threads, stale, encodeBlocks) })
-	return cmp.Or(err, c.budget.spend(w, goals))
+	if c.options.Preset == Best && c.position == framesOf(w.blocks) {
+		// Each try is dear, so let the default preset find the neighbourhood.
+		rehearsal := slices.Clone(goals)
+		if err := meet(rehearsal, c.encoding(c.quickCoder)); err != nil {
+			return err
+		}
+		for i := range goals {
+			goals[i].Start(rehearsal[i].Level())
+		}
+	}
+	if err := meet(goals, c.encoding(c.newCoder)); err != nil {
+		return err
+	}
+	return c.budget.spend(w, goals)
 }
 
 func (c *control) analyse(w *window) {
@@ -73,12 +87,18 @@ func (c *control) analyse(w *window) {
 	})
 }
 
-// encodeBlocks gives blocks of one shape their bytes, at their present steps.
-func encodeBlocks(job []*packet) error {
+// encoding returns a function that gives blocks their bytes, at their present steps.
+func (c *control) encoding(newCoder func() track.Coder) func(blocks []*packet) error {
+	return func(blocks []*packet) error {
+		return inJobs(c.threads, blocks, func(job []*packet) error { return encodeBlocks(newCoder(), job) })
+	}
+}
+
+func encodeBlocks(coder track.Coder, job []*packet) error {
 	for _, p := range job {
 		p.analyse(nil)
 	}
-	if _, err := encodePackets(job[0].newCoder(), job); err != nil {
+	if _, err := encodePackets(coder, job); err != nil {
 		return err
 	}
 	for _, p := range job {

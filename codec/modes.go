@@ -103,6 +103,16 @@ func (h *header) newCoder() track.Coder {
 	}
 }
 
+// quickCoder returns a coder of the residual mode that is fast, and whose sizes
+// and errors are near enough to plan by.
+func (h *header) quickCoder() track.Coder {
+	if h.inLanes() {
+		return h.newCoder()
+	}
+	order, forgetting := residualModel(h.format.Rate)
+	return residual.NewLattice(h.tracks(), order, float32(forgetting))
+}
+
 var (
 	pcmLaws      = map[Law]pcm.Law{MuLawCodes: pcm.MuLaw, ALawCodes: pcm.ALaw, LinearCodes: pcm.Linear}
 	pcmPromises  = map[targetKind]pcm.Promise{snrTarget: pcm.SNR, maxErrorTarget: pcm.MaxError, losslessTarget: pcm.MaxError}
