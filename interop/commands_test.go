@@ -30,7 +30,9 @@ func newDesk(t *testing.T) desk {
 
 func (d desk) path(name string) string { return filepath.Join(d.dir, name) }
 
-func (d desk) write(name string, data []byte) { require.NoError(d.t, os.WriteFile(d.path(name), data, 0o666)) }
+func (d desk) write(name string, data []byte) {
+	require.NoError(d.t, os.WriteFile(d.path(name), data, 0o666))
+}
 
 func (d desk) read(name string) []byte {
 	data, err := os.ReadFile(d.path(name))
