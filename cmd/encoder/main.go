@@ -12,6 +12,7 @@ type commands struct {
 
 	Encode encodeCommand `cmd:"" default:"withargs" help:"Encode a signal."`
 	Send   sendCommand   `cmd:"" help:"Send a signal to 'decoder serve', live."`
+	Bench  benchCommand  `cmd:"" help:"Measure every mode, and other codecs, on your files."`
 }
 
 const description = `Compress speech, audio or sensor data, with a promise about the result.
