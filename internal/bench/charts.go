@@ -19,15 +19,23 @@ type curve struct {
 	style        chart.Style
 }
 
-var mainCurves = []curve{
-	{bestFamily, "nutc --preset best", chart.Black, chart.LineAndMarkers},
-	{residualFamily, "nutc", chart.Blue, chart.LineAndMarkers},
-	{adpcmFamily, "nutc --mode adpcm", chart.Sky, chart.LineAndMarkers},
-	{flaggedFamily, "nutc --mode flagged", chart.Green, chart.LineAndMarkers},
-	{hybridFamily, "WavPack hybrid", chart.Orange, chart.DashedAndMarkers},
-	{opusFamily, "Opus", chart.Purple, chart.DashedAndMarkers},
-	{g726Family, "G.726", chart.Red, chart.DashedAndMarkers},
-	{pcmFamily, "µ-law PCM", chart.Grey, chart.DashedAndMarkers},
+// mainCurves takes G.726 from ffmpeg if it can, because the g726 mode pays for a
+// container and for starting afresh in each block.
+func (r *Report) mainCurves() []curve {
+	g726 := g726Family
+	if r.ran(ffmpegG726Family) {
+		g726 = ffmpegG726Family
+	}
+	return []curve{
+		{bestFamily, "nutc --preset best", chart.Black, chart.LineAndMarkers},
+		{residualFamily, "nutc", chart.Blue, chart.LineAndMarkers},
+		{adpcmFamily, "nutc --mode adpcm", chart.Sky, chart.LineAndMarkers},
+		{flaggedFamily, "nutc --mode flagged", chart.Green, chart.LineAndMarkers},
+		{hybridFamily, "WavPack hybrid", chart.Orange, chart.DashedAndMarkers},
+		{opusFamily, "Opus", chart.Purple, chart.DashedAndMarkers},
+		{g726, "G.726", chart.Red, chart.DashedAndMarkers},
+		{pcmFamily, "µ-law PCM", chart.Grey, chart.DashedAndMarkers},
+	}
 }
 
 // panel draws one of the figures against the bit rate, for the lossy settings.
@@ -53,8 +61,8 @@ func snrOf(f *Figures) Number { return f.SNR }
 // if the signal has one.
 func (r *Report) RateChart() chart.Figure {
 	figure := chart.Figure{SharedX: true, PanelHeight: 270}
-	figure.Panels = append(figure.Panels, r.panel(mainCurves, "SNR against bit rate: "+r.subject(), "SNR, dB", snrOf))
-	if p := r.panel(mainCurves, "", "segmental SNR, dB", func(f *Figures) Number { return f.SegmentalSNR }); len(p.Series) > 0 {
+	figure.Panels = append(figure.Panels, r.panel(r.mainCurves(), "SNR against bit rate: "+r.subject(), "SNR, dB", snrOf))
+	if p := r.panel(r.mainCurves(), "", "segmental SNR, dB", func(f *Figures) Number { return f.SegmentalSNR }); len(p.Series) > 0 {
 		for i := range p.Series {
 			p.Series[i].Name = ""
 		}
@@ -63,14 +71,14 @@ func (r *Report) RateChart() chart.Figure {
 	return figure
 }
 
-// variantChart has a panel for each predictive mode, with all its families.
+// variantChart has a panel for each predictive mode, with its families that aim at SNR.
 func (r *Report) variantChart() chart.Figure {
 	var figure chart.Figure
 	for _, mode := range []string{residualFamily, flaggedFamily, adpcmFamily} {
 		var curves []curve
 		for _, result := range r.Results {
 			c := curve{family: result.Family, name: result.Family, style: chart.LineAndMarkers}
-			if strings.HasPrefix(c.family, mode) && !slices.Contains(curves, c) {
+			if strings.HasPrefix(c.family, mode) && c.family != segmentalFamily && !slices.Contains(curves, c) {
 				curves = append(curves, c)
 			}
 		}

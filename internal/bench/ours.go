@@ -12,12 +12,13 @@ import (
 
 // The families that the charts and the comparison with peers pick out.
 const (
-	residualFamily = "residual"
-	bestFamily     = "residual, best preset"
-	flaggedFamily  = "flagged"
-	adpcmFamily    = "adpcm"
-	g726Family     = "g726"
-	pcmFamily      = "pcm"
+	residualFamily  = "residual"
+	bestFamily      = "residual, best preset"
+	segmentalFamily = "residual, segmental"
+	flaggedFamily   = "flagged"
+	adpcmFamily     = "adpcm"
+	g726Family      = "g726"
+	pcmFamily       = "pcm"
 )
 
 // ourSweep lists nutc's systems, family by family.
@@ -41,7 +42,7 @@ func ourSweep() (systems []System) {
 	for _, p := range otherPredictors {
 		family(with(residualFamily, p), codec.Options{Predictor: p}, residual...)
 	}
-	family(residualFamily+", noise shaped", codec.Options{}, codec.SegmentalSNR(10), codec.SegmentalSNR(20), codec.SegmentalSNR(30))
+	family(segmentalFamily, codec.Options{}, codec.SegmentalSNR(10), codec.SegmentalSNR(20), codec.SegmentalSNR(30))
 
 	flagged := []codec.Target{codec.SNR(10), codec.SNR(20), codec.SNR(30)}
 	family(flaggedFamily, codec.Options{Mode: codec.Flagged}, flagged...)

@@ -89,7 +89,7 @@ func (r *Report) players(ctx context.Context, s *Signal) (players []player, err 
 	if err := add(player{Name: "Original"}, s.Samples); err != nil {
 		return nil, err
 	}
-	for _, c := range mainCurves {
+	for _, c := range r.mainCurves() {
 		system, found := r.nearest(c.family, 2)
 		if !found {
 			continue

@@ -54,11 +54,13 @@ func ffmpegG726(bits int) peer {
 	}
 }
 
+// opus decodes with ffmpeg's own decoder. In its speech mode libopus delays by a
+// fraction of a sample, which no shift undoes and which costs up to 7 dB.
 func opus(bitsPerSecond, rate float64) peer {
 	return peer{
 		opusFamily, fmt.Sprint(bitsPerSecond/1000, " kbit/s"), "packed.opus",
 		words(ffmpeg+" -i in.wav -c:a libopus -frame_duration 20 -b:a %.0f packed.opus", bitsPerSecond),
-		words(ffmpeg+" -c:a libopus -i packed.opus -ar %.0f out.wav", rate),
+		words(ffmpeg+" -c:a opus -i packed.opus -ar %.0f out.wav", rate),
 	}
 }
 

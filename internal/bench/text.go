@@ -98,6 +98,11 @@ func printable(text string) string {
 	return text
 }
 
+// ran reports whether a family took any file.
+func (r *Report) ran(family string) bool {
+	return slices.ContainsFunc(r.Results, func(x Result) bool { return x.Family == family && len(x.Runs) > 0 })
+}
+
 // subject says what was measured.
 func (r *Report) subject() string {
 	var seconds float64
@@ -138,13 +143,10 @@ func (r *Report) notes() (notes []string) {
 	if len(r.Absent) > 0 {
 		notes = append(notes, "Not on the PATH, so not compared: "+strings.Join(r.Absent, ", ")+".")
 	}
-	ran := func(family string) bool {
-		return slices.ContainsFunc(r.Results, func(x Result) bool { return x.Family == family && len(x.Runs) > 0 })
-	}
-	if ran(opusFamily) {
+	if r.ran(opusFamily) {
 		notes = append(notes, "Opus is counted without its container. It aims at the ear, not at SNR, so this says nothing of how it sounds.")
 	}
-	if r.sections == nil && slices.ContainsFunc([]string{opusFamily, wavpackFamily, flacFamily}, ran) {
+	if r.sections == nil && slices.ContainsFunc([]string{opusFamily, wavpackFamily, flacFamily}, r.ran) {
 		notes = append(notes, "The peers' times include starting a process and ours do not. --peers compares speed fairly.")
 	}
 	return notes

@@ -38,7 +38,7 @@ var (
 		Black: {0x20, 0x20, 0x20, 0xff}, Grey: {0xa8, 0xa8, 0xa8, 0xff},
 	}
 	markers = [...]draw.GlyphDrawer{
-		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{},
+		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{},
 	}
 	paper    = color.White
 	gridLine = color.Gray{Y: 0xe8}
