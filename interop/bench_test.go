@@ -51,12 +51,12 @@ func TestBenchComparesAndTimesBothPrograms(t *testing.T) {
 
 func TestBenchRefuses(t *testing.T) {
 	for flags, want := range map[string]result{
-		"--papers --peers":     {stderr: "one at a time", status: 2},
-		"--peers --html a":     {stderr: "show the sweep", status: 2},
-		"--plot a.gif":         {stderr: ".svg or .png", status: 2},
-		"--html in.raw -f":     {stderr: "is the input too", status: 1},
-		"--html a missing.wav": {stderr: "missing.wav", status: 1},
-		"--papers":             {stderr: "too short", status: 1},
+		"--papers --peers":   {stderr: "one at a time", status: 2},
+		"--peers --html a":   {stderr: "show the sweep", status: 2},
+		"--plot a.gif":       {stderr: ".svg or .png", status: 2},
+		"--html in.raw -f":   {stderr: "is the input too", status: 1},
+		"--html a --rate=-1": {stderr: "rate", status: 2},
+		"--papers":           {stderr: "too short", status: 1},
 	} {
 		r := benchAlone(t, flags)
 		assert.Equal(t, want.status, r.status, flags)

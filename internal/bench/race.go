@@ -111,8 +111,11 @@ func (r Race) run(ctx context.Context, sources []Source, files []File, progress 
 		keepBest := func(args []string, output string, cpu, elapsed *Number) error {
 			_ = os.Remove(filepath.Join(dir, output)) // replacing a file would be timed too
 			used, took, err := run(ctx, dir, args)
+			if err != nil {
+				return fmt.Errorf("timing %s at %s: %w", p.family, p.setting, err)
+			}
 			*cpu, *elapsed = min(*cpu, Number(used)/Number(t.Samples)), min(*elapsed, Number(took)/Number(t.Samples))
-			return err
+			return nil
 		}
 		if err := keepBest(p.encode, p.packed, &t.Encode, &t.EncodeElapsed); err != nil {
 			return nil, err
@@ -151,11 +154,11 @@ func speedTable(timings []Timing) table {
 	t := table{
 		Title:  fmt.Sprintf("Speed of whole processes: ns per sample, best of %d runs", heats),
 		Labels: 2,
-		Header: [][]string{{"", "", "", "CPU:", "", "clock:", ""}, {"system", "setting", "samples", "encode", "decode", "encode", "decode"}},
+		Header: [][]string{{"", "", "", "CPU", "CPU", "clock", "clock"}, {"system", "setting", "samples", "encode", "decode", "encode", "decode"}},
 	}
 	reference := slices.IndexFunc(timings, func(t Timing) bool { return t.Family == ffmpegG726Family })
 	if reference >= 0 {
-		t.Header[0], t.Header[1] = append(t.Header[0], "G.726's CPU ÷ this:", ""), append(t.Header[1], "encode", "decode")
+		t.Header[0], t.Header[1] = append(t.Header[0], "× G.726", "× G.726"), append(t.Header[1], "encode", "decode")
 	}
 	for _, x := range timings {
 		row := []string{x.Family, x.Setting, fmt.Sprint(x.Samples), x.Encode.text(1), x.Decode.text(1), x.EncodeElapsed.text(1), x.DecodeElapsed.text(1)}
