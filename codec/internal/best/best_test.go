@@ -75,6 +75,23 @@ func TestSilenceCostsNothing(t *testing.T) {
 	assert.Zero(t, roundTrip(t, s, s.whole(30, false)).bytes())
 }
 
+func TestTheModelSleepsAndWakes(t *testing.T) {
+	s := synthesise(voice, 8000, 16, 1, 4000)
+	clear(s.channels[0][500:3500])
+	for _, step := range []float64{1, 40} {
+		calls := []call{{0, 3400, step, step == 1}, {3400, 4000, step, step == 1}}
+		c := New(s.config()).(*coder)
+		encode(t, c, s, calls[:1])
+		assert.Equal(t, sleepAfter, c.channels[0].model.still)
+		assert.Less(t, s.squaredError(roundTrip(t, s, calls).outputs)/4000, step*step/12)
+	}
+}
+
+func TestAJumpSpoilsOnlyAFewSamples(t *testing.T) {
+	s := synthesise(shapes["offset"], 360, 32, 1, 6000)
+	assert.Less(t, 8*roundTrip(t, s, s.whole(1, true)).bytes(), 6*6000, "the noise alone takes 2.3 bits")
+}
+
 func TestAnOffsetCostsAFewBytes(t *testing.T) {
 	s := synthesise(voice, 360, 12, 1, 2000)
 	s.bits = 32

@@ -49,11 +49,11 @@ type forecast struct {
 }
 
 // place lays the points around a prediction. A bounded grid holds only integers.
-// A sample that is expected within a fraction of a step gets the prediction
+// A sample that is expected within a small part of a step gets the prediction
 // itself as a point, so that runs of index 0 cost next to nothing. Any other
 // gets the multiples of the step, shifted as the trellis says.
 func (g *grid) place(value, variance float64, t trellis) forecast {
-	const trellisBelow = 4.5 // in sharpness
+	const trellisBelow = 4.5 // in sharpness: an expected error above a quarter step
 	f := forecast{value: value, variance: variance, origin: value}
 	f.bell.sharpness = sharpness(g.step, variance)
 	if g.bounded {
@@ -82,6 +82,13 @@ func (g *grid) position(f forecast, sample int32) float64 {
 func (g *grid) centroid(f forecast, surprise float64) float64 {
 	spread := g.noise + float64(innovationScale*f.variance) + float64(0.15*surprise*surprise)
 	return float64(surprise * (1 - g.pull*g.noise/spread))
+}
+
+// energy returns what the square of a prediction's error is likely to be, given
+// its centroid: the quantisation noise hides a part of it.
+func (g *grid) energy(f forecast, centroid float64) float64 {
+	variance := float64(innovationScale * f.variance)
+	return float64(centroid*centroid) + 1.2*variance*g.noise/(variance+g.noise)
 }
 
 // sample returns the output nearest to a value.

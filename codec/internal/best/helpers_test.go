@@ -96,17 +96,22 @@ func roundTrip(t testing.TB, s signal, calls []call) coded {
 	result := encode(t, New(s.config()), s, calls)
 	require.Equal(t, result.outputs, decode(s, calls, result.payloads))
 	requireInRange(t, s, result.outputs)
+	requireBounds(t, s, calls, result.outputs)
+	return result
+}
+
+func requireBounds(t testing.TB, s signal, calls []call, outputs [][]int32) {
+	t.Helper()
 	for _, c := range calls {
 		for n, input := range s.channels {
 			for i := c.from; c.bounded && i < c.to; i++ {
-				miss := math.Abs(float64(input[i]) - float64(result.outputs[n][i]))
+				miss := math.Abs(float64(input[i]) - float64(outputs[n][i]))
 				if miss > (c.step-1)/2 && (s.missing == nil || !s.missing[i]) {
 					require.Failf(t, "bound broken", "channel %d, sample %d: off by %g at step %g", n, i, miss, c.step)
 				}
 			}
 		}
 	}
-	return result
 }
 
 func requireInRange(t testing.TB, s signal, outputs [][]int32) {

@@ -26,6 +26,7 @@ func (k *kalman) layOut(a *arena) {
 // by `surprise`. It then moves the covariance on by one sample.
 func (k *kalman) update(past, filter []float64, surprise, variance, noise float64) {
 	const n = smoothingLag
+	noise = float64(1.5 * noise) // an index of 0 says less than an even error would
 	vector.Transform(k.gain, filter, k.covariance)
 	inherited := vector.Dot(k.gain, filter)
 	variance = float64(innovationScale*variance) + float64(0.1*surprise*surprise)

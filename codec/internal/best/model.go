@@ -23,8 +23,7 @@ const (
 )
 
 // A model predicts the samples of one channel. Encoder and decoder both call
-// predict and then update, once a sample, and nothing else changes it between
-// two samples of a call.
+// predict and then update, once a sample: that pair is the mirrored step.
 //
 // It works in two stages. Least-squares experts of different lengths and
 // memories are mixed by how well each has done lately. A refiner then predicts
@@ -90,53 +89,56 @@ func (m *model) update(g *grid, index int64, known bool) {
 		surprise = g.point(f, index) - f.value
 		innovation = g.centroid(f, surprise)
 		m.trellis = m.trellis.next(f.parity + index)
-		if m.zeros = min(m.zeros+1, restAfter); index != 0 {
-			m.zeros = 0
-		}
+		m.zeros = runLength(m.zeros, index == 0, restAfter)
 	}
 	value := f.value + innovation
-	if m.still++; index != 0 || math.Abs(value-m.past()[0]) > 1e-6 {
-		m.still = 0
-	}
-	miss := value - m.panel.mix
+	m.still = runLength(m.still, index == 0 && math.Abs(value-m.past()[0]) <= 1e-6, sleepAfter)
 	learning := known && m.zeros < restAfter
 
 	if known {
-		// What the squared error is likely to be, quantisation noise included.
-		variance := float64(innovationScale * f.variance)
-		energy := float64(innovation*innovation) + 1.2*variance*g.noise/(variance+g.noise)
+		energy := g.energy(f, innovation)
 		if learning {
-			m.learn(g, value, innovation, energy)
+			noise := m.noise(g, value, energy)
+			m.panel.learn(m.inputs, value, noise)
+			m.refiner.learn(m.guesses[:], innovation, noise)
 		}
 		if m.spread.seen > 0 { // one click must not spoil the samples after it
 			energy = min(energy, 100*(f.variance+g.noise))
 		}
 		m.spread.update(value, energy, f.bell.slope(index))
 	}
+
+	miss := value - m.panel.mix
+	push(m.misses, miss)
 	for k := range m.profile.cascade {
 		if learning {
 			m.cascade[k].learn(miss, g.floor)
 		}
 		miss = m.cascade[k].push(miss)
 	}
-	push(m.misses, value-m.panel.mix)
 	m.echo.update(value, learning)
 	if g.step > 1 {
-		m.kalman.update(m.past(), m.filter(), surprise, f.variance, float64(1.5*g.noise))
+		m.kalman.update(m.past(), m.filter(), surprise, f.variance, g.noise)
 	}
 	push(m.past(), value)
 }
 
-// learn updates the least-squares filters. A sample counts for less the noisier
-// it was expected to be or turned out, so loud passages and outliers do not
-// drown the rest.
-func (m *model) learn(g *grid, value, innovation, energy float64) {
+// runLength returns the length of a run after one more sample, up to a limit.
+func runLength(length int, continues bool, limit int) int {
+	if !continues {
+		return 0
+	}
+	return min(length+1, limit)
+}
+
+// noise returns the inverse of a sample's weight in least squares. A sample counts
+// for less the larger its error was expected to be or turned out, so that loud
+// passages and outliers do not drown the rest.
+func (m *model) noise(g *grid, value, energy float64) float64 {
 	noise := m.forecast.variance
 	noise = float64(noise * power((m.spread.means[longMean]+g.floor)/noise, m.profile.evenness))
 	noise += float64(0.15*energy) + float64(1.2*g.noise)
-	noise += float64(value * value * 0x1p-40) // keeps the matrices within float64's precision
-	m.panel.learn(m.inputs, value, noise)
-	m.refiner.learn(m.guesses[:], innovation, noise)
+	return noise + float64(value*value*0x1p-40) // keeps the matrices within float64's precision
 }
 
 func (m *model) sideInputs() []float64 { return m.inputs[:m.side] }

@@ -80,7 +80,7 @@ var musicProfile = profile{
 	experts:       []expertShape{{16, 16, 1000}, {8, 8, 100}},
 	cascade:       []lmsShape{{512, 0.1}, {16, 0.03}},
 	refinerMemory: 1000, mixMemory: 40, spreadMemory: [3]float64{8, 40, 300},
-	paths: 2, margin: 1,
+	paths: 2, margin: 0.25,
 }
 
 // A sensor's noise is steady between its bursts, and a heart beats about once a

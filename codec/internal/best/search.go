@@ -95,10 +95,15 @@ func (b *beam) propose(p *pass, i int) {
 			b.offer(option{parent, index, path.cost + float64(miss*miss*perSquare) - log2(f.bell.chance(index))})
 		}
 	}
-	keep := min(len(b.options), p.model.profile.paths)
-	// Where nearly every index is 0, any other is dear and takes long to pay off.
-	sharpness := min(16, b.paths[0].model.forecast.bell.sharpness)
-	for b.options[keep-1].cost > b.options[0].cost+p.model.profile.margin+sharpness {
+	b.prune(p.model.profile)
+}
+
+// prune drops the options that are too many or too far behind. The margin widens
+// where nearly every index is 0, since any other is then dear and slow to pay off.
+func (b *beam) prune(p *profile) {
+	margin := p.margin + min(16, b.paths[0].model.forecast.bell.sharpness)
+	keep := min(len(b.options), p.paths)
+	for b.options[keep-1].cost > b.options[0].cost+margin {
 		keep--
 	}
 	b.options = b.options[:keep]
