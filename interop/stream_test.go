@@ -144,4 +144,5 @@ func TestStreamCommandsUsedWrongly(t *testing.T) {
 		assert.Contains(t, r.stderr, c.want, c.args)
 	}
 	requireReceived(t, []byte("mine"), dir, "talk.wav")
+	assert.Equal(t, []string{".nutc", "talk.wav"}, namesIn(t, dir))
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -72,11 +73,9 @@ func (c *serveCommand) Run() error {
 		defer serveMetrics(metrics, receiver, log)()
 	}
 	log.Info("listening", "address", receiver.Addr(), "tls", options.TLS != nil, "token", options.Token != "")
-	err = errors.Join(receiver.Serve(interrupt), out.endLive())
-	if interrupt.Err() != nil {
-		log.Info("stopped")
-	}
-	return err
+	defer context.AfterFunc(interrupt, func() { log.Info("stopping") })()
+	err = receiver.Serve(interrupt)
+	return errors.Join(err, out.endLive())
 }
 
 func (c *serveCommand) options(log *slog.Logger) (o remote.ReceiverOptions, err error) {

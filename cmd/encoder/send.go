@@ -9,8 +9,12 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
@@ -70,6 +74,11 @@ func (c *sendCommand) Run() error {
 	if err != nil {
 		return cli.Usage(fmt.Errorf("--packet: %w", err))
 	}
+	if c.Bitrate != nil {
+		if err := rehearse(format, *c.Bitrate, cap(feed.packet)); err != nil {
+			return explainFailure(err, 0)
+		}
+	}
 	if c.Buffer == nil && in.CanRewind() && !c.Realtime { // a file can wait
 		options.Buffer = 256 << 10
 	}
@@ -90,7 +99,7 @@ func (c *sendCommand) Run() error {
 		_ = sender.Abandon() // the first failure is the one to report
 	}
 	if err != nil {
-		return explainFailure(err, sender.Stats(), format)
+		return explainFailure(err, float64(sender.Stats().SafeFrames)/format.Rate)
 	}
 	return c.report(name, format, sender.Stats())
 }
@@ -123,15 +132,30 @@ func (c *sendCommand) streamName(in *cli.Signal) string {
 	case c.In == cli.Pipe || !in.CanRewind():
 		return time.Now().UTC().Format("20060102T150405Z-") + strings.ToLower(rand.Text()[:4])
 	}
-	return strings.TrimSuffix(filepath.Base(c.In), filepath.Ext(c.In))
+	name := strings.TrimSuffix(filepath.Base(c.In), filepath.Ext(c.In))
+	return strings.Trim(regexp.MustCompile(`[\\:*?"<>|]`).ReplaceAllString(name, "_"), ".- ")
 }
 
-func explainFailure(err error, stats remote.SenderStats, f codec.Format) error {
-	if errors.As(err, new(*codec.BitrateError)) {
-		err = fmt.Errorf("%w, or a longer --packet", err)
+// rehearse encodes a little silence. A bit rate too low for the packets' own
+// heads then fails before it has left a stub of a stream that holds the name.
+func rehearse(f codec.Format, kbps float64, packetSamples int) error {
+	const maxPackets, maxSamples = 400, 1 << 16
+	encoder, err := codec.NewPacketEncoder(f, codec.Options{Target: codec.Bitrate(kbps)})
+	silence := make([]float64, packetSamples)
+	for i := 0; err == nil && i < min(maxPackets, maxSamples/packetSamples); i++ {
+		_, err = encoder.Encode(nil, silence)
 	}
-	if stats.SafeFrames > 0 {
-		err = fmt.Errorf("%w; the receiver has acknowledged the first %s s", err, cli.Figure(float64(stats.SafeFrames)/f.Rate))
+	return err
+}
+
+func explainFailure(err error, safeSeconds float64) error {
+	if errors.As(err, new(*codec.BitrateError)) {
+		err = fmt.Errorf("%w, or less with a longer --packet", err)
+	}
+	if safeSeconds > 0 {
+		err = fmt.Errorf("%w; the receiver has acknowledged the first %s s", err, cli.Figure(safeSeconds))
+	} else if status.Code(err) == codes.AlreadyExists {
+		err = fmt.Errorf("%w; choose another --name", err)
 	}
 	return err
 }

@@ -107,7 +107,10 @@ func (c *call) serve(stream nutcv1.ReceiverService_TransmitServer) (err error) {
 	responses := startResponder(stream, time.Duration(first.GetOpen().GetKeepaliveMillis())*time.Millisecond, c.cancel)
 	defer responses.stop()
 
+	// The wait may be for a blocked callback, and a sender may call often meanwhile.
+	stopWatching := context.AfterFunc(stream.Context(), func() { c.cancel(errLinkLost) })
 	place, err := c.roster.enter(c.ctx, k, c.cancel)
+	stopWatching()
 	if err != nil {
 		return err
 	}

@@ -179,6 +179,8 @@ func (s *Sender) persist(ctx context.Context) error {
 		err := a.run(ctx)
 		// A stream that was let in once waits for a place at a full receiver.
 		crowdedOut := status.Code(err) == codes.ResourceExhausted && !a.admitted && s.accepted.Load() > 0
+		_, held, _ := s.backlog.state()
+		idled := status.Code(err) == codes.DeadlineExceeded && a.admitted && (a.healthy || held == 0)
 		switch {
 		case err == nil:
 			return nil
@@ -186,7 +188,7 @@ func (s *Sender) persist(ctx context.Context) error {
 			return context.Cause(ctx)
 		case !passing(err) && !crowdedOut:
 			return err
-		case status.Code(err) == codes.DeadlineExceeded && a.admitted && a.healthy:
+		case idled:
 			s.options.Logger.Info("hung up on, until there is more to send", "cause", err)
 			s.backlog.await(ctx)
 			failingSince, pause = time.Time{}, firstPause

@@ -116,6 +116,28 @@ func TestSlowReceiverHoldsTheSenderBackAndKeepsItsLink(t *testing.T) {
 	assert.True(t, slices.Equal(signal, heard.played()))
 }
 
+func TestCutsWhileTheCallbackIsBlocked(t *testing.T) {
+	t.Parallel()
+	heard, signal, blocked, gate := new(tape), tone(1600), make(chan struct{}), make(chan struct{})
+	s := start(t, ReceiverOptions{Dir: t.TempDir(), Deliver: func(stream Stream, frame int64, samples []float64) error {
+		if frame == 0 {
+			close(blocked)
+			<-gate
+		}
+		return heard.deliver(stream, frame, samples)
+	}})
+	sender := s.sender(t, "talk", lossless)
+	require.NoError(t, send(sender, signal))
+	<-blocked
+	for range 3 {
+		s.cut()
+		time.Sleep(50 * time.Millisecond)
+	}
+	close(gate)
+	require.NoError(t, sender.Close())
+	assert.Equal(t, signal, heard.played())
+}
+
 func TestSenderOutlastsARestart(t *testing.T) {
 	t.Parallel()
 	dir, signal := t.TempDir(), tone(4800)

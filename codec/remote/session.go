@@ -12,6 +12,7 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/durable"
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
@@ -211,6 +212,9 @@ func (r *Receiver) finishLeftovers() {
 			continue
 		}
 		s, err := r.newSession(k, header)
+		if err == nil {
+			err = durable.File(s.stream.Path) // its writer may not have lived to
+		}
 		if err == nil {
 			s.frames.Store(frames)
 			err = s.handOver(r.running)
