@@ -8,13 +8,11 @@ import (
 	"os"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/denoise"
 	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/predictor/statespace"
 )
 
 type smoothCommand struct {
@@ -50,7 +48,7 @@ func (c *smoothCommand) Run() error {
 	if err != nil {
 		return cli.Usage(err)
 	}
-	if options.Model, err = c.readModel(); err != nil {
+	if options.Model, err = readModel(c.Model, c.Input); err != nil {
 		return err
 	}
 	in, err := cli.OpenSignalOrStream(c.In, &c.InputFlags)
@@ -163,60 +161,24 @@ func (c *smoothCommand) options() (denoise.Options, error) {
 	return o, nil
 }
 
-func (c *smoothCommand) readModel() (*statespace.Model, error) {
-	if c.Model == "" {
-		return nil, nil
-	}
-	file, err := cli.Open(c.Model)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // it is only read
-	model, err := statespace.ReadModel(file)
-	if err != nil {
-		return nil, cli.In(c.Model, err)
-	}
-	switch driven := model.Feedthrough != 0 || slices.ContainsFunc(model.Input, func(b float64) bool { return b != 0 }); {
-	case driven && c.Input == "":
-		return nil, cli.Usage(fmt.Errorf("%s has an input (B or D): name its column with --input", c.Model))
-	case !driven && c.Input != "":
-		return nil, cli.Usage(fmt.Errorf("%s has no B or D, so --input would do nothing", c.Model))
-	}
-	return model, nil
-}
-
 // pickChannels finds the input channel, and those to smooth.
 func (c *smoothCommand) pickChannels(o *denoise.Options, f codec.Format) error {
-	names, first := signalfile.Names(f), 0
-	if f.Timed {
-		first = 1
-	}
-	find := func(column string) (int, error) {
-		index := slices.Index(names, column)
-		if number, err := strconv.Atoi(column); index < 0 && err == nil && number >= 1 && number <= len(names)-first {
-			index = first + number - 1
-		}
-		if index < first {
-			return 0, fmt.Errorf("%q is not among the channels, which are %s", column, strings.Trim(fmt.Sprintf("%q", names[first:]), "[]"))
-		}
-		return index, nil
-	}
 	if c.Input != "" {
-		index, err := find(c.Input)
+		index, err := findChannel(f, c.Input)
 		if err != nil {
 			return err
 		}
 		o.Input = &index
 	}
-	wanted := make([]bool, len(names))
+	wanted := make([]bool, f.Channels)
 	for _, column := range c.Only {
-		index, err := find(column)
+		index, err := findChannel(f, column)
 		if err != nil {
 			return err
 		}
 		wanted[index] = true
 	}
-	for index := first; index < len(names); index++ {
+	for index := firstChannel(f); index < f.Channels; index++ {
 		if (wanted[index] || c.Only == nil) && (o.Input == nil || index != *o.Input) {
 			o.Channels = append(o.Channels, index)
 		}

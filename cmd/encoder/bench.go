@@ -29,7 +29,7 @@ type benchCommand struct {
 	Force  bool      `short:"f" help:"Replace the page and the plot if they exist."`
 	Papers bool      `help:"Instead, rerun the papers' experiments and print our figures beside theirs."`
 	Peers  bool      `help:"Instead, compare both presets with FLAC, WavPack, G.726 and Opus for size and speed."`
-	Length *cli.Time `placeholder:"T" help:"The length of the signal that --peers times (default 30m), or 0 for no timing."`
+	Length *cli.Time `placeholder:"T" help:"The length of the 8 kHz speech that --peers times (default 30m), or 0 for no timing."`
 
 	cli.InputFlags
 }
@@ -87,11 +87,13 @@ func (c *benchCommand) checkFlags() error {
 	return err
 }
 
+func builtInSample() (*bench.Signal, error) {
+	return bench.Load("built-in sample", bytes.NewReader(demo.WAV), signalfile.ReadOptions{})
+}
+
 func (c *benchCommand) sources() (sources []bench.Source) {
 	if len(c.Files) == 0 {
-		return []bench.Source{func() (*bench.Signal, error) {
-			return bench.Load("built-in sample", bytes.NewReader(demo.WAV), signalfile.ReadOptions{})
-		}}
+		return []bench.Source{builtInSample}
 	}
 	for _, path := range c.Files {
 		warn := func(message string) { cli.Warn(cli.Label(path) + ": " + message) }

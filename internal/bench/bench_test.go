@@ -177,6 +177,6 @@ func TestLoadStopsAtTheLimit(t *testing.T) {
 	require.NoError(t, err)
 	assert.True(t, s.Cut)
 	assert.Equal(t, MaxSamples/3, s.Frames)
-	_, err = s.Speech()
-	assert.ErrorContains(t, err, "not 8 kHz mono")
+	_, _, err = s.Recording()
+	assert.ErrorContains(t, err, "neither 8 kHz mono")
 }

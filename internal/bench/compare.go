@@ -74,10 +74,7 @@ func (r *Report) peerTables() []table {
 		rates.Title = "Fixed bit rates: mean over the files that are 8 kHz mono"
 		tables = append(tables, rates.without(2)) // the race has the speeds
 	}
-	if len(r.Speed) > 0 {
-		tables = append(tables, speedTable(r.Speed))
-	}
-	return tables
+	return append(tables, speedTables(r.Speed)...)
 }
 
 // sizeTable has a row for each file and a column for each result.
@@ -92,7 +89,7 @@ func (r *Report) sizeTable(title string, results []Result) table {
 		for _, result := range results {
 			cell := "-"
 			if m := mean(slices.DeleteFunc(slices.Clone(result.Runs), func(run Run) bool { return !wanted(run.index) })); m != nil {
-				cell = m.BitsPerSample.text(3)
+				cell = m.BitsPerSample.Text(3)
 			}
 			row = append(row, cell)
 		}

@@ -39,7 +39,8 @@ func (n Number) MarshalJSON() ([]byte, error) {
 	return json.Marshal(float64(n))
 }
 
-func (n Number) text(decimals int) string {
+// Text returns the number to the given decimals, or "exact", or "-".
+func (n Number) Text(decimals int) string {
 	switch {
 	case n.finite():
 		return strconv.FormatFloat(float64(n), 'f', decimals, 64)
@@ -48,6 +49,14 @@ func (n Number) text(decimals int) string {
 	default:
 		return "-"
 	}
+}
+
+// Score measures a round trip that was made elsewhere, and not timed. decoded has
+// as many samples as the signal.
+func (s *Signal) Score(bytes int64, decoded []float64) Figures {
+	f := figuresOf(s, outcome{decoded: decoded, bytes: bytes, sent: math.NaN()})
+	f.Encode, f.Decode = Number(math.NaN()), Number(math.NaN())
+	return f
 }
 
 func figuresOf(s *Signal, o outcome) Figures {

@@ -100,8 +100,8 @@ func (r *Report) players(ctx context.Context, s *Signal) (players []player, err 
 		} else if err != nil {
 			return nil, err
 		}
-		f := figuresOf(s, o)
-		figures := fmt.Sprintf("%s kbit/s, SNR %s dB, segmental %s dB", threeDigits(f.Kbps), f.SNR.text(1), f.SegmentalSNR.text(1))
+		f := s.Score(o.bytes, o.decoded)
+		figures := fmt.Sprintf("%s kbit/s, SNR %s dB, segmental %s dB", threeDigits(f.Kbps), f.SNR.Text(1), f.SegmentalSNR.Text(1))
 		if err := add(player{Name: c.name, Setting: system.Setting, Figures: figures}, o.decoded); err != nil {
 			return nil, err
 		}

@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"math"
@@ -10,7 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -146,32 +144,21 @@ func (p peer) roundTrip(ctx context.Context, s *Signal, dir string) (o outcome, 
 	if err := saveWAV(filepath.Join(dir, "in.wav"), s.wavFormat(), s.Samples, s.Frames); err != nil {
 		return o, err
 	}
-	if o.encode, _, err = run(ctx, dir, p.encode); err != nil {
+	encoding, err := run(ctx, dir, p.encode, false)
+	if err != nil {
 		return o, unsuited{err}
 	}
 	packed, err := os.Stat(filepath.Join(dir, p.packed))
 	if err != nil {
 		return o, err
 	}
-	if o.decode, _, err = run(ctx, dir, p.decode); err != nil {
+	decoding, err := run(ctx, dir, p.decode, false)
+	if err != nil {
 		return o, unsuited{err}
 	}
-	o.bytes, o.sent = packed.Size(), math.NaN()
+	o = outcome{bytes: packed.Size(), sent: math.NaN(), encode: encoding.cpu, decode: decoding.cpu}
 	o.decoded, err = loadWAV(filepath.Join(dir, "out.wav"), s.Format)
 	return o, err
-}
-
-// run runs a program to its end, and returns the CPU time and the time it took.
-func run(ctx context.Context, dir string, args []string) (cpu, elapsed time.Duration, err error) {
-	command := exec.CommandContext(ctx, args[0], args[1:]...)
-	var messages bytes.Buffer
-	command.Dir, command.Stderr = dir, &messages
-	start := time.Now()
-	if err := command.Run(); err != nil {
-		first, _, _ := strings.Cut(strings.TrimSpace(messages.String()), "\n")
-		return 0, 0, fmt.Errorf("%s: %w: %s", filepath.Base(args[0]), err, strings.TrimSpace(first))
-	}
-	return command.ProcessState.UserTime() + command.ProcessState.SystemTime(), time.Since(start), nil
 }
 
 // opusPayload sums the packets of an Ogg stream, after the two that are headers.

@@ -12,31 +12,39 @@ import (
 	"github.com/nutc/nutc/codec"
 )
 
-// A Race times whole processes, from WAV file to WAV file, on a long signal.
+// A Race times whole processes, from WAV file to WAV file, on long signals.
 type Race struct {
 	// Encoder and Decoder are the paths of nutc's programs.
 	Encoder, Decoder string
-	// Length is how long the signal is made by repetition. 0 means no race.
+	// Length is how long 8 kHz mono is made by repetition. Other signals get as
+	// many samples. 0 means no race.
 	Length time.Duration
 }
 
-// A Timing is the best of several runs of one pair of programs.
+// A Timing is what one pair of programs took, at best over several runs.
 type Timing struct {
-	Family  string `json:"family"`
-	Setting string `json:"setting"`
-	// Samples is the length of the signal.
-	Samples int `json:"samples"`
-	// The times are in nanoseconds a sample: of CPU, and on the clock.
-	Encode        Number `json:"encode_ns_per_sample"`
-	Decode        Number `json:"decode_ns_per_sample"`
-	EncodeElapsed Number `json:"encode_elapsed_ns_per_sample"`
-	DecodeElapsed Number `json:"decode_elapsed_ns_per_sample"`
+	Signal  string  `json:"signal"`
+	Family  string  `json:"family"`
+	Setting string  `json:"setting"`
+	Samples int     `json:"samples"`
+	Seconds float64 `json:"seconds"`
+	Encode  Cost    `json:"encode"`
+	Decode  Cost    `json:"decode"`
+}
+
+// A Cost is what one program took.
+type Cost struct {
+	// CPU and Clock are in nanoseconds a sample.
+	CPU   Number `json:"cpu_ns_per_sample"`
+	Clock Number `json:"clock_ns_per_sample"`
+	// Memory is the peak resident size in megabytes, which only Linux tells.
+	Memory Number `json:"peak_mb"`
 }
 
 const (
-	heats = 3
-	// bestShare is how much shorter the slow preset's signal is.
-	bestShare = 30
+	heats = 5
+	// The slow preset gets fewer heats, on a shorter signal.
+	bestHeats, bestShare = 2, 10
 	// longestRace keeps the scratch files under a gigabyte, in samples.
 	longestRace = 1 << 26
 )
@@ -44,20 +52,20 @@ const (
 // A runner is a pair of programs and the signal that they get.
 type runner struct {
 	peer
-	samples []float64
-	frames  int
+	signal        *Signal
+	frames, heats int
 }
 
 func (r Race) nutc(flags string, threads int) peer {
 	return peer{
 		"nutc", fmt.Sprintf("%s --threads %d", flags, threads), "packed.nutc",
-		append([]string{r.Encoder}, words("in.wav -f -o packed.nutc %s --threads %d", flags, threads)...),
-		append([]string{r.Decoder}, words("packed.nutc -f -o out.wav --threads %d", threads)...),
+		append([]string{r.Encoder}, words("in.wav -o packed.nutc %s --threads %d", flags, threads)...),
+		append([]string{r.Decoder}, words("packed.nutc -o out.wav --threads %d", threads)...),
 	}
 }
 
 func (r Race) runners(s *Signal) (runners []runner) {
-	frames := int(max(1, min(r.Length.Seconds()*s.Rate, float64(longestRace/s.Channels))))
+	frames := max(bestShare, int(min(8000*r.Length.Seconds(), longestRace))/s.Channels)
 	var peers []peer
 	if s.telephone {
 		peers = append(peers, ffmpegG726(4))
@@ -72,12 +80,16 @@ func (r Race) runners(s *Signal) (runners []runner) {
 	}
 	for _, p := range peers {
 		if p.installed() {
-			runners = append(runners, runner{p, s.Samples, frames})
+			runners = append(runners, runner{p, s, frames, heats})
 		}
 	}
-	silence := runner{r.nutc(bounded, 1), make([]float64, 4096*s.Channels), frames}
+	silence := runner{r.nutc(bounded, 1), &Signal{s.File, s.Format, make([]float64, 4096*s.Channels)}, frames, heats}
 	silence.family = "nutc, on silence"
-	return append(runners, silence, runner{r.nutc(bounded+" --preset best", 1), s.Samples, max(1, frames/bestShare)})
+	runners = append(runners, silence)
+	for _, target := range []string{"--lossless", "--snr 30"} {
+		runners = append(runners, runner{r.nutc(target+" --preset best", 2), s, frames / bestShare, bestHeats})
+	}
+	return runners
 }
 
 // run interleaves the heats, so that a busy moment does not fall on one runner.
@@ -85,87 +97,118 @@ func (r Race) run(ctx context.Context, sources []Source, files []File, progress 
 	if r.Length == 0 {
 		return nil, nil
 	}
-	s, err := raceSignal(sources, files)
-	if err != nil || s == nil {
-		return nil, err
-	}
-	dir, err := os.MkdirTemp("", "nutc-race-")
+	signals, err := raceSignals(sources, files)
 	if err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(dir) //nolint:errcheck // nothing depends on it
-
-	runners := r.runners(s)
+	var runners []runner
+	for _, s := range signals {
+		runners = append(runners, r.runners(s)...)
+	}
 	timings := make([]Timing, len(runners))
 	for step := range heats * len(runners) {
 		progress("timing", step, heats*len(runners))
-		i := step % len(runners)
-		t, p := &timings[i], runners[i]
-		if step < len(runners) {
-			never := Number(math.Inf(1))
-			*t = Timing{p.family, p.setting, p.frames * s.Channels, never, never, never, never}
-		}
-		if err := saveWAV(filepath.Join(dir, "in.wav"), s.wavFormat(), p.samples, p.frames); err != nil {
-			return nil, err
-		}
-		keepBest := func(args []string, output string, cpu, elapsed *Number) error {
-			_ = os.Remove(filepath.Join(dir, output)) // replacing a file would be timed too
-			used, took, err := run(ctx, dir, args)
-			if err != nil {
-				return fmt.Errorf("timing %s at %s: %w", p.family, p.setting, err)
+		i, heat := step%len(runners), step/len(runners)
+		if p := runners[i]; heat < p.heats {
+			if err := p.runHeat(ctx, &timings[i], heat == 0); err != nil {
+				return nil, fmt.Errorf("timing %s at %s: %w", p.family, p.setting, err)
 			}
-			*cpu, *elapsed = min(*cpu, Number(used)/Number(t.Samples)), min(*elapsed, Number(took)/Number(t.Samples))
-			return nil
-		}
-		if err := keepBest(p.encode, p.packed, &t.Encode, &t.EncodeElapsed); err != nil {
-			return nil, err
-		}
-		if err := keepBest(p.decode, "out.wav", &t.Decode, &t.DecodeElapsed); err != nil {
-			return nil, err
 		}
 	}
 	return timings, nil
 }
 
-// raceSignal joins the files that are like the first 8 kHz mono one, or failing
-// that like the first that is not a table. It returns nil if all are tables.
-func raceSignal(sources []Source, files []File) (joined *Signal, err error) {
-	speech := slices.ContainsFunc(files, func(f File) bool { return f.telephone })
-	for i, source := range sources {
-		if speech && !files[i].telephone || joined != nil && len(joined.Samples) >= MaxSamples {
-			continue
-		}
-		s, err := source()
-		if err != nil {
-			return nil, err
-		}
-		switch f := s.wavFormat(); {
-		case f.Encoding == codec.Table || slices.ContainsFunc(s.Samples, math.IsNaN):
-		case joined == nil:
-			joined = &Signal{s.File, f, slices.Clone(s.Samples)}
-		case f.Rate == joined.Rate && f.Channels == joined.Channels && fullScale(f) == fullScale(joined.Format):
-			joined.Samples = append(joined.Samples, s.Samples...)
+// runHeat runs both programs once in a fresh folder, and keeps their best in t.
+func (p runner) runHeat(ctx context.Context, t *Timing, first bool) error {
+	s := p.signal
+	if first {
+		unknown := Cost{Number(math.Inf(1)), Number(math.Inf(1)), Number(math.NaN())}
+		*t = Timing{
+			fmt.Sprintf("%d × %g Hz", s.Channels, s.Rate), p.family, p.setting,
+			p.frames * s.Channels, float64(p.frames) / s.Rate, unknown, unknown,
 		}
 	}
-	return joined, nil
+	dir, err := os.MkdirTemp("", "nutc-race-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir) //nolint:errcheck // nothing depends on it
+	if err := saveWAV(filepath.Join(dir, "in.wav"), s.Format, s.Samples, p.frames); err != nil {
+		return err
+	}
+	for i, cost := range []*Cost{&t.Encode, &t.Decode} {
+		u, err := run(ctx, dir, [][]string{p.encode, p.decode}[i], first)
+		if err != nil {
+			return err
+		}
+		cost.CPU, cost.Clock = min(cost.CPU, Number(u.cpu)/Number(t.Samples)), min(cost.Clock, Number(u.elapsed)/Number(t.Samples))
+		if u.peakBytes > 0 {
+			cost.Memory = Number(u.peakBytes) / 1e6
+		}
+	}
+	return nil
 }
 
-func speedTable(timings []Timing) table {
-	t := table{
-		Title:  fmt.Sprintf("Speed of whole processes: ns per sample, best of %d runs", heats),
-		Labels: 2,
-		Header: [][]string{{"", "", "", "CPU", "CPU", "clock", "clock"}, {"system", "setting", "samples", "encode", "decode", "encode", "decode"}},
-	}
-	reference := slices.IndexFunc(timings, func(t Timing) bool { return t.Family == ffmpegG726Family })
-	if reference >= 0 {
-		t.Header[0], t.Header[1] = append(t.Header[0], "× G.726", "× G.726"), append(t.Header[1], "encode", "decode")
-	}
-	for _, x := range timings {
-		row := []string{x.Family, x.Setting, fmt.Sprint(x.Samples), x.Encode.text(1), x.Decode.text(1), x.EncodeElapsed.text(1), x.DecodeElapsed.text(1)}
-		if reference >= 0 {
-			row = append(row, (timings[reference].Encode / x.Encode).text(2), (timings[reference].Decode / x.Decode).text(2))
+// raceSignals returns the 8 kHz mono files end to end, and the stereo audio files
+// likewise. If there are neither, it makes do with any that a WAV file can hold.
+func raceSignals(sources []Source, files []File) (signals []*Signal, err error) {
+	for _, wanted := range []func(File) bool{
+		func(f File) bool { return f.telephone },
+		func(f File) bool { return f.Channels == 2 && f.Rate >= musicRate },
+		func(File) bool { return len(signals) == 0 },
+	} {
+		var joined *Signal
+		for i, source := range sources {
+			if !wanted(files[i]) || joined != nil && len(joined.Samples) >= MaxSamples {
+				continue
+			}
+			s, err := source()
+			if err != nil {
+				return nil, err
+			}
+			switch f := s.wavFormat(); {
+			case f.Encoding == codec.Table || slices.ContainsFunc(s.Samples, math.IsNaN):
+			case joined == nil:
+				joined = &Signal{s.File, f, slices.Clone(s.Samples)}
+			case f.Rate == joined.Rate && f.Channels == joined.Channels && fullScale(f) == fullScale(joined.Format):
+				joined.Samples = append(joined.Samples, s.Samples...)
+			}
 		}
-		t.Rows = append(t.Rows, row)
+		if joined != nil {
+			signals = append(signals, joined)
+		}
 	}
-	return t
+	return signals, nil
+}
+
+// speedTables has a table for each signal. Each cell is for encoding, then decoding.
+func speedTables(timings []Timing) (tables []table) {
+	var first Timing // of the signal, which is G.726 where that runs
+	for _, t := range timings {
+		if t.Signal != first.Signal {
+			first = t
+			tables = append(tables, table{
+				Title:  fmt.Sprintf("Speed of whole processes on %.0f s of %s: encoding / decoding", t.Seconds, t.Signal),
+				Labels: 2,
+				Header: [][]string{
+					{"", "", "CPU", "clock", "× real", "peak", "× as fast"},
+					{"system", "setting", "ns/sample", "ns/sample", "time", "MB", "as G.726"},
+				},
+			})
+		}
+		both := func(decimals int, figure func(Cost) Number) string {
+			return figure(t.Encode).Text(decimals) + " / " + figure(t.Decode).Text(decimals)
+		}
+		ratio := "-"
+		if first.Family == ffmpegG726Family {
+			ratio = (first.Encode.CPU / t.Encode.CPU).Text(2) + " / " + (first.Decode.CPU / t.Decode.CPU).Text(2)
+		}
+		last := &tables[len(tables)-1]
+		last.Rows = append(last.Rows, []string{
+			t.Family, t.Setting, both(1, func(c Cost) Number { return c.CPU }), both(1, func(c Cost) Number { return c.Clock }),
+			both(0, func(c Cost) Number { return Number(1e9*t.Seconds/float64(t.Samples)) / c.Clock }),
+			both(0, func(c Cost) Number { return c.Memory }), ratio,
+		})
+	}
+	return tables
 }

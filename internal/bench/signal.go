@@ -69,17 +69,22 @@ func Load(name string, r io.Reader, o signalfile.ReadOptions) (*Signal, error) {
 	return s, nil
 }
 
-// Speech returns the signal as the papers' experiments take it, in 16-bit counts.
-func (s *Signal) Speech() ([]float64, error) {
+// musicRate is the least sample rate at which audio is taken for music.
+const musicRate = 32000
+
+// Recording returns the signal's first channel in 16-bit counts, as the papers'
+// experiments take it, and whether it is music and not telephone speech.
+func (s *Signal) Recording() (counts []float64, music bool, err error) {
+	music = s.audible() && s.Rate >= musicRate
 	switch {
-	case !s.telephone:
-		return nil, fmt.Errorf("%s is not 8 kHz mono audio, which the papers use: `sox IN -r 8000 -c 1 OUT.wav` converts audio", s.Name)
+	case !s.telephone && !music:
+		err = fmt.Errorf("%s is neither 8 kHz mono speech nor music at 32 kHz or more, which the papers use: `sox IN -r 8000 -c 1 OUT.wav` converts speech", s.Name)
 	case s.Seconds() < 1:
-		return nil, fmt.Errorf("%s is too short for the papers' experiments, which take a second or more", s.Name)
+		err = fmt.Errorf("%s is too short for the papers' experiments, which take a second or more", s.Name)
 	case slices.ContainsFunc(s.Samples, math.IsNaN):
-		return nil, fmt.Errorf("%s has missing samples, and the papers' experiments need them all", s.Name)
+		err = fmt.Errorf("%s has missing samples, and the papers' experiments need them all", s.Name)
 	}
-	return s.counts(s.Samples), nil
+	return s.counts(s.channel(s.Samples, 0)), music, err
 }
 
 // counts returns samples of the signal's kind as 16-bit PCM.

@@ -38,12 +38,12 @@ func resultTable(results []Result) table {
 			segmental = m.SNR
 		}
 		if m.Sent.finite() {
-			sent = (100 * m.Sent).text(0) + "%"
+			sent = (100 * m.Sent).Text(0) + "%"
 		}
 		family = r.Family
 		t.Rows = append(t.Rows, []string{
-			name, r.Setting, threeDigits(m.Kbps), m.BitsPerSample.text(2), m.SNR.text(1), segmental.text(1),
-			threeDigits(m.MaxError), sent, m.Encode.text(0), m.Decode.text(0),
+			name, r.Setting, threeDigits(m.Kbps), m.BitsPerSample.Text(2), m.SNR.Text(1), segmental.Text(1),
+			threeDigits(m.MaxError), sent, m.Encode.Text(0), m.Decode.Text(0),
 		})
 	}
 	return t
@@ -52,7 +52,7 @@ func resultTable(results []Result) table {
 // threeDigits shows at least that many, whatever the unit.
 func threeDigits(n Number) string {
 	if n >= 100 && n < 1e10 || n == 0 || !n.finite() {
-		return n.text(0)
+		return n.Text(0)
 	}
 	return strings.TrimSuffix(fmt.Sprintf("%#.3g", float64(n)), ".")
 }

@@ -173,22 +173,35 @@ func (s Series) stroke(place int) stroke {
 // Plot implements [plot.Plotter].
 func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
+	// Each call to stroke or fill has a high fixed cost in a PNG, so lines and
+	// dots are gathered into one path each.
+	var lines, dots vg.Path
 	for _, run := range s.runs {
-		points := make([]vg.Point, len(run))
 		for i, xy := range run {
-			points[i] = vg.Point{X: toX(xy.X), Y: toY(xy.Y)}
-		}
-		marker := s.marker
-		if len(points) == 1 { // a line through one point would not show
-			marker.Radius = max(marker.Radius, s.line.Width)
-		} else if s.line.Width > 0 {
-			c.StrokeLines(s.line, points)
-		}
-		if marker.Radius > 0 {
-			for _, point := range points {
-				c.DrawGlyphNoClip(marker, point)
+			point := vg.Point{X: toX(xy.X), Y: toY(xy.Y)}
+			switch {
+			case s.line.Width == 0 || len(run) == 1: // a line through one point would not show
+				radius := max(s.marker.Radius, s.line.Width)
+				dots.Move(vg.Point{X: point.X + radius, Y: point.Y})
+				dots.Arc(point, radius, 0, 2*math.Pi)
+				dots.Close()
+				continue
+			case i == 0:
+				lines.Move(point)
+			default:
+				lines.Line(point)
+			}
+			if s.marker.Radius > 0 {
+				c.DrawGlyphNoClip(s.marker, point)
 			}
 		}
+	}
+	c.SetLineStyle(s.line)
+	if len(lines) > 0 {
+		c.Stroke(lines)
+	}
+	if len(dots) > 0 {
+		c.Fill(dots)
 	}
 }
 

@@ -3,10 +3,15 @@ package papers
 // An Experiment gives one or more tables.
 type Experiment func() ([]Table, error)
 
-// All lists every experiment. Those on speech use the given recordings, which are
-// at 8 kHz in 16-bit counts. The others make their own signals.
-func All(speech [][]float64) []Experiment {
+// All lists every experiment. speech is recordings at 8 kHz, and music is one or
+// nil, all in 16-bit counts. The experiments that use neither make their own signals.
+func All(speech [][]float64, music []float64) []Experiment {
 	return []Experiment{
+		oneTable(KalmanRLSBias),
+		oneTable(LatticeOnJumps),
+		oneTable(func() (Table, error) { return LatticeOnSpeech(speech) }),
+		oneTable(func() (Table, error) { return LatticeOnMusic(music) }),
+		oneTable(GradientPredictors),
 		func() ([]Table, error) { return NonUniformTransmission(speech) },
 		oneTable(MassSpringDamper),
 		oneTable(SmootherAgainstFilter),
