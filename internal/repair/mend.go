@@ -121,7 +121,7 @@ func (m *mender) forecast(x []float64) side {
 		total += 2 * fade(i, half)
 	}
 	s := side{forecast: z[n:], level: mean + radius*sum/total}
-	if math.Abs(s.level) < radius/8 && math.Abs(centre) < radius {
+	if !m.sensor && math.Abs(s.level) < radius/8 && math.Abs(centre) < radius {
 		s.level = 0 // it swings about zero, and should fade to true silence
 	}
 	floats.Scale(radius, s.forecast)

@@ -66,6 +66,23 @@ func TestOddInputsGiveBoundedResults(t *testing.T) {
 	})
 }
 
+func TestAnyPatternOfGapsIsFilled(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 4))
+	length := func(most float64) int { return int(math.Exp(random.Float64() * math.Log(most))) }
+	for range 40 {
+		f := []codec.Format{phone, gauge, {Rate: 48_000, Channels: 1, Encoding: codec.Float, Bits: 32}}[random.IntN(3)]
+		x, longestGap, longestRun := chord(1+length(30_000)), float64(length(9000)), float64(length(9000))
+		for at := 1; at < len(x); at += length(longestRun) {
+			for end := min(at+length(longestGap), len(x)); at < end; at++ {
+				x[at] = nan
+			}
+		}
+		y, stats := filled(t, x, f, Options{})
+		require.EqualValues(t, floats.Count(math.IsNaN, x), stats.Filled)
+		require.Less(t, floats.Norm(y, math.Inf(1)), 4*11_000.0)
+	}
+}
+
 func TestEstimatesFitTheFormat(t *testing.T) {
 	clipped := generate(2000, func(t float64) float64 {
 		if x := math.Round(150 * math.Sin(t/4)); math.Abs(x) < 127 {
