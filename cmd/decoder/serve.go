@@ -54,7 +54,6 @@ func (c *serveCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	defer out.tidy()
 	out.attach(&options)
 
 	interrupt := cli.Interruptible()
@@ -69,6 +68,7 @@ func (c *serveCommand) Run() error {
 	} else if err != nil {
 		return err
 	}
+	defer out.tidy()
 	if metrics != nil {
 		defer serveMetrics(metrics, receiver, log)()
 	}

@@ -8,15 +8,16 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
 	"google.golang.org/grpc/codes"
 
 	"github.com/nutc/nutc/bitstream"
-	"github.com/nutc/nutc/internal/durable"
 )
 
 // A folder is where receivers keep their streams. Any number of processes may
@@ -81,6 +82,27 @@ func (f *folder) withNames(do func() error) error {
 	return do()
 }
 
+// sync makes a file outlast a power failure, and its name too.
+func (f *folder) sync(file string) error {
+	opened, err := f.root.OpenFile(file, os.O_RDWR, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(opened.Sync(), opened.Close(), f.syncNames(filepath.Dir(file)))
+}
+
+// syncNames syncs a folder's entries, on the systems that have a way to.
+func (f *folder) syncNames(dir string) error {
+	opened, err := f.root.Open(dir)
+	if err != nil {
+		return err
+	}
+	if err = opened.Sync(); runtime.GOOS == "windows" || errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported) {
+		err = nil
+	}
+	return errors.Join(err, opened.Close())
+}
+
 func (f *folder) has(file string) bool {
 	_, err := f.root.Lstat(file)
 	return err == nil
@@ -119,7 +141,7 @@ func (f *folder) claim(k key, admit func() error) (file *os.File, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := errors.Join(durable.File(f.path(k.ownerFile())), durable.Folder(f.root.Name())); err != nil {
+	if err := errors.Join(f.sync(k.ownerFile()), f.syncNames(".")); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	return file, nil
@@ -153,7 +175,7 @@ func (f *folder) finish(ctx context.Context, k key, keep bool, handOver func() e
 			return err
 		}
 	}
-	if err := durable.File(f.path(k.receiptFile())); err != nil {
+	if err := f.sync(k.receiptFile()); err != nil {
 		return err
 	}
 	return f.release(k, keep)

@@ -12,7 +12,6 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/durable"
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
@@ -213,7 +212,7 @@ func (r *Receiver) finishLeftovers() {
 		}
 		s, err := r.newSession(k, header)
 		if err == nil {
-			err = durable.File(s.stream.Path) // its writer may not have lived to
+			err = r.folder.sync(k.journalFile()) // whoever wrote it may not have lived to do so
 		}
 		if err == nil {
 			s.frames.Store(frames)

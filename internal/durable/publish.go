@@ -1,3 +1,5 @@
+// Package durable writes files that outlast a crash or a power failure, for output
+// whose only other copy is about to be dropped.
 package durable
 
 import (
@@ -8,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"syscall"
 )
 
 // Publish creates a file that appears whole, and synced, or not at all.
@@ -35,7 +39,23 @@ func Publish(path string, replace bool, write func(*os.File) error) error {
 	if err != nil {
 		return err
 	}
-	return Folder(filepath.Dir(path))
+	return syncNames(filepath.Dir(path))
+}
+
+// syncNames saves a folder's entries, which syncing their files does not.
+func syncNames(dir string) error {
+	if runtime.GOOS == "windows" { // it has no way to
+		return nil
+	}
+	folder, err := os.Open(dir)
+	if err != nil {
+		return err
+	}
+	defer folder.Close() //nolint:errcheck // it is only read
+	if err := folder.Sync(); !errors.Is(err, syscall.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
+		return err
+	}
+	return nil
 }
 
 func name(draft, path string, replace bool) error {
