@@ -25,7 +25,7 @@ type header struct {
 
 	segmentFrames int // the length of the 20 ms segments of a segmental SNR
 	encoded       []byte
-	check         uint32 // of encoded; each block's check starts from it
+	seed          uint32 // the CRC of encoded, from which each block's check starts
 }
 
 // newHeader settles how a signal is to be coded.
@@ -96,7 +96,7 @@ func (h *header) seal() {
 	putFloat(o.Target.values...)
 	putFloat(f.Rate, o.Forgetting)
 	out = append(out, f.Metadata...)
-	h.encoded, h.check = out, crc32.Checksum(out, castagnoli)
+	h.encoded, h.seed = out, crc32.Checksum(out, castagnoli)
 }
 
 const (
@@ -106,7 +106,7 @@ const (
 )
 
 func parseHeader(encoded []byte) (*header, error) {
-	h := &header{encoded: bytes.Clone(encoded), check: crc32.Checksum(encoded, castagnoli)}
+	h := &header{encoded: bytes.Clone(encoded), seed: crc32.Checksum(encoded, castagnoli)}
 	f, o, in := &h.format, &h.options, &headerFields{rest: h.encoded}
 
 	flags := in.number("set of flags", knownFlags)

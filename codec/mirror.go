@@ -45,7 +45,7 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // checksum covers p's bytes, but for the check itself, and its reconstruction.
 // It continues from the previous packet's, or from the header's.
 func (p *packet) checksum(m *carry) uint32 {
-	sum := p.header.check
+	sum := p.seed
 	if !p.opens {
 		sum = m.check
 	}

@@ -243,12 +243,13 @@ func TestBitrateIsMetClosely(t *testing.T) {
 			for _, target := range []float64{2, 24, 300} {
 				y, stats := viaFile(t, f, codec.Options{Target: codec.Bitrate(target)}, x)
 				require.LessOrEqual(t, kbps(stats, f), target, name)
-				if kbps(exact, f) < 0.99*target {
+				switch {
+				case kbps(exact, f) < 0.99*target:
 					requireSame(t, x, y)
-				} else if name == "nyquist" && target == 2 {
+				case name == "nyquist" && target == 2:
 					// Its few hundred bytes come in lumps, and files are never padded.
 					assert.GreaterOrEqual(t, kbps(stats, f), 0.9*target)
-				} else if maxError(x, y) > 0 {
+				case maxError(x, y) > 0:
 					assert.GreaterOrEqual(t, kbps(stats, f), 0.98*target, "%s at %g Hz", name, f.Rate)
 				}
 			}

@@ -33,11 +33,12 @@ func (e *Extent) Add(values []float64, decimal bool) {
 			continue
 		}
 		first := !e.seen
-		if first {
+		switch {
+		case first:
 			e.seen, e.low, e.high = true, x, x
-		} else if x < e.low {
+		case x < e.low:
 			e.low = x
-		} else if x > e.high {
+		case x > e.high:
 			e.high = x
 		}
 		if x != 0 {
