@@ -178,3 +178,15 @@ func TestInterruptKeepsARecordingFromAPipe(t *testing.T) {
 	require.NoError(t, cmd.Wait())
 	assert.Greater(t, len(d.do(0, "decoder mic.nutc -o -").stdout), 1<<19)
 }
+
+func TestDemo(t *testing.T) {
+	d := newDesk(t)
+	r := d.do(0, "encoder demo")
+	assert.Regexp(t, `(?s)synthetic.*G.726.*gRPC`, r.stdout)
+	for _, name := range []string{"original.wav", "decoded.wav", "g726.wav", "received.wav"} {
+		assert.Len(t, d.read(filepath.Join("nutc-demo", name)), len(demo.WAV), name)
+	}
+	d.do(0, "encoder demo")
+	d.write("nutc-demo/original.wav", []byte("mine"))
+	assert.Contains(t, d.do(1, "encoder demo").stderr, "use -f")
+}

@@ -87,19 +87,12 @@ func (c *decodeCommand) report(path string, r decodeReport) error {
 			return err
 		}
 	} else if path != cli.Pipe {
-		fmt.Fprintf(os.Stderr, "%s: %s s, %s at %g Hz\n", path, cli.Figure(r.Seconds), count(r.Channels, "channel"), r.Rate)
+		fmt.Fprintf(os.Stderr, "%s: %s s, %d frames at %g Hz\n", path, cli.Figure(r.Seconds), r.Frames, r.Rate)
 	}
 	if len(r.Losses) > 0 {
 		return cli.ErrConcealed
 	}
 	return nil
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }
 
 // open returns the part of the input that the flags ask for.

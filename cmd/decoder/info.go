@@ -114,3 +114,10 @@ func (r *infoReport) print() error {
 	fmt.Fprintf(w, "format\tversion %d\n", r.FormatVersion)
 	return w.Flush()
 }
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

@@ -11,6 +11,7 @@ type commands struct {
 	Version kong.VersionFlag `help:"Print the version."`
 
 	Encode encodeCommand `cmd:"" default:"withargs" help:"Encode a signal."`
+	Demo   demoCommand   `cmd:"" help:"Try nutc on a built-in sample of synthetic speech."`
 	Send   sendCommand   `cmd:"" help:"Send a signal to 'decoder serve', live."`
 	Bench  benchCommand  `cmd:"" help:"Measure every mode, and other codecs, on your files."`
 }
