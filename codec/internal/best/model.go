@@ -180,9 +180,9 @@ func (m *model) start(p *profile, side int) {
 
 // copyFrom makes m an independent copy of another model, reusing m's memory.
 func (m *model) copyFrom(other *model) {
-	memory := append(m.memory[:0], other.memory...)
+	own := m.memory[:0]
 	*m = *other
-	m.layOut(memory)
+	m.layOut(append(own, other.memory...))
 }
 
 // layOut points the vectors at their parts of memory, and returns how much they

@@ -6,7 +6,7 @@ import "golang.org/x/sys/cpu"
 
 // hasAVX2 is read by the assembly, which jumps to the Go form without it. A check
 // here would cost a second call, and these loops are short.
-var hasAVX2 = cpu.X86.HasAVX2
+var hasAVX2 = cpu.X86.HasAVX2 //nolint:unused // the linter does not read assembly
 
 //go:noescape
 func dot(x, y []float64) float64
