@@ -32,7 +32,7 @@ type outcome struct {
 // An unsuited is a system's reason for not taking a signal, which is no failure.
 type unsuited struct{ error }
 
-func unsuitedf(format string, args ...any) error { return unsuited{fmt.Errorf(format, args...)} }
+func unsuitedBecause(reason string) error { return unsuited{errors.New(reason)} }
 
 // A Result is what one system did with each file.
 type Result struct {

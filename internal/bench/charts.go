@@ -99,7 +99,7 @@ func sentChart(s *Signal) (chart.Figure, error) {
 	samples := s.channel(s.Samples, s.firstValue())
 	start, swing := liveliest(samples, shown)
 	if !(swing > 0) {
-		return chart.Figure{}, unsuitedf("the signal is flat")
+		return chart.Figure{}, unsuitedBecause("the signal is flat")
 	}
 	end, lead := min(start+shown, len(samples)), min(start, warmUp)
 	bound := swing / 25

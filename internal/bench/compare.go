@@ -55,7 +55,7 @@ func ComparePeers(ctx context.Context, sources []Source, race Race, progress Pro
 	return report, err
 }
 
-var errNotSpeech = unsuitedf("bit rates are compared on 8 kHz mono")
+var errNotSpeech = unsuitedBecause("bit rates are compared on 8 kHz mono")
 
 // sections are the parts of a comparison with the peers.
 type sections struct{ lossless, bounded, speech []Result }

@@ -24,7 +24,7 @@ const (
 )
 
 func absentTools() []string {
-	return slices.DeleteFunc([]string{"ffmpeg", "wavpack", "wvunpack", "flac"}, func(tool string) bool { return installed(tool) })
+	return slices.DeleteFunc([]string{"ffmpeg", "wavpack", "wvunpack", "flac"}, installed)
 }
 
 func installed(tool string) bool {
@@ -111,7 +111,7 @@ func g726System(bits int) System {
 	p := ffmpegG726(bits)
 	return System{p.family, p.setting, func(ctx context.Context, s *Signal, dir string) (outcome, error) {
 		if !s.telephone {
-			return outcome{}, unsuitedf("G.726 is for 8 kHz mono")
+			return outcome{}, unsuitedBecause("G.726 is for 8 kHz mono")
 		}
 		o, err := p.roundTrip(ctx, s, dir)
 		o.decoded = shifted(o.decoded, 0, len(s.Samples)) // the last byte is padded
@@ -124,7 +124,7 @@ func g726System(bits int) System {
 func opusSystem(bitsPerSample int) System {
 	return System{opusFamily, fmt.Sprint(bitsPerSample, " bit/sample"), func(ctx context.Context, s *Signal, dir string) (outcome, error) {
 		if !s.audible() || s.Channels > 2 {
-			return outcome{}, unsuitedf("Opus is measured on mono and stereo audio")
+			return outcome{}, unsuitedBecause("Opus is measured on mono and stereo audio")
 		}
 		p := opus(float64(bitsPerSample*s.Channels)*min(s.Rate, 48000), s.Rate)
 		o, err := p.roundTrip(ctx, s, dir)
@@ -139,7 +139,7 @@ func opusSystem(bitsPerSample int) System {
 
 func (p peer) roundTrip(ctx context.Context, s *Signal, dir string) (o outcome, err error) {
 	if s.Format.Encoding == codec.Table || slices.ContainsFunc(s.Samples, math.IsNaN) {
-		return o, unsuitedf("the peers take neither tables nor missing samples")
+		return o, unsuitedBecause("the peers take neither tables nor missing samples")
 	}
 	if err := saveWAV(filepath.Join(dir, "in.wav"), s.wavFormat(), s.Samples, s.Frames); err != nil {
 		return o, err
