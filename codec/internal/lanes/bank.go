@@ -99,6 +99,10 @@ func (b *Bank) SetQuantiser(lane int, q track.Quantiser) {
 	b.lowest[lane], b.highest[lane] = q.Lowest, q.Highest
 	b.perStep32[lane] = float32(q.PerStep)
 	b.noise[lane] = float32(float32(q.Step)*noisePerStep) + noiseFloor
+	b.rescale(lane)
+}
+
+func (b *Bank) rescale(lane int) {
 	spread := b.spreadOf(lane)
 	b.Scale[lane] = bitstream.ScaleOf(spread.Mean() * b.perStep32[lane])
 }
@@ -108,7 +112,7 @@ func (b *Bank) SetQuantiser(lane int, q track.Quantiser) {
 func (b *Bank) Start(lane int, link, level float64, spread float32) {
 	b.link[lane], b.level[lane] = link, level
 	b.spread[0][lane], b.spread[1][lane], b.spread[2][lane] = spread, spread, spread
-	b.Scale[lane] = bitstream.ScaleOf(spread * b.perStep32[lane])
+	b.rescale(lane)
 	size := spread + b.noise[lane]
 	b.doubt[lane] = doubtOf(size)
 	energy := float32(size*size) * prior
