@@ -1,6 +1,7 @@
 package best
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"os"
@@ -18,10 +19,9 @@ func recording(t *testing.T, name string) signal {
 	if testing.Short() {
 		t.Skip("the corpus takes some seconds")
 	}
-	file, err := os.Open(shared.Path(t, "corpus/"+name+".wav"))
+	file, err := os.ReadFile(shared.Path(t, "corpus/"+name+".wav"))
 	require.NoError(t, err)
-	defer func() { require.NoError(t, file.Close()) }()
-	pcm, err := wav.NewDecoder(file).FullPCMBuffer()
+	pcm, err := wav.NewDecoder(bytes.NewReader(file)).FullPCMBuffer()
 	require.NoError(t, err)
 
 	s := signal{rate: float64(pcm.Format.SampleRate), bits: pcm.SourceBitDepth}
@@ -37,17 +37,17 @@ func recording(t *testing.T, name string) signal {
 func measure(t *testing.T, s signal, step float64, bounded bool) (bits, snr float64) {
 	t.Helper()
 	const perFile, perBlock, perTrack = 100, 25, 4
-	bytes, blockFrames := perFile, BlockFrames(s.rate, len(s.channels))
+	size, blockFrames := perFile, BlockFrames(s.rate, len(s.channels))
 	outputs, silence := make([][]int32, len(s.channels)), make([][]int32, len(s.channels))
 	for from := 0; from < s.frames(); from += blockFrames {
 		block := encode(t, New(s.config()), s, []call{{from, min(from+blockFrames, s.frames()), step, bounded}})
-		bytes += block.bytes() + perBlock + perTrack*len(s.channels)
+		size += block.bytes() + perBlock + perTrack*len(s.channels)
 		for n, output := range block.outputs {
 			outputs[n], silence[n] = append(outputs[n], output...), append(silence[n], make([]int32, len(output))...)
 		}
 	}
 	requireBounds(t, s, s.whole(step, bounded), outputs)
-	return float64(8*bytes) / float64(s.frames()*len(s.channels)), 10 * math.Log10(s.squaredError(silence)/s.squaredError(outputs))
+	return float64(8*size) / float64(s.frames()*len(s.channels)), 10 * math.Log10(s.squaredError(silence)/s.squaredError(outputs))
 }
 
 // speechSteps are steps at which each recording just fits 8 and 32 kbit/s, the
