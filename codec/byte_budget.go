@@ -44,16 +44,17 @@ func (h header) tooLow(blocks float64, frames int64) error {
 // A byteBudget keeps a bit rate over a whole stream.
 type byteBudget struct {
 	*header
-	pacer
+	rate.Survey
 	frames, foreseen int64
 	spent            float64   // on blocks
 	columns          []moments // of a table
 	level            rate.Level
 }
 
-// byteTolerance is how much of its size a stream may leave unspent. Without a
-// preview every window is held to a tolerance, so that one is wider.
-const byteTolerance, pipeTolerance = 0.004, 0.012
+// How much of its size a stream may leave unspent. The wide tolerance is for a
+// pipe, whose every window is held to it, and for the best preset, whose every try
+// is dear.
+const fineBytes, wideBytes = 0.004, 0.014
 
 func newByteBudget(h *header) *byteBudget {
 	b := &byteBudget{header: h, columns: make([]moments, h.tracks())}
@@ -80,28 +81,44 @@ func (p *packet) floor(m *carry) float64 {
 	return float64(p.size())
 }
 
-// survey estimates each block's lossless size from its first quarter. A signal
-// of one window needs no estimate, since it gets the whole budget.
+// survey sizes a window from the first quarter of each block, at about the step
+// that the stream so far would need. A signal of one window needs no sizing,
+// since it gets the whole budget.
 func (b *byteBudget) survey(w *window, threads int) error {
-	outlines := make([]rate.Stretch, len(w.blocks))
-	for i, p := range w.blocks {
-		outlines[i] = rate.Stretch{Frames: float64(p.frames), Samples: float64(p.frames * len(p.channels)), Floor: p.floor(nil)}
+	outline := rate.Stretch{Frames: float64(framesOf(w.blocks))}
+	for _, p := range w.blocks {
+		outline.Floor += p.floor(nil)
 	}
-	if whole := w.last && b.foreseen == 0; !whole {
-		for _, p := range w.blocks {
-			p.frames = (p.frames + 3) / 4
-		}
+	first := b.foreseen == 0
+	b.foreseen += framesOf(w.blocks)
+	if first && w.last {
+		b.Add(outline)
+		return nil
+	}
+
+	g := goal{packets: w.blocks, to: b.tracks(), weights: b.weights(b.columns, w.blocks)}
+	if g.High = b.bytesPer(b.foreseen); first {
+		b.level = g.guessForBytes()
+	}
+	for _, p := range w.blocks {
+		p.frames = (p.frames + 3) / 4
+	}
+	whole := outline.Frames / float64(framesOf(w.blocks))
+	for range 3 {
+		g.start(b.level)
+		g.apply()
 		if err := inJobs(threads, w.blocks, sizeTracks); err != nil {
 			return err
 		}
-		for i, p := range w.blocks {
-			outlines[i].Demand = float64(p.trackBytes()) * outlines[i].Frames / float64(p.frames)
+		samples, bytes := trackSizes(w.blocks)
+		outline.Samples = float64(samples * whole)
+		outline.Demand = rate.Sized(outline.Samples, bytes*whole, g.Level())
+		b.level = max(g.Finest, b.LevelWith(outline, g.High))
+		if max(b.level-g.Level(), g.Level()-b.level) < rate.Octave {
+			break
 		}
 	}
-	for _, s := range outlines {
-		b.Add(s)
-		b.foreseen += int64(s.Frames)
-	}
+	b.Add(outline)
 	return nil
 }
 
@@ -117,11 +134,16 @@ func sizeTracks(job []*packet) error {
 	return job[0].quickCoder().Encode(tracks)
 }
 
-func (p *packet) trackBytes() (sum int) {
-	for i := range p.channels {
-		sum += len(p.channels[i].stream.Encoder.Finish())
+// trackSizes adds up the tracks that took any bytes.
+func trackSizes(packets []*packet) (samples, bytes float64) {
+	for _, p := range packets {
+		for i := range p.channels {
+			if size := len(p.channels[i].stream.Encoder.Finish()); size > 0 {
+				samples, bytes = samples+float64(p.frames), bytes+float64(size)
+			}
+		}
 	}
-	return sum
+	return samples, bytes
 }
 
 func (b *byteBudget) plan(w *window, previewed bool) ([]goal, error) {
@@ -145,14 +167,17 @@ func (b *byteBudget) plan(w *window, previewed bool) ([]goal, error) {
 	}
 
 	g := goal{packets: w.blocks, to: b.tracks(), weights: b.weights(b.columns, w.blocks)}
+	tolerance := fineBytes
+	if b.options.Preset == Best {
+		tolerance = wideBytes
+	}
 	if previewed && (!w.last || b.spent > 0) {
-		b.pace(&g, w, floor, spare, byteTolerance)
+		g.pace(&b.Survey, w, floor, spare, tolerance)
 		return []goal{g}, nil
 	}
-	tolerance := byteTolerance
 	if !w.last {
 		// The next window may be a single frame, which cannot pay for its own block.
-		tolerance, spare = pipeTolerance, max(0, spare-2*floor/float64(len(w.blocks))-16)
+		tolerance, spare = wideBytes, max(0, spare-2*floor/float64(len(w.blocks))-16)
 	}
 	g.Cost, g.Patience, g.High = rate.Bytes, blockPatience, floor+spare
 	g.Low = g.High * (1 - tolerance)
@@ -198,10 +223,7 @@ func (b *byteBudget) spend(_ *window, goals []goal) error {
 		if !g.Fits() {
 			return b.tooLow(b.spent+g.cost(), b.frames)
 		}
-		b.spent, b.level = b.spent+g.cost(), g.Level()
-		if g.share > 0 {
-			b.learn(g)
-		}
+		b.spent, b.level = b.spent+g.settle(), g.Level()
 	}
 	return nil
 }

@@ -62,20 +62,32 @@ func (c *control) encode(w *window) error {
 	if err != nil {
 		return err
 	}
-	if c.options.Preset == Best && c.position == framesOf(w.blocks) {
-		// Each try is dear, so let the default preset find the neighbourhood.
-		rehearsal := slices.Clone(goals)
-		if err := meet(rehearsal, c.encoding(c.quickCoder)); err != nil {
+	if c.options.Preset == Best && c.position == framesOf(w.blocks) && (w.last || !c.previewed) {
+		if err := c.rehearse(goals); err != nil {
 			return err
-		}
-		for i := range goals {
-			goals[i].Start(rehearsal[i].Level())
 		}
 	}
 	if err := meet(goals, c.encoding(c.newCoder)); err != nil {
 		return err
 	}
 	return c.budget.spend(w, goals)
+}
+
+// rehearse has the default preset find where the best one, whose every try is
+// dear, should start. At one step, that has about three quarters of both the
+// noise and the size.
+func (c *control) rehearse(goals []goal) error {
+	rehearsal := slices.Clone(goals)
+	for i := range rehearsal {
+		g := &rehearsal[i]
+		aim := (g.Low + g.High) / 2 / 0.75
+		g.Low, g.High, g.Blends = aim*0.98, aim*1.02, false
+	}
+	err := meet(rehearsal, c.encoding(c.quickCoder))
+	for i := range goals {
+		goals[i].Start(rehearsal[i].Level())
+	}
+	return err
 }
 
 func (c *control) analyse(w *window) {

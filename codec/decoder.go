@@ -185,7 +185,7 @@ func (d *Decoder) fetch() *batch {
 	if last := len(d.spare) - 1; last >= 0 {
 		b, d.spare = d.spare[last], d.spare[:last]
 	}
-	for size := 0; len(b.blocks) < d.schedule.blocks && size < windowBytes/4 && !b.pauses; {
+	for size := 0; len(b.blocks) < d.schedule.blocks && size < windowBytes/2 && !b.pauses; {
 		e, err := d.scanner.next()
 		if b.end, b.loss = err, e.loss; err != nil || e.loss != nil {
 			break

@@ -14,8 +14,9 @@ type goal struct {
 	packets  []*packet
 	from, to int       // channels
 	weights  []float64 // for each channel; nil means 1
-	share    float64   // the cost that the plan expects
-	expected float64   // the step, as a power of two, that its model expects
+
+	survey *rate.Survey // that it was paced by, if any
+	floor  float64
 }
 
 func (g *goal) weight(channel int) float64 {
@@ -119,36 +120,32 @@ func meet(goals []goal, encode func(stale []*packet) error) error {
 	return nil
 }
 
-// A pacer sets the goals of successive windows from a survey.
-type pacer struct {
-	rate.Survey
-	bias float64 // how many octaves above the model's step the last window's should have been
-}
-
 // blockPatience is how many times a window is encoded before a search settles
 // for what it has.
 const blockPatience = 12
 
-// pace sets g's range and first level. Of the budget for all that is left, spare
-// is the part beyond the floors, and floor is this window's.
+// pace sets g's range and first level from a survey. Of the budget for all that
+// is left, spare is the part beyond the floors, and floor is this window's.
 //
 // What one window overspends or saves, the rest make up for. So while much is
-// left, the first try is nearly always good enough, and only the last windows are
-// searched to within the tolerance.
-func (v *pacer) pace(g *goal, w *window, floor, spare, tolerance float64) {
-	share, octave := v.Take(float64(framesOf(w.blocks)), spare)
+// left the first try is good enough, and only the last window is searched to
+// within the tolerance.
+func (g *goal) pace(v *rate.Survey, w *window, floor, spare, tolerance float64) {
+	share, level := v.Take(float64(framesOf(w.blocks)), spare)
 	if w.last {
 		share = spare
 	}
-	leeway := min((spare-share)/8, share/2)
-	g.Cost, g.Patience, g.share, g.expected = v.Cost, blockPatience, floor+share, octave
-	g.Low, g.High = float64(g.share*(1-tolerance))-leeway, g.share+leeway
-	g.start(rate.LevelOf(rate.Exp2(octave + v.bias)))
+	leeway := float64((spare - share) / 4)
+	g.Cost, g.Patience, g.survey, g.floor = v.Cost, blockPatience, v, floor
+	g.Low, g.High = float64((floor+share)*(1-tolerance))-leeway, floor+share+leeway
+	g.start(level)
 }
 
-// learn corrects the model by how a goal turned out.
-func (v *pacer) learn(g *goal) {
-	if level := g.Level(); level > g.Finest && level < g.Coarsest && g.cost() >= g.Low && g.Low > 0 {
-		v.bias = rate.Log2(g.Toward(g.share).Step()) - g.expected
+// settle returns what g cost in the end, and lets its survey learn from that.
+func (g *goal) settle() float64 {
+	cost := g.cost()
+	if g.survey != nil {
+		g.survey.Learn(max(0, cost-g.floor), g.Level())
 	}
+	return cost
 }

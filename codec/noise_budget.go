@@ -10,25 +10,29 @@ import (
 // energy over the power ratio, and the fewest bits result when that noise is
 // spread evenly in time.
 type noiseBudget struct {
-	ratio    float64
-	accounts []noiseAccount
+	ratio, tolerance float64
+	accounts         []noiseAccount
 }
 
 // A noiseAccount covers the channels that share an SNR: all of them, or one
 // column of a table.
 type noiseAccount struct {
 	from, to int
-	pacer
+	rate.Survey
 	foreseen, seen []moments // for each channel, in the preview and in the encoding
 	spent          float64
 }
 
-// noiseTolerance is how much of its noise a signal may leave unspent: 0.09 dB.
-// A single block's noise is too jumpy a function of its step for that.
-const noiseTolerance, blockTolerance = 0.02, 0.04
+// How much of its noise a signal may leave unspent. The fine tolerance is 0.09 dB.
+// The wide one, 0.2 dB, is for single blocks, whose noise is a jumpy function of
+// their step, and for the best preset, whose every try is dear.
+const fineNoise, wideNoise = 0.02, 0.045
 
 func newNoiseBudget(h *header) *noiseBudget {
-	b := &noiseBudget{ratio: rate.PowerRatio(h.options.Target.value(0))}
+	b := &noiseBudget{ratio: rate.PowerRatio(h.options.Target.value(0)), tolerance: fineNoise}
+	if h.options.Preset == Best {
+		b.tolerance = wideNoise
+	}
 	width := h.tracks()
 	if h.format.Encoding == Table {
 		width = min(width, 1)
@@ -86,7 +90,7 @@ func (b *noiseBudget) plan(w *window, previewed bool) (goals []goal, _ error) {
 			floor += a.outline(p, a.seen).Floor
 		}
 		g := goal{packets: w.blocks, from: a.from, to: a.to}
-		a.pace(&g, w, floor, max(0, b.allowance(a.foreseen)-a.spent-a.Rest().Floor), noiseTolerance)
+		g.pace(&a.Survey, w, floor, max(0, b.allowance(a.foreseen)-a.spent-a.Rest().Floor), b.tolerance)
 		goals = append(goals, g)
 	}
 	return goals, nil
@@ -110,7 +114,7 @@ func (b *noiseBudget) ration(a *noiseAccount, w *window) []goal {
 		saved += income[i] - share
 		g := &goals[i]
 		g.packets, g.from, g.to, g.Patience = w.blocks[i:i+1], a.from, a.to, blockPatience
-		g.Low, g.High = float64(share*(1-blockTolerance)), floors[i]+share
+		g.Low, g.High = float64(share*(1-wideNoise)), floors[i]+share
 		g.start(rate.LevelOf(rate.Exp2(octaves[i])))
 	}
 	return goals
@@ -134,10 +138,7 @@ func (a *noiseAccount) details(p *packet, whole rate.Stretch) []rate.Stretch {
 
 func (b *noiseBudget) spend(w *window, goals []goal) error {
 	for i := range goals {
-		a := &b.accounts[goals[i].from]
-		if a.spent += goals[i].cost(); goals[i].share > 0 {
-			a.learn(&goals[i])
-		}
+		b.accounts[goals[i].from].spent += goals[i].settle()
 	}
 	for i := 0; w.last && i < len(b.accounts); i++ {
 		if a := &b.accounts[i]; a.spent > b.allowance(a.seen)*(1+1e-10) {

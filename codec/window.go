@@ -25,19 +25,20 @@ type schedule struct {
 	threads  int // for each window
 }
 
-// windowBytes bounds the windows that are being worked on. One more is being
-// filled or emptied.
-const windowBytes = 16 << 20
+// windowBytes bounds a window's samples. Three times that may be worked on at
+// once, bytes included, while one more window is being filled or emptied.
+const windowBytes = 8 << 20
 
 // independent is the schedule for blocks that need nothing of each other. Its
 // windows are as short as fills the lanes, so they stay in the cache.
 func (h *header) independent(threads int) schedule {
 	s := schedule{blocks: h.blocksAtOnce(), threads: 1}
-	for s.blocks > 1 && s.blocks*h.blockBytes() > windowBytes/2 {
+	for s.blocks > 1 && s.blocks*h.blockBytes() > windowBytes {
 		s.blocks /= 2
 	}
 	if threads > 1 { // one spare, so that a thread that finishes finds work waiting
-		s.inFlight = max(2, min(threads+1, 3*windowBytes/2/(s.blocks*h.blockBytes())))
+		coded := h.blockFrames * h.format.Channels * h.format.Bits / 4 // as tracks, and again as a packet
+		s.inFlight = max(2, min(threads+1, 3*windowBytes/(s.blocks*(h.blockBytes()+coded))))
 	}
 	return s
 }

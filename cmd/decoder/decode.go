@@ -41,7 +41,6 @@ func (c *decodeCommand) Run() error {
 	if c.Threads < 0 {
 		return cli.Usage(fmt.Errorf("the number of threads cannot be %d", c.Threads))
 	}
-	cli.LimitThreads(c.Threads)
 	file, err := cli.Open(c.In)
 	if err != nil {
 		return err
@@ -54,6 +53,7 @@ func (c *decodeCommand) Run() error {
 	}
 
 	format := source.Format()
+	cli.Confine(c.Threads, format.Channels)
 	path := cli.OutputName(c.Output, c.In, signalfile.KindOf(format).Extension())
 	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{Frames: source.Frames(), Raw: c.Raw, PlainCSV: c.PlainCSV, WholeBytes: c.WholeBytes}, c.In)
 	if err != nil {

@@ -46,7 +46,7 @@ func (c *encodeCommand) Run() error {
 		return err
 	}
 	options.Threads = c.Threads
-	cli.LimitThreads(c.Threads)
+	cli.Confine(c.Threads, format.Channels)
 
 	out, err := cli.Create(path, c.Force, c.In)
 	if err != nil {

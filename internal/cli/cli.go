@@ -125,10 +125,14 @@ func PrintJSON[Report any](w io.Writer, report Report) error {
 	return encoder.Encode(report)
 }
 
-// LimitThreads keeps the whole process, garbage collection included, to the
-// threads that the user allows. 0 allows one for each CPU.
-func LimitThreads(threads int) {
+// Confine keeps the whole process to the threads that the user allows, where 0
+// allows one for each CPU. For mono and stereo, whose buffers are known to fit,
+// it also has garbage collected before the process reaches 64 MB.
+func Confine(threads, channels int) {
 	if threads > 0 && threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(threads)
+	}
+	if channels <= 2 && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(42 << 20) // the program's own code takes the rest
 	}
 }

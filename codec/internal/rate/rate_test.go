@@ -38,7 +38,7 @@ func runSearch(t *testing.T, s *Search, guess Level, cost func(step float64) flo
 func TestSearchLandsQuicklyOnSmoothCosts(t *testing.T) {
 	for kind, cost := range map[Cost]func(float64) float64{
 		Noise: func(step float64) float64 { return 80 * math.Pow(step, 1.6) },
-		Bytes: func(step float64) float64 { return 1000 / 16 * math.Log2(1+1e6/step/step) },
+		Bytes: func(step float64) float64 { return 1000 / 8 * math.Log2(1+1e3/step) },
 	} {
 		for answer := 3.0; answer < 3000; answer *= 1.7 {
 			high := cost(answer)

@@ -121,12 +121,9 @@ func (s *Search) observeBlend(cost float64) (again bool) {
 	return again
 }
 
-// Toward returns the level that the last trial suggests for a given cost.
-func (s *Search) Toward(cost float64) Level { return s.extrapolate(s.last, cost, usualSlope) }
-
 const (
-	usualSlope = 0.85 // of Search.octaves against the logarithm of the step
-	maxLeap    = 6    // octaves
+	usualSlope = 0.9 // of Search.octaves against the logarithm of the step
+	maxLeap    = 6   // octaves
 )
 
 // aim draws a line through the two most telling trials.
@@ -141,22 +138,17 @@ func (s *Search) aim(previous, now trial) Level {
 	if run := Log2(now.level.Step() / previous.level.Step()); previous.made && math.Abs(run) > 0.03 {
 		slope = max(0.05, min(8, (s.octaves(now.cost)-s.octaves(previous.cost))/run))
 	}
-	return s.extrapolate(now, (s.Low+s.High)/2, slope)
-}
-
-func (s *Search) extrapolate(from trial, cost, slope float64) Level {
-	leap := max(-maxLeap, min(maxLeap, (s.octaves(cost)-s.octaves(from.cost))/slope))
-	return LevelOf(from.level.Step() * Exp2(leap))
+	leap := max(-maxLeap, min(maxLeap, (s.octaves((s.Low+s.High)/2)-s.octaves(now.cost))/slope))
+	return LevelOf(now.level.Step() * Exp2(leap))
 }
 
 // octaves puts a cost on a scale on which it rises by about 1 as the step
-// doubles. For bytes it inverts bits = ½·log₂(1 + 4⁻ˣ).
+// doubles.
 func (s *Search) octaves(cost float64) float64 {
 	if s.Cost == Noise {
 		return float64(Log2(max(cost, s.High/64, math.SmallestNonzeroFloat64)) / 2)
 	}
-	bitsPerSample := max(1e-6, min(64, 8*cost/max(s.Samples, 1)))
-	return float64(-Log2(Exp2(float64(2*bitsPerSample))-1) / 2)
+	return -octavesFor(cost, s.Samples)
 }
 
 // LevelForNoise returns the level at which a uniform quantiser adds the given

@@ -7,8 +7,8 @@ type Stretch struct {
 	Frames, Samples float64
 	// Floor is the cost that no step avoids.
 	Floor float64
-	// Demand is the most that it can cost beyond that: for [Noise] its energy,
-	// and for [Bytes] its lossless size.
+	// Demand says what it costs beyond that. For [Noise] it is its energy. For
+	// [Bytes] see [Sized].
 	Demand float64
 }
 
@@ -19,6 +19,27 @@ func (s Stretch) plus(t Stretch, fraction float64) Stretch {
 	}
 }
 
+// Sized returns the Demand of so many samples that took so many bytes at a level.
+// It is their number times the octave of the step at which they would take
+// `softness` bits each.
+func Sized(samples, bytes float64, level Level) float64 {
+	return float64(samples * (Log2(level.Step()) + octavesFor(bytes, samples)))
+}
+
+// A sample takes softness·log₂(1 + 2^(x/softness)) bits at a step x octaves below
+// that one. So halving a fine step costs a bit. Halving a coarse one costs less,
+// since it still passes over the quiet samples.
+const softness = 1.5
+
+func bitsAt(octaves float64) float64 {
+	return float64(softness * Log2(1+Exp2(min(octaves, 99)/softness)))
+}
+
+func octavesFor(bytes, samples float64) float64 {
+	bits := max(1e-6, min(64, 8*bytes/max(samples, 1)))
+	return float64(softness * Log2(Exp2(bits/softness)-1))
+}
+
 // spend models what stretches cost beyond their floors at a step of 2^octave.
 // One step throughout is the best use of either kind of budget.
 func (c Cost) spend(stretches []Stretch, octave float64) (total float64) {
@@ -26,8 +47,8 @@ func (c Cost) spend(stretches []Stretch, octave float64) (total float64) {
 	for _, s := range stretches {
 		if c == Noise {
 			total += min(s.Demand, float64(s.Samples*perSample))
-		} else {
-			total += max(0, s.Demand-float64(s.Samples*octave/8))
+		} else if s.Samples > 0 {
+			total += float64(s.Samples / 8 * bitsAt(s.Demand/s.Samples-octave))
 		}
 	}
 	return total
@@ -37,7 +58,7 @@ func (c Cost) spend(stretches []Stretch, octave float64) (total float64) {
 func (c Cost) solve(stretches []Stretch, budget float64) float64 {
 	cheap, dear := -450.0, 130.0
 	if c == Bytes {
-		cheap, dear = 80, -80
+		cheap, dear = dear, cheap
 	}
 	for range 32 {
 		if middle := float64((cheap + dear) / 2); c.spend(stretches, middle) <= budget {
@@ -59,6 +80,9 @@ type Survey struct {
 	stretches []Stretch
 	merges    int // each stretch but the last stands for 2^merges that were added
 	added     int
+
+	taken            []Stretch
+	actual, modelled float64 // what recent windows cost, and were expected to
 }
 
 // Add appends the next stretch of the signal.
@@ -85,24 +109,40 @@ func (v *Survey) Rest() (sum Stretch) {
 	return sum
 }
 
+// LevelWith returns the level at which the survey and one more stretch are
+// expected to spend a budget, floors included.
+func (v *Survey) LevelWith(more Stretch, budget float64) Level {
+	return LevelOf(Exp2(v.Cost.solve(append(slices.Clip(v.stretches), more), budget-v.Rest().Floor-more.Floor)))
+}
+
 // Take removes the next frames from the survey. Given what may be spent beyond
-// the floors on all that was left, it returns their share of it, and the step,
-// as a power of two, that the model expects to spend it.
-func (v *Survey) Take(frames, spare float64) (share, octave float64) {
-	octave = v.Cost.solve(v.stretches, spare)
-	whole := v.Cost.spend(v.stretches, octave)
-	for frames > 0 && len(v.stretches) > 0 {
-		if next := v.stretches[0]; next.Frames > frames {
+// the floors on all that was left, it returns their share of it, and the level at
+// which all that was left is expected to spend it.
+func (v *Survey) Take(frames, spare float64) (share float64, level Level) {
+	// A window that was meant to cost little says little about the others.
+	correction := 1.0
+	if doubt := float64(spare * frames / max(frames, v.Rest().Frames) / 4); doubt > 0 {
+		correction = (v.actual + doubt) / (v.modelled + doubt)
+	}
+	octave := v.Cost.solve(v.stretches, spare/correction)
+	for v.taken = v.taken[:0]; frames > 0 && len(v.stretches) > 0; v.stretches = v.stretches[1:] {
+		next := v.stretches[0]
+		v.taken = append(v.taken, Stretch{}.plus(next, min(1, frames/next.Frames)))
+		if next.Frames > frames {
 			v.stretches[0] = next.plus(next, -frames/next.Frames)
 			break
 		}
-		frames -= v.stretches[0].Frames
-		v.stretches = v.stretches[1:]
+		frames -= next.Frames
 	}
-	if whole == 0 {
-		return 0, octave
-	}
-	return min(spare, max(0, whole-v.Cost.spend(v.stretches, octave))), octave
+	return min(spare, v.Cost.spend(v.taken, octave)*correction), LevelOf(Exp2(octave))
+}
+
+// Learn corrects the model by what the frames last taken really cost, beyond
+// their floor, at a level.
+func (v *Survey) Learn(cost float64, level Level) {
+	const kept = 0.8
+	v.actual = float64(kept*v.actual) + cost
+	v.modelled = float64(kept*v.modelled) + v.Cost.spend(v.taken, Log2(level.Step()))
 }
 
 // Ration shares out noise among blocks when the budget must hold at the end of
@@ -143,7 +183,3 @@ func Ration(blocks [][]Stretch, income []float64, saved float64) (shares, octave
 	}
 	return shares, octaves
 }
-
-// Octaves returns the step, as a power of two, at which the model expects
-// stretches to cost the given noise.
-func Octaves(stretches []Stretch, noise float64) float64 { return Noise.solve(stretches, noise) }
