@@ -23,9 +23,9 @@ func (t *scaleTable) fill(mean float64) {
 	reach := min(maxReach, 8+int(16*mean))
 	law := studentLaw{heavy: mean < 0.25}
 	var sum float64
-	low, high := 0.0, 2+float64(8*mean)*mean
+	low, high := 0.0, 2+float64(8*mean*mean)
 	for range 20 {
-		law.width = (low + high) / 2
+		law.width = float64((low + high) / 2)
 		var moment float64
 		if sum, moment = law.sums(reach); moment > mean*sum {
 			high = law.width

@@ -95,12 +95,13 @@ func TestWrongPacketsAreNeverDelivered(t *testing.T) {
 }
 
 func TestLiveBitrateHoldsOverEveryWindow(t *testing.T) {
-	x := append(append(make([]float64, 16_000), synth.Hard["noise"](16_000, 1, 16)...), swelling(64_000)...)
+	f := pcm(8000, 1, 20)
+	x := append(append(make([]float64, 16_000), synth.Hard["noise"](16_000, 1, 20)...), synth.Voice(64_000, 1, 20)...)
 	for _, c := range []struct {
 		kbps   float64
 		frames int
 	}{{24, 160}, {4, 160}, {40, 20}, {8, 4000}} {
-		e, _ := packetPair(t, telephone, codec.Options{Target: codec.Bitrate(c.kbps)})
+		e, _ := packetPair(t, f, codec.Options{Target: codec.Bitrate(c.kbps)})
 		sums := []int{0}
 		for _, packet := range packets(t, e, x, c.frames) {
 			sums = append(sums, sums[len(sums)-1]+len(packet))
@@ -110,17 +111,18 @@ func TestLiveBitrateHoldsOverEveryWindow(t *testing.T) {
 				require.LessOrEqual(t, float64(sums[from+span]-sums[from])*8/1000/float64(seconds), c.kbps)
 			}
 		}
-		assert.Greater(t, float64(sums[len(sums)-1])*8/1000/10, 0.85*c.kbps, "the ten seconds of signal use the rate")
+		voice := sums[len(sums)-1] - sums[32_000/c.frames]
+		assert.Greater(t, float64(voice)*8/1000/8, 0.9*c.kbps, "the eight seconds of voice use the rate")
 	}
 
-	e, _ := packetPair(t, telephone, codec.Options{Target: codec.Bitrate(24)})
+	e, _ := packetPair(t, f, codec.Options{Target: codec.Bitrate(24)})
 	var err error
 	for i := 0; i < len(x) && err == nil; i++ {
 		_, err = e.Encode(nil, x[i:i+1])
 	}
 	var tooLow *codec.BitrateError
 	require.ErrorAs(t, err, &tooLow)
-	viaPackets(1)(t, telephone, codec.Options{Target: codec.Bitrate(tooLow.Lowest)}, x[30_000:40_000])
+	viaPackets(1)(t, f, codec.Options{Target: codec.Bitrate(tooLow.Lowest)}, x[30_000:40_000])
 }
 
 func TestSteadyPacketsAllocateNothing(t *testing.T) {

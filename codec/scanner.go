@@ -22,7 +22,7 @@ type scanner struct {
 
 	// Salvage makes up a frame for each one lost. A false position must not make
 	// it do so without end, so that is limited by the bytes that were damaged.
-	lossCredit float64
+	lossCredit int64
 }
 
 // An entry is a packet, or else a loss.
@@ -49,7 +49,7 @@ func newScanner(r io.Reader, salvage bool) (*scanner, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &scanner{header: h, container: container, salvage: salvage, lossCredit: freeLoss / float64(h.format.Channels)}, nil
+	return &scanner{header: h, container: container, salvage: salvage, lossCredit: freeLoss / int64(h.format.Channels)}, nil
 }
 
 // next returns the next entry, or [io.EOF] after the last. Losses are entries
@@ -131,11 +131,11 @@ func (s *scanner) recover(loss *DamageError) (entry, error) {
 			return entry{}, err
 		}
 		e, err := s.read()
-		s.lossCredit += float64((e.offset-counted)/minRecordSize+1) * float64(s.blockFrames)
+		s.lossCredit += ((e.offset-counted)/minRecordSize + 1) * int64(s.blockFrames)
 		counted = e.offset
 		lost := e.record.Position - s.position
-		if err == nil && e.record.Kind != bitstream.Continuation && lost >= 0 && float64(lost) <= s.lossCredit {
-			s.held, s.position, s.lossCredit, loss.Frames = &e, e.record.Position, s.lossCredit-float64(lost), lost
+		if err == nil && e.record.Kind != bitstream.Continuation && lost >= 0 && lost <= s.lossCredit {
+			s.held, s.position, s.lossCredit, loss.Frames = &e, e.record.Position, s.lossCredit-lost, lost
 			break
 		}
 	}

@@ -26,8 +26,8 @@ func newSteering(h *header) steering {
 	}
 }
 
-// packetPatience is low because a live packet cannot wait.
-const packetPatience = 3
+// packetPatience is lower because a live packet cannot wait.
+const packetPatience = 6
 
 // A noisePool collects the noise that packets earn, and pays it out slowly, so
 // that the step stays steady and the running SNR holds after every packet.

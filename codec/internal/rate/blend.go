@@ -42,8 +42,8 @@ func (b *blend) observe(cost, low, high float64) (again bool) {
 		_, scatter := math.Modf(float64(float64(b.trials) * math.Phi))
 		b.now = mix{level: b.cliff + Level((scatter-0.5)*float64(Octave/4))}
 	default:
-		margin := min(0.4, float64(b.trials*b.trials)/64) // trust the line less as it misses
-		along := ((low+high)/2 - b.under.cost) / (b.over.cost - b.under.cost)
+		margin := min(0.4, float64(float64(b.trials*b.trials)/64)) // trust the line less as it misses
+		along := (float64((low+high)/2) - b.under.cost) / (b.over.cost - b.under.cost)
 		b.now.share = b.under.share + float64(max(margin, min(1-margin, along))*(b.over.share-b.under.share))
 	}
 	return true

@@ -1,0 +1,48 @@
+package interop
+
+import (
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/nutc/nutc/internal/shared"
+)
+
+const module = "github.com/nutc/nutc/"
+
+func goList(t *testing.T, args ...string) []string {
+	cmd := exec.Command("go", append([]string{"list"}, args...)...)
+	cmd.Dir = shared.Root(t)
+	r := run(t, cmd)
+	require.Zero(t, r.status, r.stderr)
+	return strings.Split(strings.TrimSpace(r.stdout), "\n")
+}
+
+func TestImportsPointOneWay(t *testing.T) {
+	layers := []string{"cmd", "interop", "internal", "codec/remote", "codec", "proto", "adpcm", "predictor", "bitstream"}
+	layerOf := func(path string) int {
+		return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(path+"/", module+layer+"/") })
+	}
+	for _, line := range goList(t, "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...") {
+		importer, imports, _ := strings.Cut(line, " ")
+		require.NotEqual(t, -1, layerOf(importer), "%s is in no layer", importer)
+		if strings.HasSuffix(importer, "/gen") {
+			continue // a generator of assembly is a command
+		}
+		for imported := range strings.FieldsSeq(imports) {
+			if strings.HasPrefix(imported, module) {
+				assert.LessOrEqual(t, layerOf(importer), layerOf(imported), "%s imports %s", importer, imported)
+			}
+		}
+	}
+}
+
+func TestCodecLinksLittle(t *testing.T) {
+	for _, path := range goList(t, "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{end}}", "./codec") {
+		assert.Regexp(t, `^(`+module+`|golang.org/x/(sys|sync)/)`, path)
+	}
+}
