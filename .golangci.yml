@@ -9,6 +9,10 @@ linters:
     - unconvert
     - unparam
     - usetesting
+  exclusions:
+    rules:
+      - path: /gen/ # avo's instructions read as assembly when imported with a dot
+        text: dot.imports
   settings:
     errcheck:
       exclude-functions: # messages for people, with nowhere to report their failure

@@ -4,7 +4,7 @@ package adpcm
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run generate.go -out avx2_amd64.s -pkg adpcm
+//go:generate go run ./internal/gen -out avx2_amd64.s -pkg adpcm
 
 func advance(t *taps, gain, leak, first, second int32, difference, sample tiny) (zeros, all int32) {
 	if cpu.X86.HasAVX2 {

@@ -4,7 +4,7 @@ package banded
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run generate.go -out avx2_amd64.s -stubs avx2_amd64.go -pkg banded
+//go:generate go run ./gen -out avx2_amd64.s -stubs avx2_amd64.go -pkg banded
 
 func accumulate(sums, weights, rows []float64, stride int) {
 	if cpu.X86.HasAVX2 {

@@ -4,7 +4,7 @@ package pcm
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run vector_gen.go -out avx2_amd64.s -stubs avx2_amd64.go -pkg pcm
+//go:generate go run ./gen -out avx2_amd64.s -stubs avx2_amd64.go -pkg pcm
 
 // widen16 converts as many 16-bit samples as vector code can, and counts them.
 func widen16(dst []float64, src []byte) int {

@@ -4,7 +4,7 @@ package matrix
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run generate.go -out avx2_amd64.s -stubs avx2_amd64.go -pkg matrix
+//go:generate go run ./gen -out avx2_amd64.s -stubs avx2_amd64.go -pkg matrix
 
 func mul(m *Symmetric, product, x *Vector, rows Rows, n int) {
 	if cpu.X86.HasAVX2 {

@@ -6,7 +6,7 @@
 // Matrices are square and stored row by row.
 package vector
 
-//go:generate go run asm.go -out vector_amd64.s -pkg vector
+//go:generate go run ./gen -out vector_amd64.s -pkg vector
 
 // Lanes is the number that every vector's length is a multiple of.
 const Lanes = 4

@@ -1,5 +1,3 @@
-//go:build ignore
-
 // This program writes the AVX2 twin of accumulateGo.
 package main
 

@@ -1,5 +1,3 @@
-//go:build ignore
-
 // This program generates the AVX2 conversions of 16-bit samples, eight at a time.
 package main
 

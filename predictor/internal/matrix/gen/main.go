@@ -1,5 +1,3 @@
-//go:build ignore
-
 // This program writes the AVX2 twins of mulGo and downdateGo.
 package main
 
