@@ -82,10 +82,12 @@ func (c *fillCommand) Run() error {
 		return err
 	}
 	defer out.Discard()
-	if marked.plot, err = c.startPlot(format); err != nil {
+	picture, err := createPlot(c.Plot, c.Output, c.Force, c.In, c.Mask, c.Model)
+	if err != nil {
 		return err
 	}
-	defer marked.plot.discard()
+	defer picture.discard()
+	marked.plot = newFillPlot(picture, format)
 	progress := cli.NewProgress("filling", in.Frames())
 	_, err = cli.Pump(filledSource{in, filler}, progress, func(samples []float64) error {
 		marked.plot.addOutput(samples)
@@ -108,7 +110,7 @@ func (c *fillCommand) Run() error {
 	if err := out.Commit(); err != nil {
 		return err
 	}
-	if err := marked.plot.commit(); err != nil {
+	if err := picture.commit(); err != nil {
 		return err
 	}
 	if marked.uneven {

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 
 	"github.com/nutc/nutc/codec"
@@ -27,8 +25,7 @@ const (
 // A fillPlot draws each channel whole, and then the part where filling did most.
 // A nil one does nothing.
 type fillPlot struct {
-	file     *cli.Output
-	kind     chart.Format
+	file     *plotFile
 	format   codec.Format
 	channels []plottedChannel // from the first that is not the time
 	frames   int64            // of output so far
@@ -48,26 +45,15 @@ type plottedChannel struct {
 	bestScore    float64
 }
 
-func (c *fillCommand) startPlot(f codec.Format) (*fillPlot, error) {
-	if c.Plot == "" {
-		return nil, nil
-	}
-	kind, err := chart.FormatOf(c.Plot)
-	if err == nil && filepath.Clean(c.Plot) == filepath.Clean(c.Output) {
-		err = errors.New("the plot and the output need different names")
-	}
-	if err != nil {
-		return nil, cli.Usage(err)
-	}
-	file, err := cli.Create(c.Plot, c.Force, c.In, c.Mask, c.Model)
-	if err != nil {
-		return nil, err
+func newFillPlot(file *plotFile, f codec.Format) *fillPlot {
+	if file == nil {
+		return nil
 	}
 	return &fillPlot{
-		file: file, kind: kind, format: f,
+		file: file, format: f,
 		channels: make([]plottedChannel, min(f.Channels-firstChannel(f), mostFollowed)),
 		closeUp:  int(min(max(closeUpSeconds*f.Rate, minCloseUp), maxCloseUp)),
-	}, nil
+	}
 }
 
 // each pairs the channels that are followed with their samples in a frame.
@@ -167,7 +153,7 @@ func (p *fillPlot) draw() error {
 			figure.Panels = append(figure.Panels, panel)
 		}
 	}
-	return figure.Write(p.file, p.kind)
+	return figure.Write(p.file.out, p.file.kind)
 }
 
 // detail draws the close-up, with what the file held in gaps that a flag marked.
@@ -192,17 +178,4 @@ func (p *fillPlot) detail(c *plottedChannel) []chart.Series {
 		return series[1:]
 	}
 	return series
-}
-
-func (p *fillPlot) commit() error {
-	if p == nil {
-		return nil
-	}
-	return p.file.Commit()
-}
-
-func (p *fillPlot) discard() {
-	if p != nil {
-		p.file.Discard()
-	}
 }

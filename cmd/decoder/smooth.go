@@ -69,11 +69,12 @@ func (c *smoothCommand) Run() error {
 		return err
 	}
 	defer out.Discard()
-	plot, err := c.startPlot(format, options.Channels)
+	picture, err := createPlot(c.Plot, c.Output, c.Force, c.In, c.Model)
 	if err != nil {
 		return err
 	}
-	defer plot.discard()
+	defer picture.discard()
+	plot := newSmoothPlot(picture, format, options.Channels)
 
 	round := smoothRounder(format)
 	smoother := denoise.New(format, options, func(before, after []float64) error {
@@ -109,7 +110,7 @@ func (c *smoothCommand) Run() error {
 		cli.Warn("the times are uneven, and " + string(options.Method) + " takes the rows as evenly spaced: the splines do not")
 	}
 	reportSmoothing(os.Stderr, options.Method, signalfile.Names(format), smoother.Channels())
-	return plot.commit()
+	return picture.commit()
 }
 
 // options checks the flags, and finds the method that they imply.

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 
 	"github.com/nutc/nutc/codec"
@@ -68,35 +66,23 @@ func reportCheck(w io.Writer, c *denoise.Channel) {
 
 // A smoothPlot draws the first few channels before and after. A nil one does nothing.
 type smoothPlot struct {
-	file     *cli.Output
-	kind     chart.Format
+	file     *plotFile
 	format   codec.Format
 	channels []int
 	traces   [][2]chart.Trace
 	frames   int64
 }
 
-func (c *smoothCommand) startPlot(f codec.Format, channels []int) (*smoothPlot, error) {
+func newSmoothPlot(file *plotFile, f codec.Format, channels []int) *smoothPlot {
 	const mostPanels = 6
-	if c.Plot == "" {
-		return nil, nil
-	}
-	kind, err := chart.FormatOf(c.Plot)
-	if err == nil && filepath.Clean(c.Plot) == filepath.Clean(c.Output) {
-		err = errors.New("the plot and the output need different names")
-	}
-	if err != nil {
-		return nil, cli.Usage(err)
+	if file == nil {
+		return nil
 	}
 	if len(channels) > mostPanels {
 		cli.Warn(fmt.Sprintf("the plot shows the first %d channels: --only picks others", mostPanels))
 		channels = channels[:mostPanels]
 	}
-	file, err := cli.Create(c.Plot, c.Force, c.In, c.Model)
-	if err != nil {
-		return nil, err
-	}
-	return &smoothPlot{file: file, kind: kind, format: f, channels: channels, traces: make([][2]chart.Trace, len(channels))}, nil
+	return &smoothPlot{file: file, format: f, channels: channels, traces: make([][2]chart.Trace, len(channels))}
 }
 
 func (p *smoothPlot) add(before, after []float64) {
@@ -137,18 +123,5 @@ func (p *smoothPlot) draw(results []*denoise.Channel) error {
 		}
 		figure.Panels = append(figure.Panels, chart.Panel{XLabel: "sample", YLabel: names[channel], Series: series})
 	}
-	return figure.Write(p.file, p.kind)
-}
-
-func (p *smoothPlot) commit() error {
-	if p == nil {
-		return nil
-	}
-	return p.file.Commit()
-}
-
-func (p *smoothPlot) discard() {
-	if p != nil {
-		p.file.Discard()
-	}
+	return figure.Write(p.file.out, p.file.kind)
 }

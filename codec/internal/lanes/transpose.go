@@ -12,13 +12,7 @@ const Chunk = 32
 
 // Load sets the rows' Input from the samples that start at `from`.
 func (t *Tracks) Load(rows []Row, from int) {
-	done := 0
-	if vectorised && len(rows) >= quad {
-		var spare [Chunk]int32
-		starts := t.starts(from, len(rows), &spare)
-		done = len(rows) / quad * quad
-		loadRows(&rows[0], done, &starts)
-	}
+	done := t.turn(rows, from, true)
 	for lane := 0; done < len(rows) && lane < Width; lane++ {
 		for i := done; t[lane] != nil && i < len(rows); i++ {
 			rows[i].Input[lane] = t[lane][from+i]
@@ -28,13 +22,7 @@ func (t *Tracks) Load(rows []Row, from int) {
 
 // Store copies the rows' Output to the samples that start at `from`.
 func (t *Tracks) Store(rows []Row, from int) {
-	done := 0
-	if vectorised && len(rows) >= quad {
-		var spare [Chunk]int32
-		starts := t.starts(from, len(rows), &spare)
-		done = len(rows) / quad * quad
-		storeRows(&rows[0], done, &starts)
-	}
+	done := t.turn(rows, from, false)
 	for lane := 0; done < len(rows) && lane < Width; lane++ {
 		for i := done; t[lane] != nil && i < len(rows); i++ {
 			t[lane][from+i] = rows[i].Output[lane]
@@ -42,14 +30,24 @@ func (t *Tracks) Store(rows []Row, from int) {
 	}
 }
 
-// starts returns the address of n samples of each lane, in spare for an empty one.
-func (t *Tracks) starts(from, n int, spare *[Chunk]int32) (starts [Width]*int32) {
-	for lane, samples := range t {
-		if samples == nil {
-			starts[lane] = &spare[:n][0]
+// turn loads or stores as many rows as the vector code can, and returns how many.
+func (t *Tracks) turn(rows []Row, from int, load bool) (done int) {
+	if done = len(rows) / quad * quad; !vectorised || done == 0 {
+		return 0
+	}
+	var spare [Chunk]int32 // stands in for an empty lane
+	var starts [Width]*int32
+	for lane := range t {
+		if t[lane] == nil {
+			starts[lane] = &spare[:done][0]
 		} else {
-			starts[lane] = &samples[from : from+n][0]
+			starts[lane] = &t[lane][from : from+done][0]
 		}
 	}
-	return starts
+	if load {
+		loadRows(&rows[0], done, &starts)
+	} else {
+		storeRows(&rows[0], done, &starts)
+	}
+	return done
 }
