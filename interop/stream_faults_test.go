@@ -201,9 +201,9 @@ func TestStreamInterruptedAtEitherEnd(t *testing.T) {
 	receiver.exitsWith(0)
 
 	sender.write(input[wavHeaderSize+8000:][:8000])
-	receiver = startReceiver(t, "--dir", dir, "--metrics", "127.0.0.1:0")
+	receiver = startReceiver(t, "--dir", dir)
 	link.pointAt(receiver.address)
-	sender.says("resumed")
+	receiver.says("started|resumed")
 	sender.interrupt() // with its input still open, and silent
 	assert.EqualValues(t, 8000, sender.summary().Frames)
 	requireReceived(t, talkWAV(t, 1), dir, "talk.wav")

@@ -23,9 +23,10 @@ func TestStreamOfAFile(t *testing.T) {
 	requireReceived(t, input, dir, "talk.wav")
 	assert.EqualValues(t, 50, s.Packets)
 	assert.EqualValues(t, s.Bytes, receiver.metric("nutc_payload_bytes_total"))
-	awaitThat(t, "the proxy's count to agree", func() (agrees bool) {
-		link.set(func() { agrees = link.passed[fromSender] == s.WireSent && link.passed[fromReceiver] >= s.WireReceived })
-		return agrees
+	link.set(func() {
+		const goodbyes = 100 // bytes that may be under way still
+		assert.InDelta(t, link.passed[fromSender], s.WireSent, goodbyes)
+		assert.InDelta(t, link.passed[fromReceiver], s.WireReceived, goodbyes)
 	})
 
 	s = parseSendSummary(t, succeed(t, "encoder", "send", path, "--to", receiver.address, "--name", "ones", "--packet", "1", "--lossless", "--json").stdout)

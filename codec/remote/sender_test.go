@@ -102,11 +102,11 @@ func TestSlowReceiverHoldsTheSenderBackAndKeepsItsLink(t *testing.T) {
 		return heard.deliver(stream, frame, samples)
 	}})
 	options := lossless
-	options.Buffer, options.Keepalive = 10_000, time.Second
+	options.Buffer, options.Keepalive = 10_000, 2*time.Second
 	sender, sent := s.sender(t, "talk", options), make(chan error, 1)
 	go func() { sent <- send(sender, signal) }()
 
-	time.Sleep(options.Keepalive * 3 / 2)
+	time.Sleep(options.Keepalive * 5 / 4)
 	sender.backlog.update(func() { assert.Less(t, sender.backlog.size, options.Buffer+400) })
 	assert.Empty(t, sent)
 	close(gate)
