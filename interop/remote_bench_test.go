@@ -147,7 +147,7 @@ func BenchmarkRemoteMemory(b *testing.B) {
 			peak = max(peak, receiver.metric("process_resident_memory_bytes"))
 		}
 		b.ReportMetric(peak/1000/streams, "kB/stream")
-		b.ReportMetric(100*receiver.metric("process_cpu_seconds_total")/(loadPackets*loadPeriod).Seconds(), "%core")
+		b.ReportMetric(receiver.metric("process_cpu_seconds_total")*1e6/(streams*loadPackets), "cpu-µs/packet")
 	}
 }
 

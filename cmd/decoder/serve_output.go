@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"runtime"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
@@ -27,7 +28,8 @@ type serveOutput struct {
 	scratch bool            // dir is only there for the sake of file
 	kind    signalfile.Kind // empty to follow the stream
 	raw     string
-	encoded bool // streams stay as they are in dir
+	encoded bool          // streams stay as they are in dir
+	turns   chan struct{} // holds a token for each file being decoded
 
 	file    string // the one stream goes here, if set
 	replace bool
@@ -38,6 +40,7 @@ type serveOutput struct {
 
 func (c *serveCommand) openOutput(log *slog.Logger) (*serveOutput, error) {
 	o := &serveOutput{log: log, dir: c.Dir, raw: c.Raw, replace: c.Force, encoded: c.Format == "nutc"}
+	o.turns = make(chan struct{}, max(1, runtime.GOMAXPROCS(0)-1))
 	switch {
 	case c.Dir == "" && c.Output == "":
 		return nil, cli.Usage(errors.New("say where streams go: --dir DIR, or --once -o OUT"))
@@ -178,7 +181,7 @@ func (o *serveOutput) finish(s remote.Stream) error {
 		if err != nil {
 			return err
 		}
-		if _, err := cli.Pump(decoder, nil, out.Write); err != nil {
+		if err := o.copyInTurns(out, decoder); err != nil {
 			return err
 		}
 		return out.Close()
@@ -186,6 +189,24 @@ func (o *serveOutput) finish(s remote.Stream) error {
 	if err == nil {
 		o.log.Info("written", "stream", s.Name, "file", path)
 	}
+	return err
+}
+
+// copyInTurns decodes a whole stream. However many end at once, they leave a CPU
+// to those that are still live, and a short one need not wait for a long one.
+func (o *serveOutput) copyInTurns(out *signalfile.Writer, in *codec.Decoder) error {
+	const samplesPerTurn = 1 << 15
+	o.turns <- struct{}{}
+	defer func() { <-o.turns }()
+	used := 0
+	_, err := cli.Pump(in, nil, func(samples []float64) error {
+		if used += len(samples); used >= samplesPerTurn {
+			<-o.turns
+			o.turns <- struct{}{}
+			used = 0
+		}
+		return out.Write(samples)
+	})
 	return err
 }
 
