@@ -2,11 +2,18 @@ package interop
 
 import (
 	"context"
+	"encoding/gob"
+	"errors"
 	"fmt"
+	"io"
+	"log"
+	"os"
+	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strconv"
-	"sync/atomic"
+	"strings"
 	"testing"
 	"time"
 
@@ -32,11 +39,11 @@ const (
 // connection. Their packets are spread evenly over the 20 ms.
 type streamLoad struct {
 	epoch time.Time
-	sent  [][loadPackets]atomic.Int64 // when each packet went to Send, since the epoch
+	sent  [][loadPackets]time.Duration // when each packet went to Send, since the epoch
 }
 
 func newStreamLoad(streams int) *streamLoad {
-	return &streamLoad{epoch: time.Now(), sent: make([][loadPackets]atomic.Int64, streams)}
+	return &streamLoad{epoch: time.Now(), sent: make([][loadPackets]time.Duration, streams)}
 }
 
 // due returns when a packet's last sample is recorded. Streams start over the first second.
@@ -47,6 +54,8 @@ func (l *streamLoad) due(stream, packet int) time.Duration {
 func (l *streamLoad) run(b *testing.B, address string) error {
 	format, speech, err := demo.Sample()
 	require.NoError(b, err)
+	// Real senders do not share a heap, so no collection would pause them all at once.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	group, ctx := errgroup.WithContext(b.Context())
 	for stream := range l.sent {
 		group.Go(func() error {
@@ -54,7 +63,7 @@ func (l *streamLoad) run(b *testing.B, address string) error {
 			sender, err := remote.NewSender(ctx, address, strconv.Itoa(stream), format, remote.SenderOptions{Coding: codec.Options{Target: codec.MaxError(50)}})
 			for packet := 0; err == nil && packet < loadPackets; packet++ {
 				time.Sleep(l.due(stream, packet) - time.Since(l.epoch))
-				l.sent[stream][packet].Store(int64(time.Since(l.epoch)))
+				l.sent[stream][packet] = time.Since(l.epoch)
 				err = sender.Send(speech[(stream+packet)%(len(speech)/loadFrames)*loadFrames:][:loadFrames])
 			}
 			if err != nil {
@@ -66,35 +75,67 @@ func (l *streamLoad) run(b *testing.B, address string) error {
 	return group.Wait()
 }
 
-// streamDelays runs both ends in this process, with the streams synced to disk. It
-// returns the sorted delays to delivery, from when each packet was sent and from
-// when it was due. The second also counts a sender's falling behind.
-func streamDelays(b *testing.B, streams int) (fromSent, fromDue []time.Duration) {
-	const timed = loadPackets - loadWarmUp
-	fromSent, fromDue = make([]time.Duration, streams*timed), make([]time.Duration, streams*timed)
-	load := newStreamLoad(streams)
+// timedStreams, if set, makes this program a receiver of that many streams.
+const timedStreams = "NUTC_TIMED_STREAMS"
+
+func init() {
+	if streams, err := strconv.Atoi(os.Getenv(timedStreams)); err == nil {
+		if err := receiveTimed(streams); err != nil {
+			log.Fatal(err)
+		}
+		os.Exit(0)
+	}
+}
+
+// receiveTimed keeps streams in the working folder until its input closes, and
+// then writes out when it delivered each packet.
+func receiveTimed(streams int) error {
+	delivered := make([][loadPackets]int64, streams)
 	receiver, err := remote.Listen("127.0.0.1:0", remote.ReceiverOptions{
-		Dir: b.TempDir(), Limits: remote.Limits{Streams: streams},
+		Dir: ".", Limits: remote.Limits{Streams: streams},
 		Deliver: func(s remote.Stream, frame int64, _ []float64) error {
 			stream, err := strconv.Atoi(s.Name)
-			if packet, now := int(frame/loadFrames), time.Since(load.epoch); packet >= loadWarmUp {
-				i := stream*timed + packet - loadWarmUp
-				fromSent[i], fromDue[i] = now-time.Duration(load.sent[stream][packet].Load()), now-load.due(stream, packet)
-			}
+			delivered[stream][frame/loadFrames] = time.Now().UnixNano()
 			return err
 		},
 	})
+	if err != nil {
+		return err
+	}
+	log.Println("listening at", receiver.Addr())
+	ctx, stop := context.WithCancel(context.Background())
+	go func() {
+		_, _ = io.Copy(io.Discard, os.Stdin) // it ends either way
+		stop()
+	}()
+	return errors.Join(receiver.Serve(ctx), gob.NewEncoder(os.Stdout).Encode(delivered))
+}
+
+// streamDelays runs a receiver in a process of its own. It returns the sorted
+// delays to delivery, from when each packet was sent and from when it was due.
+// The second also counts a sender's falling behind.
+func streamDelays(b *testing.B, streams int) (fromSent, fromDue []time.Duration) {
+	self, err := os.Executable()
 	require.NoError(b, err)
-	ctx, stop := context.WithCancel(b.Context())
-	defer stop()
-	var serving errgroup.Group
-	serving.Go(func() error { return receiver.Serve(ctx) })
-	require.NoError(b, load.run(b, receiver.Addr()))
-	stop()
-	require.NoError(b, serving.Wait())
-	require.EqualValues(b, streams*loadPackets, receiver.Stats().Packets)
+	cmd := exec.CommandContext(b.Context(), self)
+	cmd.Dir, cmd.Env = b.TempDir(), append(os.Environ(), fmt.Sprint(timedStreams, "=", streams))
+	receiver := listening(b, cmd)
+	load := newStreamLoad(streams)
+	require.NoError(b, load.run(b, receiver.address))
+	receiver.writeLast(nil)
+	receiver.exitsWith(0)
+
+	var delivered [][loadPackets]int64
+	require.NoError(b, gob.NewDecoder(strings.NewReader(receiver.stdout.String())).Decode(&delivered))
+	for stream := range streams {
+		for packet := loadWarmUp; packet < loadPackets; packet++ {
+			at := time.Duration(delivered[stream][packet] - load.epoch.UnixNano())
+			fromSent, fromDue = append(fromSent, at-load.sent[stream][packet]), append(fromDue, at-load.due(stream, packet))
+		}
+	}
 	slices.Sort(fromSent)
 	slices.Sort(fromDue)
+	require.Positive(b, fromSent[0], "a packet was not delivered, or the clock was set")
 	return fromSent, fromDue
 }
 
@@ -113,7 +154,7 @@ func BenchmarkRemoteLatency(b *testing.B) {
 
 // BenchmarkRemoteMostStreams adds streams until 1% of packets are 20 ms late.
 func BenchmarkRemoteMostStreams(b *testing.B) {
-	const step, ceiling = 125, 2500
+	const step, ceiling = 50, 2000
 	for b.Loop() {
 		held := 0
 		for streams := 250; streams <= ceiling; streams += step {

@@ -145,8 +145,9 @@ func (a *attempt) admit() {
 
 // write sends the backlog until it or the call ends. Failures are for Recv to report.
 func (a *attempt) write(ctx context.Context, room int) {
+	request := new(nutcv1.TransmitRequest) // Send is done with it on return, as there is no stats handler
 	for {
-		request, how, err := a.backlog.next(ctx, room)
+		how, err := a.backlog.next(ctx, request, room)
 		if err == nil && (len(request.GetPackets()) > 0 || request.GetEnd()) {
 			err = a.call.Send(request)
 		}

@@ -111,10 +111,10 @@ func (b *backlog) acknowledge(frame int64) error {
 	if !found {
 		return withCode(codes.DataLoss, fmt.Errorf("the receiver stands at frame %d, and the sender holds no packet that ends there", frame))
 	}
-	for i, p := range b.packets[:last+1] {
-		b.size, b.packets[i] = b.size-p.size(), heldPacket{}
+	for _, p := range b.packets[:last+1] {
+		b.size -= p.size()
 	}
-	b.packets, b.sent, b.safe = b.packets[last+1:], max(0, b.sent-last-1), frame
+	b.packets, b.sent, b.safe = slices.Delete(b.packets, 0, last+1), max(0, b.sent-last-1), frame
 	b.changed.Broadcast()
 	return nil
 }
@@ -128,28 +128,28 @@ func (b *backlog) await(ctx context.Context) {
 	}
 }
 
-// next waits for a packet that the present call has not sent, and returns it with
-// as many more as are ready and fit in room bytes. So a sender that keeps up
+// next waits for a packet that the present call has not sent, and puts it in request
+// with as many more as are ready and fit in room bytes. So a sender that keeps up
 // delays nothing, and one that is behind spends little on framing. After the last
 // packet it says how the stream ends.
-func (b *backlog) next(ctx context.Context, room int) (*nutcv1.TransmitRequest, ending, error) {
+func (b *backlog) next(ctx context.Context, request *nutcv1.TransmitRequest, room int) (ending, error) {
 	const requestFraming, packetFraming = 16, 4
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for b.sent == len(b.packets) && b.ending == undecided && ctx.Err() == nil {
 		b.changed.Wait()
 	}
-	request := &nutcv1.TransmitRequest{Sequence: uint64(b.startOf(b.sent))}
+	request.Sequence, request.Packets = uint64(b.startOf(b.sent)), request.Packets[:0]
 	room -= requestFraming
 	for _, p := range b.packets[b.sent:] {
 		if room -= len(p.data) + packetFraming; room < 0 && len(request.Packets) > 0 {
-			return request, undecided, ctx.Err()
+			return undecided, ctx.Err()
 		}
 		request.Packets = append(request.Packets, p.data)
 		b.sent++
 	}
 	request.End = b.ending == finished
-	return request, b.ending, ctx.Err()
+	return b.ending, ctx.Err()
 }
 
 // complete drops every packet, if the stream has been finished.

@@ -16,6 +16,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/nutc/nutc/codec"
+	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
 func TestEveryCodingArrivesAsTheSenderMeasuredIt(t *testing.T) {
@@ -208,11 +209,12 @@ func TestWaitingPacketsShareAMessageWithinTheLimit(t *testing.T) {
 		require.NoError(t, b.add(make([]byte, 4), 1))
 	}
 	b.end(finished)
-	first, how, err := b.next(t.Context(), 500)
+	first, second := new(nutcv1.TransmitRequest), new(nutcv1.TransmitRequest)
+	how, err := b.next(t.Context(), first, 500)
 	require.NoError(t, err)
 	assert.Equal(t, undecided, how)
 	assert.Len(t, first.GetPackets(), 60)
-	second, _, err := b.next(t.Context(), 500)
+	_, err = b.next(t.Context(), second, 500)
 	require.NoError(t, err)
 	assert.EqualValues(t, 60, second.GetSequence())
 	assert.Len(t, second.GetPackets(), 40)
