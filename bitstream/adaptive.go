@@ -5,7 +5,7 @@ import "math/bits"
 // A FlagModel learns how often a flag is set. The zero value expects either
 // outcome equally.
 type FlagModel struct {
-	lean int16 // slots of "false", less Total/2
+	lean int16 // slots of "false", less TotalSlots/2
 	seen uint8
 }
 
@@ -25,12 +25,12 @@ func (m *FlagModel) Decode(d *RangeDecoder) bool {
 	return set
 }
 
-func (m *FlagModel) falseSlots() uint32 { return uint32(Total/2 + int32(m.lean)) }
+func (m *FlagModel) falseSlots() uint32 { return uint32(TotalSlots/2 + int32(m.lean)) }
 
 // learn moves the estimate 1/2, 1/3, 1/4… of the way to the outcome, which is
 // a running mean until the memory is full.
 func (m *FlagModel) learn(set bool) {
-	outcome := int32(Total/2 - 1)
+	outcome := int32(TotalSlots/2 - 1)
 	if set {
 		outcome = -outcome
 	}

@@ -14,9 +14,6 @@ type BitWriter struct {
 // Reset empties w and keeps its buffer.
 func (w *BitWriter) Reset() { *w = BitWriter{out: w.out[:0]} }
 
-// Len returns the number of bits written.
-func (w *BitWriter) Len() int { return 8*len(w.out) + int(w.count) }
-
 // WriteBits writes the low n bits of v, for n up to 64.
 func (w *BitWriter) WriteBits(v uint64, n uint) {
 	if n > 32 {

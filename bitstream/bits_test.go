@@ -19,7 +19,6 @@ func TestBitsAreWrittenHighestFirst(t *testing.T) {
 	w.WriteFlag(true)
 	w.WriteBits(0b0110, 4)
 	w.WriteGolomb(4, 0) // 00101
-	assert.Equal(t, 10, w.Len())
 	assert.Equal(t, []byte{0b1_0110_001, 0b01_000000}, w.Finish())
 }
 

@@ -57,7 +57,7 @@ const (
 type Record struct {
 	Kind Kind
 	// Position is where the payload belongs, in units of the caller's choice.
-	// It never decreases from one record to the next.
+	// The caller must not let it decrease from one record to the next.
 	Position int64
 	Payload  []byte
 }

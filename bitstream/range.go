@@ -6,9 +6,9 @@ import (
 	"math/bits"
 )
 
-// Total is what the frequencies of a range coder's symbols add up to: a symbol
-// of probability p owns p·Total consecutive slots.
-const Total = 1 << totalBits
+// TotalSlots is what the frequencies of a range coder's symbols add up to: a symbol
+// of probability p owns p·TotalSlots consecutive slots.
+const TotalSlots = 1 << totalBits
 
 const (
 	totalBits = 16
@@ -31,7 +31,7 @@ type RangeEncoder struct {
 // Reset starts a new message and keeps the buffer.
 func (e *RangeEncoder) Reset() { *e = RangeEncoder{span: 1<<64 - 1, out: e.out[:0]} }
 
-// Encode writes the symbol that owns slots start to start+size−1 of [Total].
+// Encode writes the symbol that owns slots start to start+size−1 of [TotalSlots].
 func (e *RangeEncoder) Encode(start, size uint32) {
 	e.narrow(e.span>>totalBits, start, size)
 }
@@ -45,11 +45,11 @@ func (e *RangeEncoder) EncodeBits(v uint64, n uint) {
 	}
 }
 
-// EncodeFlag writes a flag that is false in `falseSlots` of [Total] cases,
-// which must be between 1 and Total−1.
+// EncodeFlag writes a flag that is false in `falseSlots` of [TotalSlots] cases,
+// which must be between 1 and TotalSlots−1.
 func (e *RangeEncoder) EncodeFlag(set bool, falseSlots uint32) {
 	if set {
-		e.Encode(falseSlots, Total-falseSlots)
+		e.Encode(falseSlots, TotalSlots-falseSlots)
 	} else {
 		e.Encode(0, falseSlots)
 	}
@@ -128,7 +128,8 @@ func (e *RangeEncoder) Rewind(m Mark) {
 }
 
 // A RangeDecoder reads what a [RangeEncoder] wrote. Any input decodes to some
-// sequence of symbols, so damage has to be caught by a checksum.
+// sequence of symbols, so damage has to be caught by a checksum. Call Reset before
+// the first use.
 type RangeDecoder struct {
 	offset, span uint64 // the message lies `offset` above the interval's low end
 	in           []byte
@@ -146,7 +147,7 @@ func (d *RangeDecoder) Reset(message []byte) {
 // Peek returns a slot that the next symbol owns. The caller finds that symbol
 // and passes its slots to Consume.
 func (d *RangeDecoder) Peek() uint32 {
-	return uint32(min(d.offset/(d.span>>totalBits), Total-1))
+	return uint32(min(d.offset/(d.span>>totalBits), TotalSlots-1))
 }
 
 // Consume moves past the symbol that owns slots start to start+size−1.
@@ -174,7 +175,7 @@ func (d *RangeDecoder) DecodeFlag(falseSlots uint32) bool {
 		d.Consume(0, falseSlots)
 		return false
 	}
-	d.Consume(falseSlots, Total-falseSlots)
+	d.Consume(falseSlots, TotalSlots-falseSlots)
 	return true
 }
 

@@ -27,11 +27,11 @@ func newDecoder(e *RangeEncoder) *RangeDecoder {
 
 // randomSymbol favours the top of the range, where carries come from.
 func randomSymbol(r *rand.Rand) (start, size uint32) {
-	size = 1 + r.Uint32N(Total>>r.UintN(16))
+	size = 1 + r.Uint32N(TotalSlots>>r.UintN(16))
 	if r.IntN(2) == 0 {
-		return Total - size, size
+		return TotalSlots - size, size
 	}
-	return r.Uint32N(Total - size + 1), size
+	return r.Uint32N(TotalSlots - size + 1), size
 }
 
 func TestSymbolsComeBackAtTheirEntropy(t *testing.T) {
@@ -40,7 +40,7 @@ func TestSymbolsComeBackAtTheirEntropy(t *testing.T) {
 		for range seed {
 			start, size := randomSymbol(r)
 			e.Encode(start, size)
-			entropy -= math.Log2(float64(size) / Total)
+			entropy -= math.Log2(float64(size) / TotalSlots)
 		}
 		message := e.Finish()
 		require.LessOrEqual(t, float64(len(message)), entropy/8+1.01)
@@ -168,7 +168,7 @@ func TestScaleTablesAreWholeAndFixed(t *testing.T) {
 			require.Equal(t, uint8(symbol), table.symbolAt(uint32(next-1)))
 			all = binary.LittleEndian.AppendUint16(all, slots.size)
 		}
-		require.Equal(t, Total, next)
+		require.Equal(t, TotalSlots, next)
 	}
 	assert.Equal(t, "6067f623", fmt.Sprintf("%08x", crc32.Checksum(all, castagnoli)))
 }

@@ -51,7 +51,7 @@ func NewReader(in io.Reader) (*Reader, error) {
 	}
 	payload, size, err := r.checked(len(magic) + 1)
 	if err != nil {
-		return nil, fmt.Errorf("in the header, at byte 0 (time 0): %w", err)
+		return nil, fmt.Errorf("in the header: %w", err)
 	}
 	r.header = bytes.Clone(payload)
 	r.seed = binary.LittleEndian.Uint32(r.buf[r.next+size-crcSize:])

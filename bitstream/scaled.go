@@ -15,7 +15,8 @@ import (
 // exponent and the top two mantissa bits of a float32, so vector code gets it
 // with a shift.
 const (
-	// NoScale stands for a value that is not coded and decodes as 0.
+	// NoScale stands for a value that is not coded and decodes as 0. Every other
+	// scale must come from [ScaleOf].
 	NoScale = -1
 
 	minScaleMean, maxScaleMean = 0x1p-10, 0x1p33

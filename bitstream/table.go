@@ -38,8 +38,8 @@ func (t *scaleTable) fill(mean float64) {
 	// as reach/2 symbols of the last magnitude, and 0 takes what rounding left.
 	t.escape = uint8(2*reach + 1)
 	tail := float64(law.weight(reach) * float64(reach) / 2)
-	perWeight := float64(Total-1-int(t.escape)) / (sum + tail)
-	end := Total
+	perWeight := float64(TotalSlots-1-int(t.escape)) / (sum + tail)
+	end := TotalSlots
 	for symbol := int(t.escape); symbol >= 0; symbol-- {
 		size := 1 + int(law.weight((symbol+1)/2)*perWeight)
 		switch symbol {

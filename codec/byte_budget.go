@@ -45,10 +45,10 @@ func (h header) tooLow(blocks float64, frames int64) error {
 type byteBudget struct {
 	*header
 	rate.Survey
-	frames, foreseen int64
-	spent            float64   // on blocks
-	columns          []moments // of a table
-	level            rate.Level
+	frames, foreseen, windows int64
+	spent                     float64   // on blocks
+	columns                   []moments // of a table
+	level                     rate.Level
 }
 
 // How much of its size a stream may leave unspent. The wide tolerance is for a
@@ -151,7 +151,7 @@ func (b *byteBudget) plan(w *window, previewed bool) ([]goal, error) {
 	for _, p := range w.blocks {
 		floor += p.floor(nil)
 	}
-	b.frames += framesOf(w.blocks)
+	b.frames, b.windows = b.frames+framesOf(w.blocks), b.windows+1
 	horizon, floors := b.frames, floor
 	if previewed {
 		horizon, floors = b.foreseen, max(floor, b.Rest().Floor)
@@ -160,24 +160,29 @@ func (b *byteBudget) plan(w *window, previewed bool) ([]goal, error) {
 	switch {
 	case horizon == 0 && w.last:
 		return nil, errors.New("an empty signal has no bit rate: choose another target")
+	case spare < 0 && !w.pauses: // a flush may run up a debt for later frames to pay
+		return nil, b.tooLow(b.spent+floors, horizon)
 	case len(w.blocks) == 0:
 		return nil, nil
-	case spare < 0:
-		return nil, b.tooLow(b.spent+floors, horizon)
 	}
+	// Blocks may follow that no preview foresaw: a single frame, which cannot pay
+	// for its own, or more flushes like this one.
+	if w.pauses || !w.last && !previewed {
+		spare -= 2*floor/float64(len(w.blocks)) + 16
+	}
+	if w.pauses && previewed {
+		spare -= floor * float64(b.foreseen-b.frames) / float64(max(framesOf(w.blocks), b.frames/b.windows))
+	}
+	spare = max(0, spare)
 
 	g := goal{packets: w.blocks, to: b.tracks(), weights: b.weights(b.columns, w.blocks)}
 	tolerance := fineBytes
-	if b.options.Preset == Best {
+	if b.options.Preset == BestPreset || !previewed && !w.last {
 		tolerance = wideBytes
 	}
 	if previewed && (!w.last || b.spent > 0) {
 		g.pace(&b.Survey, w, floor, spare, tolerance)
 		return []goal{g}, nil
-	}
-	if !w.last {
-		// The next window may be a single frame, which cannot pay for its own block.
-		tolerance, spare = wideBytes, max(0, spare-2*floor/float64(len(w.blocks))-16)
 	}
 	g.Cost, g.Patience, g.High = rate.Bytes, blockPatience, floor+spare
 	g.Low = g.High * (1 - tolerance)

@@ -62,7 +62,7 @@ func (c *control) encode(w *window) error {
 	if err != nil {
 		return err
 	}
-	if c.options.Preset == Best && c.position == framesOf(w.blocks) && (w.last || !c.previewed) {
+	if c.options.Preset == BestPreset && c.position == framesOf(w.blocks) && (w.last || !c.previewed) {
 		if err := c.rehearse(goals); err != nil {
 			return err
 		}

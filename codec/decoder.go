@@ -28,6 +28,7 @@ type Decoder struct {
 	salvage func(*DamageError)
 	carry   carry // of a live stream
 
+	frames   int64
 	schedule schedule
 	queue    []*batch // the first is being delivered, and the others decoded
 	spare    []*batch
@@ -53,6 +54,9 @@ func NewDecoder(r io.Reader, o DecoderOptions) (*Decoder, error) {
 		return nil, err
 	}
 	d := &Decoder{header: s.header, scanner: s, salvage: o.Salvage, schedule: s.independent(threadsOrDefault(o.Threads))}
+	if d.frames, err = s.container.Length(); err != nil {
+		d.frames = -1 // Read reports whatever is wrong
+	}
 	if d.live { // each packet needs the one before
 		d.schedule = schedule{blocks: 1}
 	}
@@ -64,14 +68,10 @@ func (d *Decoder) Format() Format { return d.publicFormat() }
 
 // Frames returns the signal's length. That stands at the stream's end, so it is
 // −1 if the input cannot seek or is cut off.
-func (d *Decoder) Frames() int64 {
-	if d.scanner.held == nil { // else the scanner's buffer is in use
-		if frames, err := d.scanner.container.Length(); err == nil {
-			return frames
-		}
-	}
-	return -1
-}
+func (d *Decoder) Frames() int64 { return d.frames }
+
+// Options returns how the stream was encoded, with the defaults filled in.
+func (d *Decoder) Options() Options { return d.options }
 
 // SeekFrame makes a frame the next one to be read. If the input is an
 // [io.Seeker], its block is found by bisection. Otherwise only later frames can be

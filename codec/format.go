@@ -43,7 +43,7 @@ const (
 	// Float is IEEE 754 audio. Full scale is 1, and samples may exceed it.
 	Float Encoding = "float"
 	// MuLaw is the 256 levels of G.711 µ-law on a 16-bit scale, −0 among them.
-	// Unless the target is lossless, they decode to 16-bit Integer.
+	// They decode to 16-bit Integer, except under [Lossless] in the Residual mode.
 	MuLaw Encoding = "mulaw"
 	// ALaw is the same for G.711 A-law.
 	ALaw Encoding = "alaw"

@@ -42,7 +42,7 @@ func (c *channel) encodeGaps() []byte {
 		}
 		from, least = to, 1
 	}
-	if e.EncodeFlag(len(literals) > 0, bitstream.Total/2); len(literals) > 0 {
+	if e.EncodeFlag(len(literals) > 0, bitstream.TotalSlots/2); len(literals) > 0 {
 		grid.EncodeLiterals(&e, literals)
 	}
 	return e.Finish()
@@ -65,7 +65,7 @@ func (c *channel) decodeGaps(part []byte, frames int) error {
 		}
 		least = 1
 	}
-	if !d.DecodeFlag(bitstream.Total / 2) {
+	if !d.DecodeFlag(bitstream.TotalSlots / 2) {
 		return nil
 	}
 	// Decode the literals to the front, then spread them out from the back.

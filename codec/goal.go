@@ -131,11 +131,11 @@ const blockPatience = 12
 // left the first try is good enough, and only the last window is searched to
 // within the tolerance.
 func (g *goal) pace(v *rate.Survey, w *window, floor, spare, tolerance float64) {
-	share, level := v.Take(float64(framesOf(w.blocks)), spare)
+	share, later, level := v.Take(float64(framesOf(w.blocks)), spare)
 	if w.last {
-		share = spare
+		share, later = spare, 0
 	}
-	leeway := float64((spare - share) / 4)
+	leeway := float64(later / 4)
 	g.Cost, g.Patience, g.survey, g.floor = v.Cost, blockPatience, v, floor
 	g.Low, g.High = float64((floor+share)*(1-tolerance))-leeway, floor+share+leeway
 	g.start(level)

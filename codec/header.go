@@ -45,7 +45,7 @@ func newHeader(f Format, o Options, live bool) (*header, error) {
 	h := &header{format: f, options: o, live: live, segmentFrames: segmentFramesAt(f.Rate)}
 
 	h.blockFrames = h.usualBlockFrames()
-	if live && o.Preset != Best { // whose blocks are long already
+	if live && o.Preset != BestPreset { // whose blocks are long already
 		h.blockFrames *= 4 // a live block only bounds what a receiver replays
 	}
 	h.blockFrames = min(h.blockFrames, h.maxPacketFrames())

@@ -13,7 +13,8 @@ import (
 )
 
 // ErrMismatch means that a decoder's reconstruction is not the encoder's: a
-// packet was changed, lost or repeated, or the two ends computed differently.
+// packet was changed, one was lost or repeated within a block, or the two ends
+// computed differently. Only the transport can tell of a loss between blocks.
 var ErrMismatch = errors.New("the decoded samples do not match the encoder's checksum")
 
 // A carry is what both ends carry from one packet of a block to the next.

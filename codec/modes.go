@@ -33,9 +33,9 @@ var modeRules = map[Mode]rules{
 	},
 	Flagged: {
 		targets:  []targetKind{snrTarget, maxErrorTarget, losslessTarget, thresholdTarget, adaptiveThresholdTarget, beatTarget},
-		predicts: true, model: papersModel, maxBits: pcm.MaxBits, hasLaw: true, usualPacking: Entropy,
+		predicts: true, model: papersModel, maxBits: pcm.MaxBits, hasLaw: true, usualPacking: EntropyPacking,
 	},
-	ADPCM: {targets: []targetKind{noTarget}, predicts: true, model: papersModel, usualBits: 4, maxBits: 5, usualPacking: Entropy},
+	ADPCM: {targets: []targetKind{noTarget}, predicts: true, model: papersModel, usualBits: 4, maxBits: 5, usualPacking: EntropyPacking},
 	G726:  {targets: []targetKind{noTarget}, usualBits: 4, maxBits: 5, hasLaw: true},
 	PCM:   {targets: []targetKind{noTarget, snrTarget, maxErrorTarget, losslessTarget}, maxBits: pcm.MaxBits, hasLaw: true},
 }
@@ -78,7 +78,7 @@ func papersModel(float64) (order int, forgetting float64) { return 12, 0.99 }
 func (h *header) newCoder() track.Coder {
 	o, channels := &h.options, h.tracks()
 	law, packing := pcmLaws[o.Law], mirror.Entropy
-	if o.Packing == Fixed {
+	if o.Packing == FixedPacking {
 		packing = mirror.Fixed
 	}
 	switch {
@@ -94,7 +94,7 @@ func (h *header) newCoder() track.Coder {
 		return g726.New(g726.Config{Bits: o.Bits, Law: law}, channels)
 	case o.Mode == PCM:
 		return pcm.New(pcm.Config{Bits: o.Bits, Law: law, Promise: pcmPromises[o.Target.kind]}, channels)
-	case o.Preset == Best:
+	case o.Preset == BestPreset:
 		return best.New(best.Config{Channels: channels, Rate: h.format.Rate})
 	case o.Predictor == Lattice:
 		return residual.NewLattice(channels, o.Order, float32(o.Forgetting))
@@ -140,7 +140,7 @@ func (h *header) inLanes() bool {
 // length of what damage takes away.
 func (h *header) usualBlockFrames() int {
 	switch rate := h.format.Rate; {
-	case h.options.Preset == Best:
+	case h.options.Preset == BestPreset:
 		return best.BlockFrames(rate, max(1, h.tracks()))
 	case rate >= audioRate && rate <= telephoneRate:
 		return 8192
@@ -151,5 +151,5 @@ func (h *header) usualBlockFrames() int {
 
 // plainBits reports whether tracks are bit-packed instead of range coded.
 func (h *header) plainBits() bool {
-	return h.options.Mode == G726 || h.options.Mode == PCM || h.options.Packing == Fixed
+	return h.options.Mode == G726 || h.options.Mode == PCM || h.options.Packing == FixedPacking
 }

@@ -30,7 +30,7 @@ const fineNoise, wideNoise = 0.02, 0.045
 
 func newNoiseBudget(h *header) *noiseBudget {
 	b := &noiseBudget{ratio: rate.PowerRatio(h.options.Target.value(0)), tolerance: fineNoise}
-	if h.options.Preset == Best {
+	if h.options.Preset == BestPreset {
 		b.tolerance = wideNoise
 	}
 	width := h.tracks()
@@ -90,7 +90,7 @@ func (b *noiseBudget) plan(w *window, previewed bool) (goals []goal, _ error) {
 			floor += a.outline(p, a.seen).Floor
 		}
 		g := goal{packets: w.blocks, from: a.from, to: a.to}
-		g.pace(&a.Survey, w, floor, max(0, b.allowance(a.foreseen)-a.spent-a.Rest().Floor), b.tolerance)
+		g.pace(&a.Survey, w, floor, max(0, b.allowance(a.foreseen)-a.spent-max(floor, a.Rest().Floor)), b.tolerance)
 		goals = append(goals, g)
 	}
 	return goals, nil

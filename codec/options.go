@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+
+	"github.com/nutc/nutc/predictor"
 )
 
 // ErrOptions is wrapped by every error that comes from the choice of [Options].
@@ -21,7 +23,7 @@ type Options struct {
 	// Preset applies to the Residual mode.
 	Preset Preset
 	// Predictor applies to the Residual, Flagged and ADPCM modes, and is Lattice
-	// by default. The Best preset has its own, and takes no Order or Forgetting.
+	// by default. [BestPreset] has its own, and takes no Order or Forgetting.
 	Predictor Predictor
 	// Order is how many past samples a prediction draws on, 1 to 32. The default
 	// depends on the sample rate.
@@ -36,7 +38,7 @@ type Options struct {
 	// Law is the spacing of the levels in the Flagged and PCM modes, which by
 	// default choose it. The G726 mode passes samples through this law of G.711.
 	Law Law
-	// Packing applies to the Flagged and ADPCM modes, and is Entropy by default.
+	// Packing applies to the Flagged and ADPCM modes, and is EntropyPacking by default.
 	Packing Packing
 	// Threads is the most goroutines that an [Encoder] keeps busy. The default
 	// is GOMAXPROCS.
@@ -63,10 +65,10 @@ const (
 type Preset string
 
 const (
-	// Default is fast.
-	Default Preset = "default"
-	// Best is smaller, and about a hundred times slower at both ends.
-	Best Preset = "best"
+	// DefaultPreset is fast.
+	DefaultPreset Preset = "default"
+	// BestPreset is smaller, and about a hundred times slower at both ends.
+	BestPreset Preset = "best"
 )
 
 // A Predictor names an adaptive model from package predictor.
@@ -97,10 +99,10 @@ const (
 type Packing string
 
 const (
-	// Entropy is adaptive arithmetic coding.
-	Entropy Packing = "entropy"
-	// Fixed is fixed-width codes and run-length flags, for simple receivers.
-	Fixed Packing = "fixed"
+	// EntropyPacking is adaptive arithmetic coding.
+	EntropyPacking Packing = "entropy"
+	// FixedPacking is fixed-width codes and run-length flags, for simple receivers.
+	FixedPacking Packing = "fixed"
 )
 
 // A stream header holds each choice as its place in one of these lists, so they
@@ -108,25 +110,25 @@ const (
 var (
 	encodings  = []Encoding{Integer, Float, MuLaw, ALaw, Table}
 	modes      = []Mode{Residual, Flagged, ADPCM, G726, PCM}
-	presets    = []Preset{Default, Best}
+	presets    = []Preset{DefaultPreset, BestPreset}
 	predictors = []Predictor{"", Lattice, KalmanRLS, RLS}
 	laws       = []Law{"", MuLawCodes, ALawCodes, LinearCodes}
-	packings   = []Packing{"", Entropy, Fixed}
+	packings   = []Packing{"", EntropyPacking, FixedPacking}
 )
 
 const (
-	maxOrder      = 32
+	maxOrder      = predictor.MaxOrder
 	minForgetting = 0.9
 )
 
 // resolve fills in the defaults for a signal, and checks the result.
 func (o Options) resolve(f *Format) (Options, error) {
-	o.Mode, o.Preset = cmp.Or(o.Mode, Residual), cmp.Or(o.Preset, Default)
+	o.Mode, o.Preset = cmp.Or(o.Mode, Residual), cmp.Or(o.Preset, DefaultPreset)
 	rules := modeRules[o.Mode]
 	if o.Target.kind == noTarget && !slices.Contains(rules.targets, noTarget) {
 		o.Target = SNR(30)
 	}
-	if rules.predicts && o.Preset == Default {
+	if rules.predicts && o.Preset == DefaultPreset {
 		order, forgetting := rules.model(f.Rate)
 		o.Predictor = cmp.Or(o.Predictor, Lattice)
 		o.Order, o.Forgetting = cmp.Or(o.Order, order), cmp.Or(o.Forgetting, forgetting)
@@ -147,7 +149,7 @@ func (o *Options) validate(f *Format) error {
 		return err
 	}
 	rules, subject := modeRules[o.Mode], fmt.Sprintf("the %s mode", o.Mode)
-	if o.Preset == Best {
+	if o.Preset == BestPreset {
 		if o.Mode != Residual {
 			return fmt.Errorf("the best preset is for the residual mode, not %s", o.Mode)
 		}
@@ -155,7 +157,7 @@ func (o *Options) validate(f *Format) error {
 	}
 	switch {
 	case !slices.Contains(rules.targets, o.Target.kind):
-		return fmt.Errorf("%s has no %s target: %s", subject, targetNames[o.Target.kind], rules.advice())
+		return fmt.Errorf("%s has no %s target: %s", subject, o.Target.Name(), rules.advice())
 	case o.Target.kind == beatTarget && o.Bits != 0 && float64(o.Bits) <= o.Target.value(0):
 		return fmt.Errorf("codes of %d bits cannot beat a quantiser of %g", o.Bits, o.Target.value(0))
 	case o.Mode == G726 && (f.Rate != 8000 || f.Channels != 1 || f.Encoding == Table):

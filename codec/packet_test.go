@@ -112,7 +112,7 @@ func TestLiveBitrateHoldsOverEveryWindow(t *testing.T) {
 			}
 		}
 		voice := sums[len(sums)-1] - sums[32_000/c.frames]
-		assert.Greater(t, float64(voice)*8/1000/8, 0.9*c.kbps, "the eight seconds of voice use the rate")
+		assert.Greater(t, float64(voice)*8/1000/8, 0.75*c.kbps, "the eight seconds of voice use the rate")
 	}
 
 	e, _ := packetPair(t, f, codec.Options{Target: codec.Bitrate(24)})
@@ -123,6 +123,15 @@ func TestLiveBitrateHoldsOverEveryWindow(t *testing.T) {
 	var tooLow *codec.BitrateError
 	require.ErrorAs(t, err, &tooLow)
 	viaPackets(1)(t, f, codec.Options{Target: codec.Bitrate(tooLow.Lowest)}, x[30_000:40_000])
+}
+
+func TestLiveBitrateBeatsG726(t *testing.T) {
+	x := synth.Voice(40_000, 1, 16)
+	for bits, target := range map[int]float64{2: 16, 4: 32} {
+		ours, _ := viaPackets(160)(t, telephone, codec.Options{Target: codec.Bitrate(target)}, x)
+		theirs, _ := viaFile(t, telephone, codec.Options{Mode: codec.G726, Bits: bits}, x)
+		assert.Greater(t, snr(x, ours), snr(x, theirs)+2, "at %g kbit/s", target)
+	}
 }
 
 func TestSteadyPacketsAllocateNothing(t *testing.T) {

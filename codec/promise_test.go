@@ -95,8 +95,8 @@ func TestPromisesHoldOnHardSignals(t *testing.T) {
 // codings are the choices besides the default under which promises are made.
 var codings = []codec.Options{
 	{Predictor: codec.KalmanRLS, Order: 4}, {Predictor: codec.RLS, Order: 4}, {Order: 32, Forgetting: 1}, {Order: 1, Forgetting: 0.9},
-	{Mode: codec.Flagged, Order: 4}, {Mode: codec.Flagged, Packing: codec.Fixed, Predictor: codec.KalmanRLS, Order: 2}, {Mode: codec.PCM},
-	{Preset: codec.Best},
+	{Mode: codec.Flagged, Order: 4}, {Mode: codec.Flagged, Packing: codec.FixedPacking, Predictor: codec.KalmanRLS, Order: 2}, {Mode: codec.PCM},
+	{Preset: codec.BestPreset},
 }
 
 func TestPromisesHoldInEveryCoding(t *testing.T) {
@@ -255,6 +255,41 @@ func TestBitrateIsMetClosely(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestFlushesLeaveABitrateIntact(t *testing.T) {
+	x := synth.Voice(40_000, 1, 16)
+	for _, preview := range [][]float64{nil, x} {
+		for _, lengths := range [][]int{{39_900, 100}, {160, 39_840}, {20_000, 20_000}, slices.Repeat([]int{800}, 50)} {
+			var file bytes.Buffer
+			e, err := codec.NewEncoder(&file, telephone, codec.Options{Target: codec.Bitrate(16)})
+			require.NoError(t, err)
+			if preview != nil {
+				require.NoError(t, e.Preview(preview))
+			}
+			rest := x
+			for _, n := range lengths {
+				require.NoError(t, cmp.Or(e.Write(rest[:n]), e.Flush()))
+				rest = rest[n:]
+			}
+			require.NoError(t, e.Close())
+			assert.InDelta(t, 15.5, kbps(e.Stats(), telephone), 0.5, "%v", lengths[:2])
+			assert.Greater(t, snr(x, decode(t, file.Bytes())), 15.0, "%v", lengths[:2])
+		}
+	}
+}
+
+func TestBitrateIsSpentThoughTheSurveySeesSilence(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
+	x := synth.Voice(2_200_000, 1, 16)
+	for from := 0; from < len(x); from += block {
+		clear(x[from:min(len(x), from+block/3)])
+	}
+	_, stats, err := tryEncode(telephone, codec.Options{Target: codec.Bitrate(8), Order: 2}, x, true)
+	require.NoError(t, err)
+	assert.InDelta(t, 7.92, kbps(stats, telephone), 0.08)
 }
 
 func TestTooLowABitrateNamesTheLowest(t *testing.T) {

@@ -42,7 +42,9 @@ const (
 
 func newScanner(r io.Reader, salvage bool) (*scanner, error) {
 	container, err := bitstream.NewReader(r)
-	if err != nil {
+	if isDamage(err) {
+		return nil, &DamageError{Frames: -1, Err: err}
+	} else if err != nil {
 		return nil, err
 	}
 	h, err := parseHeader(container.Header())

@@ -105,8 +105,8 @@ func TestSeekFrame(t *testing.T) {
 func TestHeaderComesBack(t *testing.T) {
 	f := codec.Format{Rate: 0.1, Channels: 2, Encoding: codec.Table, Timed: true, Metadata: []byte("names")}
 	o := codec.Options{
-		Target: codec.MaxError(0, 0.25), Mode: codec.Flagged, Preset: codec.Default, Predictor: codec.RLS,
-		Order: 3, Forgetting: 0.95, Bits: 9, Law: codec.LinearCodes, Packing: codec.Fixed,
+		Target: codec.MaxError(0, 0.25), Mode: codec.Flagged, Preset: codec.DefaultPreset, Predictor: codec.RLS,
+		Order: 3, Forgetting: 0.95, Bits: 9, Law: codec.LinearCodes, Packing: codec.FixedPacking,
 	}
 	data := encode(t, f, o, []float64{0, 1, 10, 2})
 	info, err := codec.Inspect(bytes.NewReader(data))
@@ -161,7 +161,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		{want: "no code width", f: telephone, o: codec.Options{Bits: 4}},
 		{want: "2 to 5 bits", f: telephone, o: codec.Options{Mode: codec.ADPCM, Bits: 6}},
 		{want: "8000 Hz mono", f: pcm(16000, 1, 16), o: codec.Options{Mode: codec.G726}},
-		{want: "no predictor", f: telephone, o: codec.Options{Preset: codec.Best, Order: 4}},
+		{want: "no predictor", f: telephone, o: codec.Options{Preset: codec.BestPreset, Order: 4}},
 		{want: "forgetting", f: telephone, o: codec.Options{Forgetting: 1.5}},
 	} {
 		_, _, err := tryEncode(c.f, c.o, c.samples, false)

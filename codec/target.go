@@ -49,11 +49,12 @@ func SegmentalSNR(decibels float64) Target { return Target{segmentalTarget, []fl
 func MaxError(bounds ...float64) Target { return Target{maxErrorTarget, slices.Clone(bounds)} }
 
 // Bitrate promises at most the given kilobits per second, counting every byte
-// and all channels. A stream keeps to it as a whole, and packets keep to it over
-// any four seconds or more. Residual mode only.
+// and all channels. A stream keeps to it as a whole. Without an [Encoder.Preview]
+// it must also do so about every million samples. Packets keep to it over any four
+// seconds or more. Residual mode only.
 func Bitrate(kbps float64) Target { return Target{bitrateTarget, []float64{kbps}} }
 
-// Lossless promises every sample exactly.
+// Lossless promises every sample exactly, except that all NaNs come back alike.
 func Lossless() Target { return Target{kind: losslessTarget} }
 
 // Threshold makes the Flagged mode send each sample whose prediction is off by
@@ -68,9 +69,16 @@ func AdaptiveThreshold(t float64) Target { return Target{adaptiveThresholdTarget
 // worse than its code in a quantiser of the given, smaller, width.
 func BeatQuantiser(bits int) Target { return Target{beatTarget, []float64{float64(bits)}} }
 
-// String returns the target as the command line names it, such as "snr 30".
+// Name returns the command line's name for the target, such as "max-error", or
+// "none".
+func (t Target) Name() string { return targetNames[t.kind] }
+
+// Values returns the numbers that the target was made with.
+func (t Target) Values() []float64 { return slices.Clone(t.values) }
+
+// String returns the name and the values, such as "snr 30".
 func (t Target) String() string {
-	words := []string{targetNames[t.kind]}
+	words := []string{t.Name()}
 	for _, v := range t.values {
 		words = append(words, strconv.FormatFloat(v, 'g', -1, 64))
 	}
@@ -86,7 +94,7 @@ func (t Target) value(channel int) float64 {
 }
 
 func (t Target) validate(channels int) error {
-	name, count := targetNames[t.kind], 1
+	name, count := t.Name(), 1
 	switch {
 	case t.kind == noTarget || t.kind == losslessTarget:
 		count = 0
@@ -102,6 +110,8 @@ func (t Target) validate(channels int) error {
 			return fmt.Errorf("%s must be a number from 0 up, not %g", name, v)
 		case v == 0 && t.kind == bitrateTarget:
 			return fmt.Errorf("%s must be above 0", name)
+		case v > 1e12 && t.kind == bitrateTarget:
+			return fmt.Errorf("%s must be at most 1e12 kbit/s, not %g", name, v)
 		case v > 300 && (t.kind == snrTarget || t.kind == segmentalTarget):
 			return fmt.Errorf("%s must be at most 300 dB, not %g", name, v)
 		case (v < minBits || v > 31 || v != math.Trunc(v)) && t.kind == beatTarget:

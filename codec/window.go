@@ -71,7 +71,11 @@ func (h *header) blockBytes() int {
 	if h.segmental() {
 		perSample += 40 / h.segmentFrames // and each segment's step and measures
 	}
-	return h.blockFrames * h.format.Channels * perSample
+	perChannel := 1 << 10 // the coder's state
+	if !h.inLanes() {
+		perChannel = 16 << 10
+	}
+	return h.format.Channels * (h.blockFrames*perSample + perChannel)
 }
 
 // grow appends an empty block that starts at the given frame.

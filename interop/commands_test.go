@@ -8,7 +8,6 @@ import (
 	"runtime"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -84,7 +83,7 @@ func TestNothingIsOverwrittenOrLeftBehind(t *testing.T) {
 	for line, want := range map[string]string{
 		"encoder talk.wav":                   "talk.nutc exists: use -f",
 		"decoder talk.nutc":                  "talk.wav exists: use -f",
-		"decoder talk.nutc -f -o talk.nutc":  "is the input too",
+		"encoder talk.wav -f -o talk.wav":    "is the input too",
 		"encoder talk.wav -f --bitrate 0.01": "the lowest that works is 0.",
 		"encoder talk.nutc -o again.nutc":    "already encoded",
 		"encoder nothing.wav":                "nothing.wav",
@@ -111,6 +110,9 @@ func TestWrongUsage(t *testing.T) {
 		"encoder talk.wav --max-error much":     "not a number",
 		"encoder talk.wav --mode adpcm --snr 9": "no snr target",
 		"encoder talk.wav --order 99":           "order must be from 1 to 32",
+		"encoder talk.wav -o copy.flac":         "end the output's name in .nutc",
+		"encoder talk.wav --order 0":            "cannot be 0",
+		"decoder fill talk.wav -o x.nutc":       "`encoder` makes .nutc files",
 		"encoder talk.wav -o copy.wav":          "end the output's name in .nutc",
 		"decoder x.nutc --start soon":           "not a time",
 	} {
@@ -172,10 +174,7 @@ func TestInterruptKeepsARecordingFromAPipe(t *testing.T) {
 	_, err = microphone.Write(make([]byte, 1<<20)) // more than a pipe holds, so it is being read
 	require.NoError(t, err)
 	require.NoError(t, cmd.Process.Signal(os.Interrupt))
-	for deadline := time.Now().Add(time.Minute); err == nil && time.Now().Before(deadline); time.Sleep(time.Millisecond) {
-		_, err = microphone.Write(make([]byte, 320))
-	}
-	require.NoError(t, cmd.Wait())
+	require.NoError(t, cmd.Wait(), "though the pipe stays open")
 	assert.Greater(t, len(d.do(0, "decoder mic.nutc -o -").stdout), 1<<19)
 }
 

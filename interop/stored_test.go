@@ -58,7 +58,7 @@ func recipes() map[string]recipe {
 	}
 	all := map[string]recipe{}
 
-	for _, preset := range []codec.Preset{codec.Default, codec.Best} {
+	for _, preset := range []codec.Preset{codec.DefaultPreset, codec.BestPreset} {
 		with := func(target codec.Target) codec.Options { return codec.Options{Preset: preset, Target: target} }
 		exact := with(codec.Lossless())
 		table := func(target codec.Target) recipe {
@@ -102,7 +102,7 @@ func recipes() map[string]recipe {
 	for _, predictor := range []codec.Predictor{codec.Lattice, codec.KalmanRLS, codec.RLS} {
 		all[fmt.Sprintf("residual-%s", predictor)] = speech(codec.Options{Predictor: predictor, Order: 7, Forgetting: 0.995})
 		for _, mode := range []codec.Mode{codec.Flagged, codec.ADPCM} {
-			for _, packing := range []codec.Packing{codec.Entropy, codec.Fixed} {
+			for _, packing := range []codec.Packing{codec.EntropyPacking, codec.FixedPacking} {
 				all[fmt.Sprintf("%s-%s-%s", mode, predictor, packing)] = speech(codec.Options{Mode: mode, Predictor: predictor, Packing: packing})
 			}
 		}

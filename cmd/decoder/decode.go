@@ -72,7 +72,7 @@ func (c *decodeCommand) Run() error {
 		return fmt.Errorf("%w; --salvage decodes what is intact", cli.In(c.In, err))
 	case err != nil:
 		return err
-	case frames == 0 && c.Start > 0:
+	case frames == 0 && c.Start > 0 && (c.Duration == nil || c.Duration.Frames(format.Rate) > 0):
 		return fmt.Errorf("%s has nothing at %g s", cli.Label(c.In), c.Start)
 	}
 	if err := out.Commit(); err != nil {

@@ -107,6 +107,9 @@ func (r *infoReport) print() error {
 	if r.Columns != nil {
 		fmt.Fprintf(w, "columns\t%q\n", r.Columns)
 	}
+	if r.Damage != "" {
+		fmt.Fprintln(w, "damaged\tthe length and size are of what precedes the damage")
+	}
 	fmt.Fprintf(w, "length\t%s s, %d frames\n", cli.Figure(r.Seconds), r.Frames)
 	fmt.Fprintf(w, "size\t%s\n", size)
 	fmt.Fprintf(w, "target\t%s\n", r.Target)

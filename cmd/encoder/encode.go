@@ -1,15 +1,14 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/g726file"
+	"github.com/nutc/nutc/internal/signalfile"
 )
 
 type encodeCommand struct {
@@ -85,11 +84,14 @@ func (c *encodeCommand) newSink(out *cli.Output, path string, f codec.Format, o 
 		}
 	}
 	kind, err := c.Kind(path)
+	_, isSignal := signalfile.KindOfPath(path)
 	switch {
 	case err != nil:
 		return nil, err
 	case kind == "" && c.Dialect != "":
 		return nil, cli.Usage(errors.New("--dialect is for G.726 files: in a .nutc file G.726 always follows the standard"))
+	case kind == "" && isSignal:
+		return nil, cli.Usage(fmt.Errorf("%s would not be what its name says: end the output's name in .nutc", path))
 	case kind == "":
 		return codec.NewEncoder(out, f, o)
 	case kind == g726file.WAV && o.Mode != codec.G726:
@@ -121,23 +123,10 @@ func encode(encoder sink, in *cli.Signal) error {
 	// Ctrl-C is how a recording from a pipe ends, so what has come is kept.
 	var source cli.Source = in
 	if !in.CanRewind() {
-		source = &untilInterrupted{in, cli.Interruptible()}
+		source = cli.UntilInterrupted(in)
 	}
 	if _, err := cli.Pump(source, progress, encoder.Write); err != nil {
 		return err
 	}
 	return encoder.Close()
-}
-
-type untilInterrupted struct {
-	cli.Source
-	interrupt context.Context
-}
-
-func (s *untilInterrupted) Read(dst []float64) (int, error) {
-	if errors.Is(s.interrupt.Err(), context.Canceled) {
-		cli.Warn("interrupted: the output ends here")
-		return 0, io.EOF
-	}
-	return s.Source.Read(dst)
 }

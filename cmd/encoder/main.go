@@ -22,7 +22,7 @@ Examples:
   encoder talk.wav                            # talk.nutc, at an SNR of 30 dB
   encoder talk.wav -o small.nutc --bitrate 16
   encoder song.flac --lossless --preset best
-  encoder ecg.csv --max-error 0.01 --max-error V5=0.05
+  encoder ecg.csv --max-error 0.01 --max-error V5_mV=0.05
   encoder talk.wav --mode g726 --bits 4 -o talk.g726
   ffmpeg -i talk.mp3 -f wav - | encoder - --seg-snr 25 > talk.nutc`
 

@@ -22,7 +22,7 @@ func ComparePeers(ctx context.Context, sources []Source, race Race, progress Pro
 			systems = append(systems, ours(residualFamily, codec.Options{Target: target}))
 		}
 		for _, target := range targets {
-			systems = append(systems, ours(bestFamily, codec.Options{Target: target, Preset: codec.Best}))
+			systems = append(systems, ours(bestFamily, codec.Options{Target: target, Preset: codec.BestPreset}))
 		}
 		return systems
 	}

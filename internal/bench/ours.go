@@ -38,7 +38,7 @@ func ourSweep() (systems []System) {
 
 	residual := []codec.Target{codec.SNR(10), codec.SNR(20), codec.SNR(30), codec.SNR(40), codec.SNR(50), codec.Lossless()}
 	family(residualFamily, codec.Options{}, residual...)
-	family(bestFamily, codec.Options{Preset: codec.Best}, residual...)
+	family(bestFamily, codec.Options{Preset: codec.BestPreset}, residual...)
 	for _, p := range otherPredictors {
 		family(with(residualFamily, p), codec.Options{Predictor: p}, residual...)
 	}
@@ -49,13 +49,13 @@ func ourSweep() (systems []System) {
 	for _, p := range otherPredictors {
 		family(with(flaggedFamily, p), codec.Options{Mode: codec.Flagged, Predictor: p}, flagged...)
 	}
-	family(flaggedFamily+", fixed packing", codec.Options{Mode: codec.Flagged, Packing: codec.Fixed}, flagged...)
+	family(flaggedFamily+", fixed packing", codec.Options{Mode: codec.Flagged, Packing: codec.FixedPacking}, flagged...)
 
 	widths(adpcmFamily, codec.Options{Mode: codec.ADPCM})
 	for _, p := range otherPredictors {
 		widths(with(adpcmFamily, p), codec.Options{Mode: codec.ADPCM, Predictor: p})
 	}
-	widths(adpcmFamily+", fixed packing", codec.Options{Mode: codec.ADPCM, Packing: codec.Fixed})
+	widths(adpcmFamily+", fixed packing", codec.Options{Mode: codec.ADPCM, Packing: codec.FixedPacking})
 	widths(g726Family, codec.Options{Mode: codec.G726})
 	widths(pcmFamily, codec.Options{Mode: codec.PCM})
 	return systems

@@ -27,7 +27,7 @@ const (
 
 // ErrConcealed is returned by a command that wrote its output, but had to make
 // part of it up.
-var ErrConcealed = errors.New("the output is written, but part of it is concealed damage")
+var ErrConcealed = errors.New("the output is written, with the losses listed above")
 
 type usageError struct{ error }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -26,8 +27,8 @@ type CodingFlags struct {
 	Mode       codec.Mode      `group:"Coding" placeholder:"MODE" help:"residual (default), flagged, adpcm, g726 or pcm."`
 	Preset     codec.Preset    `group:"Coding" placeholder:"PRESET" help:"default, or best: smaller and much slower."`
 	Predictor  codec.Predictor `group:"Coding" placeholder:"NAME" help:"lattice (default), kalman-rls or rls."`
-	Order      int             `group:"Coding" placeholder:"N" help:"Past samples that a prediction draws on, 1 to 32."`
-	Forgetting float64         `group:"Coding" placeholder:"FACTOR" help:"The predictor's forgetting factor, 0.9 to 1 (default: the encoder chooses)."`
+	Order      *int            `group:"Coding" placeholder:"N" help:"Past samples that a prediction draws on, 1 to 32."`
+	Forgetting *float64        `group:"Coding" placeholder:"FACTOR" help:"The predictor's forgetting factor, 0.9 to 1 (default: the encoder chooses)."`
 	Bits       int             `group:"Coding" placeholder:"B" help:"Code width in the flagged, adpcm, g726 and pcm modes."`
 	Law        codec.Law       `group:"Coding" placeholder:"LAW" help:"mulaw, alaw or linear codes, in the flagged, pcm and g726 modes."`
 	Packing    codec.Packing   `group:"Coding" placeholder:"PACKING" help:"entropy (default) or fixed, in the flagged and adpcm modes."`
@@ -36,10 +37,18 @@ type CodingFlags struct {
 // Options returns the flags as the codec's options for a signal.
 func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
 	o := codec.Options{
-		Mode: c.Mode, Preset: c.Preset, Predictor: c.Predictor, Order: c.Order, Forgetting: c.Forgetting,
+		Mode: c.Mode, Preset: c.Preset, Predictor: c.Predictor,
 		Bits: c.Bits, Law: c.Law, Packing: c.Packing,
 	}
+	if c.Order != nil {
+		o.Order = *c.Order
+	}
+	if c.Forgetting != nil {
+		o.Forgetting = *c.Forgetting
+	}
 	switch {
+	case c.Order != nil && o.Order == 0 || c.Forgetting != nil && o.Forgetting == 0: // the codec would take that for the default
+		return o, Usage(errors.New("--order and --forgetting cannot be 0"))
 	case c.SNR != nil:
 		o.Target = codec.SNR(*c.SNR)
 	case c.SegSNR != nil:

@@ -2,10 +2,12 @@ package cli
 
 import (
 	"context"
+	"io"
 	"os"
 	"os/signal"
 	"sync"
 	"syscall"
+	"time"
 )
 
 // interrupts says what Ctrl-C is to do. By default it removes unfinished output
@@ -16,8 +18,8 @@ var interrupts struct {
 	unfinished map[string]bool
 }
 
-// Interruptible returns a context that the first SIGINT or SIGTERM cancels, so
-// that a command can finish cleanly. A second signal ends the program.
+// Interruptible returns a context that the first SIGINT, SIGTERM or SIGHUP cancels,
+// so that a command can finish cleanly. A second signal ends the program.
 func Interruptible() context.Context {
 	ctx, cancel := context.WithCancel(context.Background())
 	interrupts.Lock()
@@ -26,9 +28,52 @@ func Interruptible() context.Context {
 	return ctx
 }
 
+// UntilInterrupted returns a source that ends at an interrupt, even if its pipe
+// has stalled. What is already on its way is still read.
+func UntilInterrupted(source Source) Source {
+	const grace = 200 * time.Millisecond
+	s := &interruptedSource{Source: source, ended: make(chan struct{})}
+	context.AfterFunc(Interruptible(), func() { time.AfterFunc(grace, func() { close(s.ended) }) })
+	return s
+}
+
+type interruptedSource struct {
+	Source
+	ended chan struct{}
+}
+
+// Read may leave a read into dst pending when it returns io.EOF.
+func (s *interruptedSource) Read(dst []float64) (int, error) {
+	type outcome struct {
+		n   int
+		err error
+	}
+	read := make(chan outcome, 1)
+	select {
+	case <-s.ended:
+	default:
+		go func() {
+			n, err := s.Source.Read(dst)
+			read <- outcome{n, err}
+		}()
+	}
+	select {
+	case o := <-read:
+		return o.n, o.err
+	case <-s.ended:
+		Warn("interrupted: the output ends here")
+		return 0, io.EOF
+	}
+}
+
 func watchSignals() {
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	// A closed pipe is to be an error like any other, so that the command cleans up.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	go func() {
 		for range signals {
 			interrupts.Lock()

@@ -21,7 +21,7 @@ const Pipe = "-"
 type Output struct {
 	*os.File
 	path      string // the final name, or empty if File has it already
-	replace   bool
+	replaces  bool   // a file had the name when this was created
 	committed bool
 }
 
@@ -31,7 +31,7 @@ func Create(path string, replace bool, inputs ...string) (*Output, error) {
 	if path == Pipe {
 		return &Output{File: os.Stdout}, nil
 	}
-	mode := fs.FileMode(0o666)
+	mode, replaces := fs.FileMode(0o666), false
 	if existing, err := os.Stat(path); err == nil {
 		switch {
 		case existing.IsDir():
@@ -47,7 +47,7 @@ func Create(path string, replace bool, inputs ...string) (*Output, error) {
 		if path, err = filepath.EvalSymlinks(path); err != nil {
 			return nil, err
 		}
-		mode = existing.Mode().Perm()
+		mode, replaces = existing.Mode().Perm(), true
 	}
 	temporary := filepath.Join(filepath.Dir(path), ".nutc-"+rand.Text()[:10]+".tmp")
 	removeOnInterrupt(temporary, true)
@@ -55,7 +55,7 @@ func Create(path string, replace bool, inputs ...string) (*Output, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot create %s: %w", path, errors.Unwrap(err))
 	}
-	return &Output{File: file, path: path, replace: replace}, nil
+	return &Output{File: file, path: path, replaces: replaces}, nil
 }
 
 // ErrExists returns the error for an output that would replace a file.
@@ -86,12 +86,17 @@ func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
 // Commit closes the output and gives it its name.
 func (o *Output) Commit() error {
+	if o.replaces { // or a power cut could lose both the old file and the new
+		if err := o.Sync(); err != nil {
+			return err
+		}
+	}
 	if err := o.Close(); err != nil || o.path == "" {
 		return err
 	}
 	// Unlike a rename, a link fails if the name has been taken in the meantime.
 	// Not every file system has links.
-	if !o.replace {
+	if !o.replaces {
 		switch err := os.Link(o.Name(), o.path); {
 		case err == nil:
 			o.Discard()
@@ -129,7 +134,7 @@ func OutputName(named, input, extension string) string {
 
 // ReportTo returns where a JSON report goes: standard output, unless the data does.
 func ReportTo(output string) *os.File {
-	if output == Pipe {
+	if stdout, err := os.Stdout.Stat(); output == Pipe || err == nil && output != os.DevNull && isAmong(stdout, []string{output}) {
 		return os.Stderr
 	}
 	return os.Stdout

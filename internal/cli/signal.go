@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/nutc/nutc/codec"
@@ -147,7 +148,9 @@ type SignalOutput struct {
 // its extension stands for, or else the kind that the signal came from.
 func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteOptions, inputs ...string) (*SignalOutput, error) {
 	kind, known := signalfile.KindOfPath(path)
-	switch {
+	switch ending := strings.ToLower(filepath.Ext(path)); {
+	case ending == ".nutc" || ending == ".g726" || ending == ".g726le":
+		return nil, Usage(fmt.Errorf("this command writes .wav, .flac, .csv or .raw: `encoder` makes %s files", ending))
 	case o.Raw != "":
 		kind = signalfile.Raw
 	case !known:

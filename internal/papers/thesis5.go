@@ -106,7 +106,7 @@ func (s *system) measure(speech [][]float64) ([]Cell, error) {
 	usual, err := transmit(speech, s.options)
 	fixed := usual
 	if o := s.options; err == nil && o.Predictor != "" {
-		o.Packing = codec.Fixed
+		o.Packing = codec.FixedPacking
 		fixed, err = transmit(speech, o)
 	}
 	return []Cell{

@@ -14,7 +14,7 @@ type wire struct {
 
 // flag writes `set` and returns it, or ignores it and returns what it reads.
 func (w wire) flag(set bool, chance float64) bool {
-	const total = bitstream.Total
+	const total = bitstream.TotalSlots
 	falseSlots := total - uint32(clamp(chance*total, 1, total-1))
 	if w.encoding {
 		w.Encoder.EncodeFlag(set, falseSlots)

@@ -36,7 +36,7 @@ func EncodeLiterals(e *bitstream.RangeEncoder, values []float64) {
 	var c literalCoder
 	c.chooseForm(values)
 	c.chooseOrder(values)
-	e.EncodeFlag(c.decimal, bitstream.Total/2)
+	e.EncodeFlag(c.decimal, bitstream.TotalSlots/2)
 	e.EncodeBits(uint64(c.form), formBits)
 	e.EncodeBits(uint64(c.order), orderBits)
 	for _, x := range values {
@@ -51,7 +51,7 @@ func EncodeLiterals(e *bitstream.RangeEncoder, values []float64) {
 // DecodeLiterals fills values with what [EncodeLiterals] wrote.
 func DecodeLiterals(d *bitstream.RangeDecoder, values []float64) {
 	var c literalCoder
-	c.decimal = d.DecodeFlag(bitstream.Total / 2)
+	c.decimal = d.DecodeFlag(bitstream.TotalSlots / 2)
 	c.form = uint(d.DecodeBits(formBits))
 	c.order = int(d.DecodeBits(orderBits))
 	for i := range values {

@@ -71,9 +71,9 @@ func TestSurveySharesNoiseEvenlyAndStaysSmall(t *testing.T) {
 		v.Add(Stretch{Frames: 10, Samples: 10, Demand: float64(i / 512 * 1e6)})
 	}
 	assert.LessOrEqual(t, len(v.stretches), 16)
-	share, _ := v.Take(5120, 1000)
-	assert.Zero(t, share)
-	share, _ = v.Take(1280, 1000)
+	share, _, _ := v.Take(5120, 1000)
+	assert.InDelta(t, 0, share, 1e-3)
+	share, _, _ = v.Take(1280, 1000)
 	assert.InEpsilon(t, 250, share, 1e-4)
 	assert.InEpsilon(t, 3840, v.Rest().Frames, 1e-9)
 }

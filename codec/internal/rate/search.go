@@ -28,6 +28,8 @@ type Search struct {
 	Finest, Coarsest Level
 	Grain            Level // levels that differ by less are the same to the caller
 	Patience         int   // trials
+	// Lenient accepts the first level tried however far below Low it falls.
+	Lenient bool
 	// Blends says that the caller can code part of the signal at another level:
 	// see [Search.Blend].
 	Blends bool
@@ -78,7 +80,7 @@ func (s *Search) Observe(cost float64) (again bool) {
 		if s.over = now; s.resigned || s.best.level == s.at {
 			s.resigned, s.under, s.best = false, trial{}, trial{}
 		}
-	case s.resigned || cost >= s.Low || s.at == dearest:
+	case s.resigned || cost >= s.Low || s.Lenient && s.trials == 1 || s.at == dearest:
 		return false
 	default:
 		if s.under = now; !s.best.made || cost >= s.best.cost {

@@ -116,15 +116,18 @@ func (v *Survey) LevelWith(more Stretch, budget float64) Level {
 }
 
 // Take removes the next frames from the survey. Given what may be spent beyond
-// the floors on all that was left, it returns their share of it, and the level at
-// which all that was left is expected to spend it.
-func (v *Survey) Take(frames, spare float64) (share float64, level Level) {
+// the floors on all that was left, it returns their share of it, how much the
+// model gives to the frames after them, and the level at which all that was left is
+// expected to spend it.
+func (v *Survey) Take(frames, spare float64) (share, later float64, level Level) {
 	// A window that was meant to cost little says little about the others.
-	correction := 1.0
-	if doubt := float64(spare * frames / max(frames, v.Rest().Frames) / 4); doubt > 0 {
+	correction, part := 1.0, frames/max(frames, v.Rest().Frames)
+	if doubt := float64(spare * part / 4); doubt > 0 {
 		correction = (v.actual + doubt) / (v.modelled + doubt)
 	}
 	octave := v.Cost.solve(v.stretches, spare/correction)
+	// What the model sees no use for is shared by length, in case it is wrong.
+	unclaimed := max(0, spare-float64(v.Cost.spend(v.stretches, octave)*correction))
 	for v.taken = v.taken[:0]; frames > 0 && len(v.stretches) > 0; v.stretches = v.stretches[1:] {
 		next := v.stretches[0]
 		v.taken = append(v.taken, Stretch{}.plus(next, min(1, frames/next.Frames)))
@@ -134,7 +137,8 @@ func (v *Survey) Take(frames, spare float64) (share float64, level Level) {
 		}
 		frames -= next.Frames
 	}
-	return min(spare, v.Cost.spend(v.taken, octave)*correction), LevelOf(Exp2(octave))
+	claimed := min(spare, float64(v.Cost.spend(v.taken, octave)*correction))
+	return claimed + float64(unclaimed*part), max(0, spare-unclaimed-claimed), LevelOf(Exp2(octave))
 }
 
 // Learn corrects the model by what the frames last taken really cost, beyond
