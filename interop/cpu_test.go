@@ -48,11 +48,14 @@ func (c cpu) goTool(t *testing.T, args ...string) result {
 
 func (c cpu) run(t *testing.T, environment string, args ...string) []byte {
 	if c.emulator != "" {
-		args = slices.Insert(args, 0, shared.Tool(t, c.emulator))
+		emulator := shared.Tool(t, c.emulator)
+		if c.name == "386" {
+			emulator = filepath.Join(shared.Root(t), ".ci", "run-386")
+		}
+		args = slices.Insert(args, 0, emulator)
 	}
 	cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
-	// qemu-i386 mishandles the signals with which Go preempts goroutines.
-	cmd.Env = append(os.Environ(), "GODEBUG=asyncpreemptoff=1", environment)
+	cmd.Env = append(os.Environ(), environment)
 	r := run(t, cmd)
 	require.Zero(t, r.status, "%q: %s%s", args, r.stderr, r.stdout[:min(len(r.stdout), 4000)])
 	return []byte(r.stdout)
