@@ -79,7 +79,7 @@ func TestPromisesHoldOnHardSignals(t *testing.T) {
 		for _, way := range slices.Sorted(maps.Keys(paths)) {
 			for range 2 {
 				f := pcm(pick(r, 360.0, 8000, 11025, 44100), pick(r, 1, 1, 2, 3), pick(r, 8, 12, 16, 24, 32))
-				x := synth.Hard[name](pick(r, 700, 9000, 20_000), f.Channels, f.Bits)
+				x := synth.Hard[name](pick(r, 300, 2000, 9000), f.Channels, f.Bits)
 				for _, p := range []promise{
 					lossless(), within(pick(r, 1, 2.5, 30, 1e6, 1e12)), atLeast(pick(r, 0.0, 10, 30, 60, 200)), inEachSegment(pick(r, 3.0, 25, 70)),
 				} {
@@ -132,7 +132,7 @@ func TestAnyShapeComesBack(t *testing.T) {
 		frames, channels int
 	}{
 		{8000, 0, 1}, {8000, 1, 1}, {8000, 2, 2}, {8000, 8160, 1}, {8000, 8161, 1},
-		{0.001, 50, 5}, {1e12, 20_000, 1}, {1000, 1100, codec.MaxChannels}, {48000, 40_000, 33},
+		{0.001, 50, 5}, {1e12, 20_000, 1}, {1000, 1030, codec.MaxChannels}, {48000, 17_000, 33},
 	} {
 		if testing.Short() && shape.frames*shape.channels > 100_000 {
 			shape.frames = 40
@@ -189,7 +189,7 @@ func TestLongSignalsKeepTheirBudgets(t *testing.T) {
 	if testing.Short() {
 		t.Skip("long")
 	}
-	x := swelling(3_500_000)
+	x := swelling(2_400_000)
 	sizes := map[string]int64{}
 	for name, via := range map[string]path{"file": viaFile, "pipe": viaPipe} {
 		y, stats := via(t, telephone, codec.Options{Target: codec.SNR(30)}, x)

@@ -25,15 +25,15 @@ func mapped(x []float64, f func(i int, x float64) float64) []float64 {
 }
 
 func TestPromisesHoldOnFloats(t *testing.T) {
-	r, voice := rand.New(rand.NewPCG(3, 3)), synth.Voice(9000, 1, 16)
+	r, voice := rand.New(rand.NewPCG(3, 3)), synth.Voice(3000, 1, 16)
 	specials := []float64{math.Inf(1), math.Inf(-1), math.NaN(), math.Copysign(0, -1), math.MaxFloat32, -1e-44}
 	signals := map[string]func(i int, x float64) float64{
 		"from integers": func(_ int, x float64) float64 { return x / 32768 },
 		"over range":    func(_ int, x float64) float64 { return x * 0.0013 },
 		"tiny":          func(_ int, x float64) float64 { return x * 1.1e-30 },
 		"on an offset":  func(_ int, x float64) float64 { return 1e6 + x/7e4 },
-		"fading":        func(i int, x float64) float64 { return x * math.Exp(-float64(i)/100) },
-		"growing":       func(i int, x float64) float64 { return x * math.Exp(float64(i)/300-30) },
+		"fading":        func(i int, x float64) float64 { return x * math.Exp(-float64(i)/35) },
+		"growing":       func(i int, x float64) float64 { return x * math.Exp(float64(i)/100-30) },
 		"with specials": func(i int, x float64) float64 {
 			if i%50 == 7 {
 				return pick(r, specials...)

@@ -60,6 +60,7 @@ func (d desk) do(status int, line string, input ...byte) result {
 }
 
 func TestMainJob(t *testing.T) {
+	t.Parallel()
 	d := newDesk(t)
 	r := d.do(0, "encoder talk.wav")
 	assert.Regexp(t, `^talk.nutc: \d+ bytes, [\d.]+ kbit/s, SNR 30.\d\d dB \(segmental [\d.]+\), max error \d+\n$`, r.stderr)
@@ -76,6 +77,7 @@ func TestMainJob(t *testing.T) {
 }
 
 func TestNothingIsOverwrittenOrLeftBehind(t *testing.T) {
+	t.Parallel()
 	d := newDesk(t)
 	d.do(0, "encoder talk.wav")
 	kept := d.read("talk.nutc")
@@ -102,6 +104,7 @@ func TestNothingIsOverwrittenOrLeftBehind(t *testing.T) {
 }
 
 func TestWrongUsage(t *testing.T) {
+	t.Parallel()
 	d := newDesk(t)
 	for line, want := range map[string]string{
 		"encoder":                               "Examples:",
@@ -124,6 +127,7 @@ func TestWrongUsage(t *testing.T) {
 }
 
 func TestStartAndDuration(t *testing.T) {
+	t.Parallel()
 	d := newDesk(t)
 	d.do(0, "encoder talk.wav --lossless")
 	want := string(demo.WAV[44+2*20_000:][:2*6000])
@@ -132,6 +136,7 @@ func TestStartAndDuration(t *testing.T) {
 }
 
 func TestSalvage(t *testing.T) {
+	t.Parallel()
 	d := newDesk(t)
 	d.do(0, "encoder talk.wav --lossless")
 	damaged := d.read("talk.nutc")
@@ -163,6 +168,7 @@ func TestSalvage(t *testing.T) {
 }
 
 func TestInterruptKeepsARecordingFromAPipe(t *testing.T) {
+	t.Parallel()
 	if runtime.GOOS == "windows" {
 		t.Skip("a process cannot be sent Ctrl-C")
 	}
@@ -179,6 +185,7 @@ func TestInterruptKeepsARecordingFromAPipe(t *testing.T) {
 }
 
 func TestDemo(t *testing.T) {
+	t.Parallel()
 	d := newDesk(t)
 	r := d.do(0, "encoder demo")
 	assert.Regexp(t, `(?s)synthetic.*G.726.*gRPC`, r.stdout)

@@ -63,6 +63,7 @@ func skipIfShort(t *testing.T) {
 }
 
 func TestDefaultPresetReachesItsSpeechTargets(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	files := shared.Glob(t, "corpus/speech8k", "*.wav")
 	for kbps, least := range map[float64]float64{8: 19, 16: 31, 24: 40, 32: 47.6} {
@@ -77,6 +78,7 @@ func TestDefaultPresetReachesItsSpeechTargets(t *testing.T) {
 }
 
 func TestEveryRecordingKeepsItsSNRAndBeatsFLAC(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	flac := shared.Tool(t, "flac")
 	for _, path := range shared.Glob(t, "corpus", "*/*.wav") {
@@ -91,6 +93,7 @@ func TestEveryRecordingKeepsItsSNRAndBeatsFLAC(t *testing.T) {
 }
 
 func TestBoundedErrorIsNearTheIdealCodeLength(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	for name, ideal := range map[string][3]float64{
 		"sensors/ecg-mitdb-100.wav":  {1.81, 1.26, 0.43},
