@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile"
 	"github.com/nutc/nutc/internal/signalfile/csvfile"
 )
@@ -38,5 +39,14 @@ func (f *InputFlags) ReadOptions(warn func(message string)) signalfile.ReadOptio
 			TimeColumn: f.TimeColumn, TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, SkipColumns: f.SkipColumn,
 			Missing: f.Missing, BlankRows: f.BlankRows, BadRows: f.BadRows, RoundNumbers: f.RoundNumbers,
 		},
+	}
+}
+
+// WarnIfDecoded warns of the flags that a .nutc stream has no use for, if the
+// signal is one. For other inputs, the reader does that.
+func (f *InputFlags) WarnIfDecoded(s *Signal) {
+	if _, decoded := s.Source.(*codec.Decoder); decoded {
+		options := f.ReadOptions(func(message string) { Warn(Label(s.path) + ": " + message) })
+		options.WarnOfUnused("nutc")
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // wholeRate returns the sample rate for a header that takes a whole number.
@@ -68,15 +69,23 @@ func (w *Writer) reportChanges() {
 	own := pcm.For(w.format)
 	narrower := w.layout.Encoding != own.Encoding || w.layout.Bits < own.Bits
 	if n := w.changes.Rounded; n > 0 && narrower {
-		w.warn.Warnf("%d samples were rounded to fit %s: a WAV file would keep them", n, describe(w.layout))
+		w.warn.Warnf("%s rounded to fit %s: a WAV file would need no rounding", countWere(n, "sample"), describe(w.layout))
 	}
 	if n := w.changes.Clipped; n > 0 {
-		w.warn.Warnf("%d samples beyond the full scale of %s were clipped", n, describe(w.layout))
+		w.warn.Warnf("%s clipped to the full scale of %s", countWere(n, "sample"), describe(w.layout))
 	}
 	if n := w.changes.Missing; n > 0 {
-		w.warn.Warnf("%d missing samples were written as 0, since %s cannot mark them: CSV can, and `decoder fill` estimates them",
-			n, describe(w.layout))
+		w.warn.Warnf("%s written as 0, since %s cannot mark gaps: CSV can, and `decoder fill` estimates them",
+			countWere(n, "missing sample"), describe(w.layout))
 	}
+}
+
+// countWere returns a count with the verb that agrees with it.
+func countWere(n int64, noun string) string {
+	if n == 1 {
+		return stream.Count(n, noun) + " was"
+	}
+	return stream.Count(n, noun) + " were"
 }
 
 func describe(l pcm.Layout) string {

@@ -133,13 +133,13 @@ func TestConversionsAreExactOrSaySo(t *testing.T) {
 		warning  string
 	}{
 		{"estimates", integers(1, 16), signalfile.WAV, []float64{0.4, -1.6, 2.5}, []float64{0, -2, 2}, ""},
-		{"too loud", integers(1, 16), signalfile.WAV, []float64{32768, -1e30, 65536}, []float64{32767, -32768, 32767}, "3 samples beyond"},
-		{"missing", integers(1, 24), signalfile.WAV, []float64{nan, 1}, []float64{0, 1}, "1 missing samples"},
+		{"too loud", integers(1, 16), signalfile.WAV, []float64{32768, -1e30, 65536}, []float64{32767, -32768, 32767}, "3 samples were clipped"},
+		{"missing", integers(1, 24), signalfile.WAV, []float64{nan, 1}, []float64{0, 1}, "1 missing sample was"},
 		{"fractional rate", slow, signalfile.WAV, []float64{1}, []float64{1}, "2.5 Hz is labelled 3 Hz"},
 		{"floats from integers", floats, signalfile.FLAC, []float64{0.5, -1}, []float64{1 << 22, -1 << 23}, ""},
 		{"other floats", floats, signalfile.FLAC, []float64{0x1p-30}, []float64{0}, "rounded to fit 24-bit PCM"},
 		{"float peaks", floats, signalfile.FLAC, []float64{1.5}, []float64{1<<23 - 1}, "clipped"},
-		{"32 bits", integers(1, 32), signalfile.FLAC, []float64{256, 257}, []float64{1, 1}, "1 samples were rounded"},
+		{"32 bits", integers(1, 32), signalfile.FLAC, []float64{256, 257}, []float64{1, 1}, "1 sample was rounded"},
 		{"10 bits", integers(1, 10), signalfile.FLAC, []float64{-512, 1}, []float64{-2048, 4}, ""},
 		{"µ-law", codec.Format{Rate: 8000, Channels: 1, Encoding: codec.MuLaw}, signalfile.FLAC, []float64{-32124}, []float64{-32124}, ""},
 		{"table", table.Format, signalfile.WAV, []float64{0, -0.145, nan}, []float64{-0.145, nan}, "time column"},

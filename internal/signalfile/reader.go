@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/csvfile"
@@ -54,6 +55,18 @@ func (o *ReadOptions) Validate() error {
 	return nil
 }
 
+// WarnOfUnused warns of the options that are for other kinds of input than the
+// given one. They are no error, since one command may read several kinds.
+func (o *ReadOptions) WarnOfUnused(kind Kind) {
+	warn := stream.Warner(o.Warn)
+	if flags := o.CSV.Flags(); kind != CSV && len(flags) > 0 {
+		warn.Warnf("ignoring %s, since this input is not CSV", strings.Join(flags, ", "))
+	}
+	if kind != WAV && o.IgnoreLength {
+		warn.Warnf("ignoring --ignore-length, since this input is not WAV")
+	}
+}
+
 // A Reader reads the samples of a signal file.
 type Reader struct {
 	format  codec.Format
@@ -96,6 +109,7 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 	if o.Rate != 0 && o.Rate != reader.format.Rate {
 		return nil, fmt.Errorf("the file's sample rate is %g Hz, and --rate does not resample: leave it out", reader.format.Rate)
 	}
+	o.WarnOfUnused(kind)
 	reader.format.Metadata = reader.origin.marshal()
 	return reader, nil
 }

@@ -108,7 +108,7 @@ func checkFormat(f codec.Format) error {
 		fits = true
 	}
 	if !fits || !(f.Rate > 0) || f.Channels < 1 || f.Channels > codec.MaxChannels || f.Timed && f.Encoding != codec.Table {
-		return fmt.Errorf("cannot write %d channels of %d-bit %q samples at %g Hz", f.Channels, f.Bits, f.Encoding, f.Rate)
+		return fmt.Errorf("cannot write %s of %d-bit %q samples at %g Hz", stream.Count(f.Channels, "channel"), f.Bits, f.Encoding, f.Rate)
 	}
 	return nil
 }
@@ -197,7 +197,7 @@ func (w *Writer) Write(samples []float64) error {
 	case w.closed:
 		return errors.New("the signal file is closed")
 	case len(samples)%w.format.Channels != 0:
-		return fmt.Errorf("%d samples are not whole frames of %d channels", len(samples), w.format.Channels)
+		return fmt.Errorf("cannot make whole frames of %d channels from %s", w.format.Channels, stream.Count(len(samples), "sample"))
 	}
 	return w.sink.Write(samples)
 }

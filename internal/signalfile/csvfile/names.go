@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // unitName matches what stands in a row of units: anything in brackets, or a
@@ -27,17 +29,81 @@ func (s *survey) findNames() {
 		isSetting := s.rows[above].values > 0 && string(s.rows[above].cell(1)) != "1" // Rate,250 but not time,1,2
 		if s.canName(above) && !isSetting && s.isUnits(near[k-1]) {
 			s.names, s.units = above, near[k-1]
+			if k > 1 && s.hasFault(near[0]) { // other rows below the units are usual in a header
+				s.warnOfStray(near[0])
+			}
 			return
 		}
 	}
 	if k := slices.IndexFunc(near, s.canName); k >= 0 {
 		s.names = near[k]
+		s.lookPastStatusRows()
 	} else if len(near) > 0 {
-		if r := s.rows[near[0]]; s.delimiter != ' ' && !isComment(r.text) && count(r.kinds, textCell) > 1 {
-			s.warnf("line %d has %d cells and the rows have %d, so it is kept as a title and not as their names; check --delimiter",
-				r.number, len(r.cells), len(s.kinds))
+		if r := s.rows[near[0]]; r.values == filled(r.cells) && len(r.cells) == len(s.kinds) && s.DataLine != 0 {
+			s.names = near[0] // numbers as names, below a title
+		} else if s.delimiter != ' ' && !isComment(r.text) && count(r.kinds, textCell) > 1 {
+			s.warnf("line %d has %s and the rows have %d, so it is kept as a title and not as their names; check --delimiter",
+				r.number, stream.Count(len(r.cells), "cell"), len(s.kinds))
 		}
 	}
+}
+
+// faultWord matches what a logger writes in place of a reading. In lower case,
+// these are as likely to be names.
+var faultWord = expression(`^(?:ERR|ERROR|FAIL|FAILED|FAULT|INVALID|OVF|OVERFLOW|TIMEOUT)$`)
+
+// lookPastStatusRows moves the names up, if the row that was taken for them is
+// less like names than one above it. A logger that is starting writes such rows.
+func (s *survey) lookPastStatusRows() {
+	nearest := s.names
+	if s.namesTime(nearest) {
+		return
+	}
+	for i := nearest - 1; i >= 0 && s.rows[i].values == 0 && !isComment(s.rows[i].text) && s.canName(i); i-- {
+		if s.namesTime(i) {
+			s.names = i
+			break
+		}
+		if s.hasFault(s.names) && !s.hasFault(i) {
+			s.names = i
+		}
+	}
+	if s.names == nearest {
+		return
+	}
+	stray := s.names + 1
+	if stray < nearest && s.isUnits(stray) {
+		s.units, stray = stray, stray+1
+	}
+	s.warnOfStray(stray)
+}
+
+func (s *survey) warnOfStray(row int) {
+	if r := s.rows[row]; s.DataLine == 0 {
+		s.warnf("line %d, %.40q, is below the names but is not a row of numbers, so it is kept with the header; --data-line %d with --bad-rows reads it as a bad row",
+			r.number, r.text, r.number)
+	}
+}
+
+func (s *survey) hasFault(row int) bool {
+	return slices.ContainsFunc(s.labels(row), faultWord().MatchString)
+}
+
+// namesTime reports whether a row has the name of a time above a column that
+// runs like one. A title that mentions time, such as "Time series", does not count.
+func (s *survey) namesTime(row int) bool {
+	isOther := func(word string) bool {
+		return !timeName().MatchString(word) && timeUnits[word] == 0 && word != "stamp"
+	}
+	for i, name := range s.labels(row) {
+		if faultWord().MatchString(name) || !isTimeSymbol(name) && slices.ContainsFunc(words(name), isOther) {
+			continue
+		}
+		if s.kinds[i] == clockCell && timeName().MatchString(name) || s.signOfTime(i, name, i == 0) >= hasSymbol {
+			return true
+		}
+	}
+	return false
 }
 
 // canName reports whether a row has a cell for each column, most of them filled.

@@ -86,6 +86,22 @@ func (o *Options) Validate() error {
 	return nil
 }
 
+// Flags lists the command-line flags of the options that are set.
+func (o *Options) Flags() (flags []string) {
+	for flag, set := range map[string]bool{
+		"--delimiter": o.Delimiter != "", "--decimal": o.Decimal != "", "--charset": o.Charset != "", "--data-line": o.DataLine != 0,
+		"--time-column": o.TimeColumn != "", "--time-unit": o.TimeUnit != "", "--date-order": o.DateOrder != "",
+		"--skip-column": len(o.SkipColumns) > 0, "--missing": len(o.Missing) > 0,
+		"--blank-rows": o.BlankRows != "", "--bad-rows": o.BadRows != "", "--round-numbers": o.RoundNumbers,
+	} {
+		if set {
+			flags = append(flags, flag)
+		}
+	}
+	slices.Sort(flags)
+	return flags
+}
+
 // expression compiles a regular expression when it is first used, so that a
 // program that reads no table does not pay for it as it starts.
 func expression(source string) func() *regexp.Regexp {

@@ -186,7 +186,7 @@ func (r *Reader) readHead(rows []row) error {
 		}
 	}
 	if len(r.head) == 0 {
-		return fmt.Errorf("none of the first %d rows could be read: leave out --bad-rows to see why", len(rows))
+		return fmt.Errorf("no row could be read, out of %s: leave out --bad-rows to see why", stream.Count(len(rows), "line"))
 	}
 	r.Layout.Columns = make([]Style, len(r.columns))
 	for i := range r.columns {

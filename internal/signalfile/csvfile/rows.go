@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // An oddity is something about rows that is told once, and counted after that.
@@ -143,6 +145,6 @@ func (r *Reader) wrongWidth() error {
 	if len(r.cells) > r.width {
 		advice = "check --delimiter and --data-line, or leave such rows out with --bad-rows skip"
 	}
-	return badCell{fmt.Errorf("line %d, column %d: the row has %d cells and the table %d; %s",
-		r.line, min(len(r.cells), r.width)+1, len(r.cells), r.width, advice)}
+	return badCell{fmt.Errorf("line %d, column %d: the row has %s and the table %d; %s",
+		r.line, min(len(r.cells), r.width)+1, stream.Count(len(r.cells), "cell"), r.width, advice)}
 }

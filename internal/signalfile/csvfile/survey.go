@@ -41,6 +41,20 @@ func (r *row) kind(i int) cellKind {
 	return r.kinds[i]
 }
 
+// value returns the number in a cell, before its column's decimal mark is known.
+func (r *row) value(i int) (float64, bool) {
+	cell, ungrouped, _ := readings(r.cell(i))
+	if cell == nil {
+		cell = ungrouped
+	}
+	var n number
+	if r.kind(i) != numberCell || !n.scan(cell) {
+		return 0, false
+	}
+	v, _ := n.float(cell)
+	return v, true
+}
+
 // A survey is what the head of a table shows of its shape.
 type survey struct {
 	*Options
@@ -69,6 +83,7 @@ func surveyHead(head []line, o *Options) (*survey, error) {
 		}
 	}
 	s.findNames()
+	s.doubtFirstRow()
 	return s, nil
 }
 

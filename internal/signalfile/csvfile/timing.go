@@ -99,15 +99,10 @@ func isTimeSymbol(name string) bool {
 func (s *survey) trend(i int) (up, level, down int) {
 	last := math.NaN()
 	for _, r := range s.body {
-		var n number
-		cell, ungrouped, _ := readings(r.cell(i))
-		if cell == nil {
-			cell = ungrouped
-		}
-		if !n.scan(cell) {
+		v, ok := r.value(i)
+		if !ok {
 			continue
 		}
-		v, _ := n.float(cell)
 		switch {
 		case v > last:
 			up++

@@ -34,9 +34,11 @@ func NewWriter(out *stream.Output, l *Layout, warn stream.Warner) (*Writer, erro
 	}
 	for i, text := range l.Preamble {
 		// A spreadsheet splits by its own locale's delimiter, whatever the file's is.
-		safe := []byte(text)
+		safe, numeric := []byte(text), isNumeric([]byte(text), l.Delimiter)
 		for _, delimiter := range []byte{l.Delimiter, ',', ';', '\t'} {
-			safe = defuse(safe, delimiter)
+			if !numeric {
+				safe = defuse(safe, delimiter)
+			}
 		}
 		if len(safe) > len(text) {
 			warn.Warnf("line %d has text that a spreadsheet would run as a formula, so it is written with a ' in front", i+1)
@@ -44,6 +46,15 @@ func NewWriter(out *stream.Output, l *Layout, warn stream.Warner) (*Writer, erro
 		w.buf = append(append(w.buf, safe...), l.LineEnd...)
 	}
 	return w, w.drain()
+}
+
+// isNumeric reports whether a line holds only numbers, and so is as harmless as
+// the rows below it.
+func isNumeric(text []byte, delimiter byte) bool {
+	return !slices.ContainsFunc(split(nil, text, delimiter), func(cell []byte) bool {
+		var n number
+		return len(cell) > 0 && !n.scan(bytes.TrimSpace(cell))
+	})
 }
 
 // defuse puts an apostrophe before each cell that starts like a formula.

@@ -75,7 +75,7 @@ func (r *Reader) readBlocks(noTags bool) error {
 		wanted := kind == meta.TypeStreamInfo || kind == meta.TypeVorbisComment || Keepable(byte(kind)) && !noTags
 		if wanted && kept+size+4 > MaxTags {
 			wanted = false
-			r.warn.Warnf("the FLAC file's %v block of %d bytes is not kept: tags are limited to 960 KiB", kind, size)
+			r.warn.Warnf("the FLAC file's %v block of %s is not kept: tags are limited to 960 KiB", kind, stream.Count(int64(size), "byte"))
 		}
 		if !wanted {
 			if _, err := r.in.Discard(4 + size); err != nil {
@@ -150,17 +150,17 @@ func (r *Reader) readBlock() error {
 	f, err := r.parseFrame()
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
-		r.warn.Warnf("the FLAC file is cut short: it ends inside a block, after %d frames", r.done)
+		r.warn.Warnf("the FLAC file is cut short: it ends inside a block, after %s", stream.Count(r.done, "frame"))
 		return io.EOF
 	case err != nil && r.done == r.Frames:
 		r.warn.Warnf("what follows the end of the FLAC stream is left out")
 		return r.finish()
 	case err != nil:
-		return fmt.Errorf("the FLAC file is damaged after %d frames (%w); `flac -d -F` decodes past damage", r.done, err)
+		return fmt.Errorf("the FLAC file is damaged after %s (%w); `flac -d -F` decodes past damage", stream.Count(r.done, "frame"), err)
 	}
 	r.block, r.next = f.Subframes, 0
 	if r.done += int64(f.BlockSize); r.Frames >= 0 && r.done > r.Frames {
-		return fmt.Errorf("the FLAC file is damaged: it has more than the %d frames that its header states", r.Frames)
+		return fmt.Errorf("the FLAC file is damaged: it has more than the %s that its header states", stream.Count(r.Frames, "frame"))
 	}
 	r.digest.add(f.Subframes, r.Bits)
 	return nil
@@ -197,7 +197,7 @@ func (r *Reader) parseFrame() (f *frame.Frame, err error) {
 func (r *Reader) finish() error {
 	switch {
 	case r.done < r.Frames:
-		r.warn.Warnf("the FLAC file is cut short: it holds %d of the %d frames that its header promises", r.done, r.Frames)
+		r.warn.Warnf("the FLAC file is cut short: it holds %d of the %s that its header promises", r.done, stream.Count(r.Frames, "frame"))
 	case r.sum != [16]byte{} && !bytes.Equal(r.sum[:], r.digest.Sum(nil)):
 		return errors.New("the FLAC file is damaged: its samples do not match its MD5 sum")
 	}

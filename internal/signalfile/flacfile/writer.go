@@ -99,7 +99,7 @@ func (w *Writer) Close() error {
 		return w.out.Patch(w.header.marshal(w.frames, w.digest.Sum(nil)))
 	}
 	if w.promised >= 0 && w.promised != w.frames {
-		w.warn.Warnf("the FLAC header went down the pipe with a length of %d frames, and there were %d", w.promised, w.frames)
+		w.warn.Warnf("the FLAC header went down the pipe with a length of %s, and the signal had %d", stream.Count(w.promised, "frame"), w.frames)
 	}
 	return w.out.Flush()
 }

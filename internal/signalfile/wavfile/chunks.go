@@ -6,6 +6,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // MaxChunks is the most that is kept of a file's tags and other chunks, in bytes.
@@ -182,7 +184,7 @@ func (r *Reader) readExcess(in *bufio.Reader) error {
 		filler = filler && len(bytes.TrimLeft(buf[:n], "\x00")) == 0
 		if err != nil {
 			if !filler || count > int64(len(buf)) {
-				r.options.Warn.Warnf("%d bytes after the end of the WAV file's samples are left out; %s", count, lengthAdvice)
+				r.options.Warn.Warnf("leaving out %s after the end of the WAV file's samples; %s", stream.Count(count, "byte"), lengthAdvice)
 			}
 			return ignoreEOF(err)
 		}

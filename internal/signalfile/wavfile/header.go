@@ -13,6 +13,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // A Header is all that a WAV file holds but its samples.
@@ -68,7 +69,7 @@ const convertAdvice = "convert it with: ffmpeg -i INPUT -c:a pcm_s16le OUTPUT.wa
 // often wrong, so it is ignored.
 func (h *Header) parseFormat(body []byte, order binary.ByteOrder) error {
 	if len(body) < 16 {
-		return fmt.Errorf("the WAV fmt chunk has %d bytes, and needs at least 16", len(body))
+		return fmt.Errorf("the WAV fmt chunk has %s, and needs at least 16", stream.Count(len(body), "byte"))
 	}
 	tag, align, stored := order.Uint16(body), int(order.Uint16(body[12:])), int(order.Uint16(body[14:]))
 	h.Channels, h.Rate = int(order.Uint16(body[2:])), order.Uint32(body[4:])
@@ -125,8 +126,8 @@ func (h *Header) checkLayout(stored int) error {
 		fits = l.Width == 1
 	}
 	if !fits {
-		return fmt.Errorf("the WAV file has %s samples of %d bits in %d bytes, which are not supported; %s",
-			l.Encoding, max(l.Bits, 0), l.Width, convertAdvice)
+		return fmt.Errorf("the WAV file has %s samples of %s in %s, which are not supported; %s",
+			l.Encoding, stream.Count(max(l.Bits, 0), "bit"), stream.Count(l.Width, "byte"), convertAdvice)
 	}
 	return nil
 }

@@ -87,7 +87,7 @@ func (w *Writer) Write(samples []float64) error {
 	fitted := w.size(w.frames) <= w.maxSize
 	w.frames += int64(len(samples) / w.header.Channels)
 	if !w.out.IsFile() && w.promised >= 0 && w.frames > w.promised {
-		return fmt.Errorf("the WAV header went down the pipe with a length of %d frames, and there are more", w.promised)
+		return fmt.Errorf("the WAV header went down the pipe with a length of %s, and there are more", stream.Count(w.promised, "frame"))
 	}
 	if fitted && w.size(w.frames) > w.maxSize && !w.rf64 && w.out.IsFile() {
 		if err := w.growToRF64(); err != nil {
@@ -136,7 +136,7 @@ func (w *Writer) Close() error {
 	case w.out.IsFile():
 		return w.out.Patch(w.head(w.frames))
 	case w.promised >= 0:
-		w.warn.Warnf("the WAV header went down the pipe with a length of %d frames, and there were only %d", w.promised, w.frames)
+		w.warn.Warnf("the WAV header went down the pipe with a length of %s, and the signal had only %d", stream.Count(w.promised, "frame"), w.frames)
 	}
 	return w.out.Flush()
 }
