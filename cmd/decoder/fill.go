@@ -10,6 +10,7 @@ import (
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/repair"
 	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 type fillCommand struct {
@@ -61,6 +62,7 @@ func (c *fillCommand) Run() error {
 		return err
 	}
 	defer in.Close()
+	c.WarnIfDecoded(in)
 	format := in.Format()
 	if c.Input != "" {
 		if *options.Input, err = findChannel(format, c.Input); err != nil {
@@ -161,13 +163,16 @@ func (c *fillCommand) report(o repair.Options, f codec.Format, s repair.Stats) e
 			cli.Warn(fmt.Sprintf("%q has no known sample, so it is silent", names[channel]))
 		}
 	}
+	if o.Method == "open-loop" && o.Model == nil && r.Filled > 0 {
+		cli.Warn("open-loop takes its model as exact, and this one was identified from the data: give yours with --model, or try --method armax")
+	}
 	switch {
 	case c.JSON:
 		return cli.PrintJSON(cli.ReportTo(c.Output), r)
 	case r.Filled == 0 && r.Unfilled == 0:
 		fmt.Fprintln(os.Stderr, "no sample is missing: --gap, --mask or --missing marks those that are not NaN or empty")
 	default:
-		fmt.Fprintf(os.Stderr, "filled %d of %d samples (%s%%) in %s, the longest of %s\n", r.Filled, r.Samples,
+		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, stream.Count(r.Samples, "sample"),
 			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), count(int(r.Gaps), "gap"), count(int(r.LongestGap), "sample"))
 	}
 	return nil

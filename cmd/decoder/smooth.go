@@ -13,6 +13,7 @@ import (
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/denoise"
 	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 type smoothCommand struct {
@@ -56,6 +57,7 @@ func (c *smoothCommand) Run() error {
 		return err
 	}
 	defer in.Close()
+	c.WarnIfDecoded(in)
 	format := in.Format()
 	if longest := denoise.MaxWindowSamples / format.Channels; c.Window > longest {
 		return cli.Usage(fmt.Errorf("with %s, --window can be at most %d", count(format.Channels, "channel"), longest))
@@ -98,7 +100,7 @@ func (c *smoothCommand) Run() error {
 	case !slices.ContainsFunc(smoother.Channels(), func(c *denoise.Channel) bool { return c.Windows > 0 }):
 		return fmt.Errorf("%s has too few known samples to smooth: it takes five, at two or more times", cli.Label(c.In))
 	case len(c.Sections) > 0 && slices.Max(c.Sections) >= frames:
-		return fmt.Errorf("%s has %d samples, so no section can start at %d", cli.Label(c.In), frames, slices.Max(c.Sections))
+		return fmt.Errorf("%s has %s, so no section can start at %d", cli.Label(c.In), stream.Count(frames, "sample"), slices.Max(c.Sections))
 	}
 	if err := plot.draw(smoother.Channels()); err != nil {
 		return err
@@ -198,6 +200,9 @@ func smoothRounder(f codec.Format) func(channel int, x float64) float64 {
 		return round
 	}
 	return func(channel int, x float64) float64 {
+		if math.IsInf(100*x, 0) {
+			return x
+		}
 		// Fifteen digits drop the binary error of the division.
 		finer, _ := strconv.ParseFloat(strconv.FormatFloat(round(channel, 100*x)/100, 'g', 15, 64), 64)
 		return finer

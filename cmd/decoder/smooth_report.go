@@ -10,6 +10,7 @@ import (
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/denoise"
 	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 	"github.com/nutc/nutc/predictor/smooth"
 )
 
@@ -19,7 +20,11 @@ func reportSmoothing(w io.Writer, method denoise.Method, names []string, channel
 			fmt.Fprintf(w, "%s: too few known samples, so left as it was\n", names[c.Index])
 			continue
 		}
-		fmt.Fprintf(w, "%s: %d samples smoothed by %s, RMS change %s", names[c.Index], c.Known, method, cli.Figure(c.Removed()))
+		change := cli.Figure(c.Removed())
+		if c.Removed() >= 1e12 {
+			change = fmt.Sprintf("%.3g", c.Removed())
+		}
+		fmt.Fprintf(w, "%s: %s smoothed by %s, RMS change %s", names[c.Index], stream.Count(c.Known, "sample"), method, change)
 		if c.Filled > 0 {
 			fmt.Fprintf(w, ", %d filled", c.Filled)
 		}

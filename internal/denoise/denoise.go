@@ -182,5 +182,6 @@ func fade(earlier, later, place float64) float64 {
 	case math.IsNaN(earlier):
 		return later
 	}
-	return earlier + (later-earlier)*min(max(2*place-0.5, 0), 1)
+	half := (later/2 - earlier/2) * min(max(2*place-0.5, 0), 1) // the whole difference may overflow
+	return earlier + half + half
 }

@@ -119,3 +119,23 @@ func TestCheckCountsWindows(t *testing.T) {
 	assert.Zero(t, c.Fitted)
 	assert.Less(t, c.Report.Whiteness, smooth.Significance)
 }
+
+func TestTheResultDoesNotDependOnTheUnit(t *testing.T) {
+	samples := noisyWave(300)
+	for _, method := range []Method{Local, Spline, RTS, Modified} {
+		o := Options{Method: method, Window: 256, Order: 2}
+		want, plain := run(t, mono, o, samples, 300)
+		for _, exponent := range []int{-900, -120, 332, 664, 1023} {
+			got, s := run(t, mono, o, scaled(samples, exponent), 300)
+			assert.InDeltaSlice(t, want, scaled(got, -exponent), 1e-4, "%s at 2^%d", method, exponent)
+			assert.InEpsilon(t, plain.Channels()[0].Removed(), math.Ldexp(s.Channels()[0].Removed(), -exponent), 1e-3)
+		}
+	}
+}
+
+func TestAGivenModelRefusesSamplesBeyondItsReach(t *testing.T) {
+	model := &statespace.Model{Transition: [][]float64{{0.9}}, Output: []float64{1}, ProcessNoise: [][]float64{{1}}, SensorNoise: 1}
+	s := New(mono, Options{Method: RTS, Model: model, Channels: []int{0}}, nil)
+	require.NoError(t, s.Write(append(noisyWave(20), -1e200)))
+	require.ErrorContains(t, s.Close(), "1e+200 is beyond")
+}

@@ -25,7 +25,7 @@ type Channel struct {
 	// Checked windows were tested, and Fitted ones passed every test.
 	Checked, Fitted int
 
-	removed float64 // the sum of squared changes
+	removed float64 // the RMS change so far; a sum of squares could overflow
 }
 
 // Tests names the figures that [PValues] returns.
@@ -36,8 +36,12 @@ func PValues(r *smooth.Report) [len(Tests)]float64 {
 	return [...]float64{r.Bias, r.Whiteness, r.Parametric.P, r.Discrete.P, r.Smoothed.P}
 }
 
+func bands(r *smooth.Report) []*smooth.Band {
+	return []*smooth.Band{&r.Parametric, &r.Discrete, &r.Smoothed}
+}
+
 // Removed returns the RMS change to the known samples.
-func (c *Channel) Removed() float64 { return math.Sqrt(c.removed / float64(max(1, c.Known))) }
+func (c *Channel) Removed() float64 { return c.removed }
 
 func (c *Channel) count(before, after float64) {
 	switch {
@@ -46,13 +50,15 @@ func (c *Channel) count(before, after float64) {
 	case math.IsNaN(before):
 		c.Filled++
 	case finite(before):
-		c.Known, c.removed = c.Known+1, c.removed+(before-after)*(before-after)
+		c.Known++
+		n := float64(c.Known)
+		c.removed = math.Hypot(c.removed*math.Sqrt((n-1)/n), (before/2-after/2)*(2/math.Sqrt(n)))
 	}
 }
 
 func (c *Channel) record(report smooth.Report, start int64) {
 	if c.Report == nil {
-		for _, band := range []*smooth.Band{&report.Parametric, &report.Discrete, &report.Smoothed} {
+		for _, band := range bands(&report) {
 			band.Start += int(start)
 		}
 		c.Report = &report
@@ -114,7 +120,7 @@ func (w *window) uneven() bool {
 
 // smooth returns what a channel's samples become. Infinite ones stay as they are.
 func (w *window) smooth(measured []float64, c *Channel) ([]float64, error) {
-	estimate, err := w.estimate(measured, c)
+	estimate, err := w.estimateAtAnyScale(measured, c)
 	if errors.Is(err, smooth.ErrTooFew) {
 		c.Skipped++
 		return measured, nil
