@@ -20,11 +20,7 @@ func reportSmoothing(w io.Writer, method denoise.Method, names []string, channel
 			fmt.Fprintf(w, "%s: too few known samples, so left as it was\n", names[c.Index])
 			continue
 		}
-		change := cli.Figure(c.Removed())
-		if c.Removed() >= 1e12 {
-			change = fmt.Sprintf("%.3g", c.Removed())
-		}
-		fmt.Fprintf(w, "%s: %s smoothed by %s, RMS change %s", names[c.Index], stream.Count(c.Known, "sample"), method, change)
+		fmt.Fprintf(w, "%s: %s smoothed by %s, RMS change %s", names[c.Index], stream.Count(c.Known, "sample"), method, cli.Figure(c.Removed()))
 		if c.Filled > 0 {
 			fmt.Fprintf(w, ", %d filled", c.Filled)
 		}

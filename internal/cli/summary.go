@@ -76,9 +76,10 @@ func (s Summary) String() string {
 	return strings.Join(parts, ", ")
 }
 
-// Figure writes a number with two decimals, or three digits if it is small.
+// Figure writes a number with two decimals, or three digits if it is very small or
+// very large.
 func Figure(x float64) string {
-	if x < 1 {
+	if x < 1 || x >= 1e12 {
 		return strconv.FormatFloat(x, 'g', 3, 64)
 	}
 	return strconv.FormatFloat(x, 'f', 2, 64)
