@@ -167,14 +167,23 @@ func FuzzDecoder(f *testing.F) {
 		f.Add(header, records[0].Payload, records[1].Payload, uint16(records[1].Position))
 	}
 	f.Fuzz(func(t *testing.T, header, first, second []byte, position uint16) {
+		p, err := codec.NewPacketDecoder(header)
+		if err != nil {
+			return
+		}
+		// The longest blocks of the slow coders take seconds, which a fuzzer calls a hang.
+		for _, packet := range [][]byte{first, second} {
+			if info, _ := p.Peek(packet); info.Frames*p.Format().Channels > 1<<17 {
+				return
+			}
+		}
+
 		data := join(t, header,
 			bitstream.Record{Kind: bitstream.Block, Payload: first},
 			bitstream.Record{Kind: bitstream.Continuation, Position: int64(position), Payload: second})
 		losses := 0
 		d, err := codec.NewDecoder(bytes.NewReader(data), codec.DecoderOptions{Threads: 1, Salvage: func(*codec.DamageError) { losses++ }})
-		if err != nil {
-			return
-		}
+		require.NoError(t, err)
 		for buffer := make([]float64, 1<<14); err == nil; {
 			_, err = d.Read(buffer)
 		}
@@ -182,8 +191,6 @@ func FuzzDecoder(f *testing.F) {
 		require.Positive(t, losses, "the stream has no end")
 
 		// A packet decoder meets the second packet even if the position is wrong.
-		p, err := codec.NewPacketDecoder(header)
-		require.NoError(t, err)
 		for _, packet := range [][]byte{first, second} {
 			info, _ := p.Peek(packet)
 			if samples, err := p.Decode(nil, packet); err == nil {
