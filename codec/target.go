@@ -50,7 +50,7 @@ func MaxError(bounds ...float64) Target { return Target{maxErrorTarget, slices.C
 
 // Bitrate promises at most the given kilobits per second, counting every byte
 // and all channels. A stream keeps to it as a whole. Without an [Encoder.Preview]
-// it must also do so about every million samples. Packets keep to it over any four
+// it must also do so at least every million samples. Packets keep to it over any four
 // seconds or more. Residual mode only.
 func Bitrate(kbps float64) Target { return Target{bitrateTarget, []float64{kbps}} }
 
