@@ -60,12 +60,8 @@ func (c *decodeCommand) Run() error {
 		return err
 	}
 	defer out.Discard()
-	write := out.Write
-	if path == cli.Pipe && source.Frames() < 0 { // both ends may be live
-		write = func(samples []float64) error { return errors.Join(out.Write(samples), out.Flush()) }
-	}
 	progress := cli.NewProgress("decoding", source.Frames())
-	frames, err := cli.Pump(source, progress, write)
+	frames, err := cli.Pump(source, progress, out.Write)
 	progress.Finish()
 	switch {
 	case errors.As(err, new(*codec.DamageError)):

@@ -93,10 +93,7 @@ func (c *fillCommand) Run() error {
 	progress := cli.NewProgress("filling", in.Frames())
 	_, err = cli.Pump(filledSource{in, filler}, progress, func(samples []float64) error {
 		marked.plot.addOutput(samples)
-		if err := out.Write(samples); err != nil || c.Output != cli.Pipe || in.Frames() >= 0 {
-			return err
-		}
-		return out.Flush() // both ends may be live
+		return out.Write(samples)
 	})
 	progress.Finish()
 	if err != nil {
@@ -155,7 +152,7 @@ func (c *fillCommand) report(o repair.Options, f codec.Format, s repair.Stats) e
 	names := signalfile.Names(f)
 	for channel, n := range s.Unfilled {
 		if r.Unfilled += n; n > 0 {
-			cli.Warn(fmt.Sprintf("%q is still missing %s that had no known sample in reach", names[channel], count(int(n), "sample")))
+			cli.Warn(fmt.Sprintf("%q is still missing %s that had no known sample in reach", names[channel], stream.Count(n, "sample")))
 		}
 	}
 	for _, channel := range s.Blank {
@@ -173,7 +170,7 @@ func (c *fillCommand) report(o repair.Options, f codec.Format, s repair.Stats) e
 		fmt.Fprintln(os.Stderr, "no sample is missing: --gap, --mask or --missing marks those that are not NaN or empty")
 	default:
 		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, stream.Count(r.Samples, "sample"),
-			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), count(int(r.Gaps), "gap"), count(int(r.LongestGap), "sample"))
+			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), stream.Count(r.Gaps, "gap"), stream.Count(r.LongestGap, "sample"))
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/g726file"
+	"github.com/nutc/nutc/internal/signalfile"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -34,8 +35,8 @@ func (g *g726Flags) openG726(path string, file *os.File, raw string) (cli.Source
 	if magic == "RIFF" {
 		kind = g726file.WAV
 	}
-	if magic == cli.StreamMagic || kind == "" {
-		if magic == cli.StreamMagic && (g.Bits != 0 || g.Law != "" || g.Dialect != "" || g.Container != "") {
+	if magic == signalfile.StreamMagic || kind == "" {
+		if magic == signalfile.StreamMagic && (g.Bits != 0 || g.Law != "" || g.Dialect != "" || g.Container != "") {
 			return nil, nil, cli.Usage(errors.New("a .nutc file describes itself: --bits, --law, --container and --dialect are for G.726 files"))
 		}
 		return nil, in, nil

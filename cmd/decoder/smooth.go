@@ -60,7 +60,7 @@ func (c *smoothCommand) Run() error {
 	c.WarnIfDecoded(in)
 	format := in.Format()
 	if longest := denoise.MaxWindowSamples / format.Channels; c.Window > longest {
-		return cli.Usage(fmt.Errorf("with %s, --window can be at most %d", count(format.Channels, "channel"), longest))
+		return cli.Usage(fmt.Errorf("with %s, --window can be at most %d", stream.Count(format.Channels, "channel"), longest))
 	}
 	if err := c.pickChannels(&options, format); err != nil {
 		return cli.Usage(err)

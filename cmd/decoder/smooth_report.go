@@ -28,7 +28,7 @@ func reportSmoothing(w io.Writer, method denoise.Method, names []string, channel
 			fmt.Fprintf(w, ", %d left missing", c.Missing)
 		}
 		if c.Skipped > 0 {
-			fmt.Fprintf(w, ", %s too sparse to smooth", count(c.Skipped, "window"))
+			fmt.Fprintf(w, ", %s too sparse to smooth", stream.Count(c.Skipped, "window"))
 		}
 		fmt.Fprintln(w)
 		if c.Report != nil {

@@ -70,8 +70,9 @@ func OpenSignalOrStream(path string, flags *InputFlags) (*Signal, error) {
 }
 
 func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
-	if options := flags.ReadOptions(nil); options.Validate() != nil {
-		return nil, Usage(options.Validate())
+	options := flags.ReadOptions(nil)
+	if err := options.Validate(); err != nil {
+		return nil, Usage(err)
 	}
 	file, err := Open(path)
 	if err != nil {
@@ -87,7 +88,7 @@ func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
 		var in io.Reader = file
 		if decodes && flags.Raw == "" {
 			var magic string
-			if magic, in = Sniff(file, len(StreamMagic)); magic == StreamMagic {
+			if magic, in = Sniff(file, len(signalfile.StreamMagic)); magic == signalfile.StreamMagic {
 				return codec.NewDecoder(in, codec.DecoderOptions{})
 			}
 		}
@@ -99,9 +100,6 @@ func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
 	}
 	return s, nil
 }
-
-// StreamMagic is how a .nutc stream starts.
-const StreamMagic = "NUTC"
 
 // Sniff returns up to n first bytes of a file, and a reader that still starts
 // with them. That is the file itself if it can seek. A failure to read is left
@@ -142,6 +140,7 @@ func (s *Signal) Close() { _ = s.file.Close() }
 type SignalOutput struct {
 	*signalfile.Writer
 	file *Output
+	live bool // a signal of unknown length is going down a pipe
 }
 
 // CreateSignal starts a signal file, as [Create] does. Its kind is the one that
@@ -160,7 +159,7 @@ func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteO
 	if err != nil {
 		return nil, err
 	}
-	out := &SignalOutput{file: file}
+	out := &SignalOutput{file: file, live: path == Pipe && o.Frames < 0}
 	if kind != signalfile.CSV {
 		err = file.RefuseTerminal()
 	}
@@ -172,6 +171,14 @@ func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteO
 		return nil, err
 	}
 	return out, nil
+}
+
+// Write writes whole frames, and passes them on at once if both ends may be live.
+func (o *SignalOutput) Write(samples []float64) error {
+	if err := o.Writer.Write(samples); err != nil || !o.live {
+		return err
+	}
+	return o.Flush()
 }
 
 // Commit ends the file and gives it its name.

@@ -9,6 +9,9 @@ import (
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
+// StreamMagic is how a .nutc stream starts.
+const StreamMagic = "NUTC"
+
 // ErrEncoded is returned for an input that is a .nutc stream.
 var ErrEncoded = errors.New("the input is already encoded (it is a .nutc stream): `decoder` turns it back into a signal")
 
@@ -69,7 +72,7 @@ func sniff(in *stream.Input, warn stream.Warner) (Kind, error) {
 		}
 		warn.Warnf("the ID3 tag in front of the file is left out")
 	}
-	if bytes.HasPrefix(head, []byte("NUTC")) {
+	if bytes.HasPrefix(head, []byte(StreamMagic)) {
 		return "", ErrEncoded
 	}
 	for _, s := range foreignAudio {
