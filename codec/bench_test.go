@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/synth"
+	"github.com/nutc/nutc/internal/dev/synth"
 )
 
 // BenchmarkStream measures one thread, with this module's G.726 as the peer.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/nutc/nutc/codec/internal/track"
+	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
 // A control encodes windows so that they keep the promise.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/synth"
+	"github.com/nutc/nutc/internal/dev/synth"
 )
 
 // split returns a container's header, its records, and the offset of each.

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"github.com/nutc/nutc/codec/internal/grid"
-	"github.com/nutc/nutc/codec/internal/track"
+	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
 // ErrMismatch means that a decoder's reconstruction is not the encoder's: a

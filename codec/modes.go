@@ -3,14 +3,14 @@ package codec
 import (
 	"strings"
 
-	"github.com/nutc/nutc/codec/internal/best"
-	"github.com/nutc/nutc/codec/internal/differential"
-	"github.com/nutc/nutc/codec/internal/flagged"
-	"github.com/nutc/nutc/codec/internal/g726"
-	"github.com/nutc/nutc/codec/internal/mirror"
-	"github.com/nutc/nutc/codec/internal/pcm"
-	"github.com/nutc/nutc/codec/internal/residual"
-	"github.com/nutc/nutc/codec/internal/track"
+	"github.com/nutc/nutc/codec/internal/mode/adpcm"
+	"github.com/nutc/nutc/codec/internal/mode/best"
+	"github.com/nutc/nutc/codec/internal/mode/flagged"
+	"github.com/nutc/nutc/codec/internal/mode/g726"
+	"github.com/nutc/nutc/codec/internal/mode/pcm"
+	"github.com/nutc/nutc/codec/internal/mode/residual"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/codec/internal/mode/wire"
 	"github.com/nutc/nutc/predictor"
 )
 
@@ -77,9 +77,9 @@ func papersModel(float64) (order int, forgetting float64) { return 12, 0.99 }
 // newCoder returns the state at the start of a block.
 func (h *header) newCoder() track.Coder {
 	o, channels := &h.options, h.tracks()
-	law, packing := pcmLaws[o.Law], mirror.Entropy
+	law, packing := pcmLaws[o.Law], wire.Entropy
 	if o.Packing == FixedPacking {
-		packing = mirror.Fixed
+		packing = wire.Fixed
 	}
 	switch {
 	case o.Mode == Flagged:
@@ -89,7 +89,7 @@ func (h *header) newCoder() track.Coder {
 		}
 		return flagged.New(config, channels)
 	case o.Mode == ADPCM:
-		return differential.New(differential.Config{Predictor: o.newPredictor, Packing: packing, Bits: o.Bits}, channels)
+		return adpcm.New(adpcm.Config{Predictor: o.newPredictor, Packing: packing, Bits: o.Bits}, channels)
 	case o.Mode == G726:
 		return g726.New(g726.Config{Bits: o.Bits, Law: law}, channels)
 	case o.Mode == PCM:

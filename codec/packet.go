@@ -5,8 +5,8 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/grid"
+	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/rate"
-	"github.com/nutc/nutc/codec/internal/track"
 )
 
 // A packet is a run of frames on its way between samples and bytes, in either

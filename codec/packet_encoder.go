@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/nutc/nutc/codec/internal/grid"
-	"github.com/nutc/nutc/codec/internal/track"
+	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
 // A PacketEncoder turns each run of frames into a packet at once, with no

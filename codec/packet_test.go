@@ -10,7 +10,7 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/synth"
+	"github.com/nutc/nutc/internal/dev/synth"
 )
 
 func packets(t testing.TB, e *codec.PacketEncoder, x []float64, samples int) (all [][]byte) {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/synth"
+	"github.com/nutc/nutc/internal/dev/synth"
 )
 
 func mapped(x []float64, f func(i int, x float64) float64) []float64 {

@@ -2,8 +2,8 @@ package codec
 
 import (
 	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/rate"
-	"github.com/nutc/nutc/codec/internal/track"
 )
 
 // encodeSegments keeps a segmental SNR. It codes each 20 ms segment again and

@@ -16,7 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/synth"
+	"github.com/nutc/nutc/internal/dev/synth"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

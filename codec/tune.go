@@ -3,9 +3,9 @@ package codec
 import (
 	"math"
 
-	"github.com/nutc/nutc/codec/internal/lanes"
-	"github.com/nutc/nutc/codec/internal/residual"
-	"github.com/nutc/nutc/codec/internal/track"
+	"github.com/nutc/nutc/codec/internal/mode/residual"
+	"github.com/nutc/nutc/codec/internal/mode/residual/lanes"
+	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
 // forgettings are the factors that the encoder chooses among: memories of 64 to

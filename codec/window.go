@@ -5,7 +5,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/nutc/nutc/codec/internal/residual"
+	"github.com/nutc/nutc/codec/internal/mode/residual"
 )
 
 // A window is a run of blocks that is coded as one piece of work.

@@ -13,9 +13,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/shared"
-	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 func loadSignal(t *testing.T, path string) (codec.Format, []float64) {

@@ -21,7 +21,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/nutc/nutc/internal/shared"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 // A cpu is a way to build and run the project.

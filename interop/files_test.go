@@ -17,9 +17,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/shared"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 // feed runs a command with a pipe for its standard input, and requires status 0.
@@ -55,13 +54,24 @@ func parseSignal(t *testing.T, content string) (codec.Format, []float64) {
 	return r.Format(), samples
 }
 
+func fullScale(f codec.Format) float64 {
+	switch f.Encoding {
+	case codec.Integer:
+		return float64(int64(1) << (f.Bits - 1))
+	case codec.MuLaw, codec.ALaw:
+		return 1 << 15
+	default:
+		return 1
+	}
+}
+
 // asS32 returns a file's samples at the top of 32-bit words, clipped.
 func asS32(t *testing.T, content string) string {
 	t.Helper()
 	f, samples := parseSignal(t, content)
 	var words []byte
 	for _, v := range samples {
-		words = binary.LittleEndian.AppendUint32(words, uint32(int32(max(-1<<31, min(v/pcm.For(f).FullScale()*(1<<31), 1<<31-1)))))
+		words = binary.LittleEndian.AppendUint32(words, uint32(int32(max(-1<<31, min(v/fullScale(f)*(1<<31), 1<<31-1)))))
 	}
 	return string(words)
 }
@@ -105,7 +115,7 @@ func sweep(t *testing.T, f codec.Format) string {
 	var samples []float64
 	for i := range 4099 * f.Channels {
 		v := math.Round(100*math.Sin(float64(i*i)/1e5)) / 128 // every layout holds these
-		samples = append(samples, v*pcm.For(f).FullScale())
+		samples = append(samples, v*fullScale(f))
 	}
 	var file bytes.Buffer
 	w, err := signalfile.NewWriter(&file, signalfile.WAV, f, signalfile.WriteOptions{Frames: 4099})

@@ -19,10 +19,9 @@ import (
 
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/g726file"
-	"github.com/nutc/nutc/internal/shared"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/stream"
+	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/codec/signalfile/g726file"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 // ituSequence reads a conformance sequence, which has one value per 16-bit word.
@@ -151,7 +150,7 @@ func readG726(t *testing.T, path string, o g726file.Options) []float64 {
 	t.Helper()
 	file, err := os.ReadFile(path)
 	require.NoError(t, err)
-	in, err := stream.NewInput(bytes.NewReader(file))
+	in, err := g726file.NewInput(bytes.NewReader(file))
 	require.NoError(t, err)
 	r, err := g726file.NewReader(in, o)
 	require.NoError(t, err)

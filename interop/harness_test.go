@@ -15,7 +15,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/nutc/nutc/internal/shared"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 // scratch holds the programs, which are built once for all the tests.

@@ -23,7 +23,7 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
 	"github.com/nutc/nutc/internal/demo"
-	"github.com/nutc/nutc/internal/shared"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 // These take their own time: run them with -benchtime 1x.

@@ -16,7 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/shared"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 // selfSigned returns the files of a certificate for loopback, which is its own authority.

@@ -23,8 +23,8 @@ import (
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/shared"
-	"github.com/nutc/nutc/internal/synth"
+	"github.com/nutc/nutc/internal/dev/shared"
+	"github.com/nutc/nutc/internal/dev/synth"
 )
 
 // A stream that a release wrote must open in every later one. So streams are

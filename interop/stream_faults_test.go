@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/shared"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 // noisyWAV returns a signal that cannot take less than a byte for each sample.

@@ -19,8 +19,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/demo"
-	"github.com/nutc/nutc/internal/signalfile"
 )
 
 // streamPatience bounds every wait. Only a failing test uses it up.

@@ -8,8 +8,8 @@ import (
 	"os"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/signalfile"
 )
 
 type decodeCommand struct {

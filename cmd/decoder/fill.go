@@ -7,10 +7,9 @@ import (
 	"os"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/repair"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/repair"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 type fillCommand struct {
@@ -152,7 +151,7 @@ func (c *fillCommand) report(o repair.Options, f codec.Format, s repair.Stats) e
 	names := signalfile.Names(f)
 	for channel, n := range s.Unfilled {
 		if r.Unfilled += n; n > 0 {
-			cli.Warn(fmt.Sprintf("%q is still missing %s that had no known sample in reach", names[channel], stream.Count(n, "sample")))
+			cli.Warn(fmt.Sprintf("%q is still missing %s that had no known sample in reach", names[channel], cli.Count(n, "sample")))
 		}
 	}
 	for _, channel := range s.Blank {
@@ -169,8 +168,8 @@ func (c *fillCommand) report(o repair.Options, f codec.Format, s repair.Stats) e
 	case r.Filled == 0 && r.Unfilled == 0:
 		fmt.Fprintln(os.Stderr, "no sample is missing: --gap, --mask or --missing marks those that are not NaN or empty")
 	default:
-		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, stream.Count(r.Samples, "sample"),
-			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), stream.Count(r.Gaps, "gap"), stream.Count(r.LongestGap, "sample"))
+		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, cli.Count(r.Samples, "sample"),
+			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), cli.Count(r.Gaps, "gap"), cli.Count(r.LongestGap, "sample"))
 	}
 	return nil
 }

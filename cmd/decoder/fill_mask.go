@@ -6,10 +6,8 @@ import (
 	"io"
 	"os"
 
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/csvfile"
-	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // A mask is the file of --mask, read a frame at a time. A nil one marks nothing.
@@ -30,14 +28,14 @@ func openMask(path string, channels int) (*mask, error) {
 	}
 	m := &mask{path: path, file: file}
 	// A row such as 0,1 is two marks, never a decimal fraction.
-	if m.reader, err = signalfile.NewReader(file, signalfile.ReadOptions{CSV: csvfile.Options{Decimal: "point"}}); err != nil {
+	if m.reader, err = signalfile.NewReader(file, signalfile.ReadOptions{CSV: signalfile.CSVOptions{Decimal: "point"}}); err != nil {
 		m.close()
 		return nil, cli.In(path, err)
 	}
 	m.width, m.first = m.reader.Format().Channels, firstChannel(m.reader.Format())
 	if have := m.width - m.first; have != 1 && have != channels {
 		m.close()
-		return nil, fmt.Errorf("%s has %s, and the input has %d: a mask needs as many, or 1", cli.Label(path), stream.Count(have, "channel"), channels)
+		return nil, fmt.Errorf("%s has %s, and the input has %d: a mask needs as many, or 1", cli.Label(path), cli.Count(have, "channel"), channels)
 	}
 	m.buffer = make([]float64, 1024*m.width)
 	return m, nil
@@ -50,7 +48,7 @@ func (m *mask) next() ([]float64, error) {
 	}
 	switch err := m.refill(); {
 	case errors.Is(err, io.EOF):
-		return nil, fmt.Errorf("%s ends after %s, before the input does", cli.Label(m.path), stream.Count(m.frames, "sample"))
+		return nil, fmt.Errorf("%s ends after %s, before the input does", cli.Label(m.path), cli.Count(m.frames, "sample"))
 	case err != nil:
 		return nil, cli.In(m.path, err)
 	}
@@ -75,7 +73,7 @@ func (m *mask) finish() error {
 	if m == nil || errors.Is(m.refill(), io.EOF) {
 		return nil
 	}
-	return fmt.Errorf("%s is longer than the input, which has %s", cli.Label(m.path), stream.Count(m.frames, "sample"))
+	return fmt.Errorf("%s is longer than the input, which has %s", cli.Label(m.path), cli.Count(m.frames, "sample"))
 }
 
 func (m *mask) close() {

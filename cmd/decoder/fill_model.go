@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/signalfile"
 	"github.com/nutc/nutc/predictor/statespace"
 )
 

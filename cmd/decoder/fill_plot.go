@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/chart"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/signalfile"
 )
 
 const (

@@ -7,10 +7,9 @@ import (
 	"os"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/codec/signalfile/g726file"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/g726file"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 type g726Flags struct {
@@ -41,7 +40,7 @@ func (g *g726Flags) openG726(path string, file *os.File, raw string) (cli.Source
 		}
 		return nil, in, nil
 	}
-	input, err := stream.NewInput(in)
+	input, err := g726file.NewInput(in)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -8,9 +8,8 @@ import (
 	"text/tabwriter"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 type infoCommand struct {
@@ -82,7 +81,7 @@ func (r *infoReport) print() error {
 	if r.SampleBits != 0 {
 		samples = fmt.Sprintf("%d-bit %s", r.SampleBits, r.Encoding)
 	}
-	size := fmt.Sprintf("%d bytes in %s", r.Bytes, stream.Count(r.Blocks, "block"))
+	size := fmt.Sprintf("%d bytes in %s", r.Bytes, cli.Count(r.Blocks, "block"))
 	if r.Kbps != nil {
 		size += fmt.Sprintf(", %s kbit/s", cli.Figure(*r.Kbps))
 	}
@@ -104,7 +103,7 @@ func (r *infoReport) print() error {
 	}
 
 	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "signal\t%s at %g Hz, %s, from %s\n", stream.Count(r.Channels, "channel"), r.Rate, samples, r.Source)
+	fmt.Fprintf(w, "signal\t%s at %g Hz, %s, from %s\n", cli.Count(r.Channels, "channel"), r.Rate, samples, r.Source)
 	if r.Columns != nil {
 		fmt.Fprintf(w, "columns\t%q\n", r.Columns)
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/repair"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/repair"
 )
 
 // A loss is a stretch that salvage could not decode. Its end is null if nothing

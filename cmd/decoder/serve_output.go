@@ -13,10 +13,9 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/durable"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/pcm"
 )
 
 // A serveOutput turns a receiver's streams into signal files. A file is decoded
@@ -81,8 +80,7 @@ func (o *serveOutput) chooseKind(format, path string) error {
 		return fmt.Errorf("--raw does not go with --format %s", format)
 	case o.raw != "":
 		o.kind = signalfile.Raw
-		_, err := pcm.Parse(o.raw)
-		return err
+		return (&signalfile.WriteOptions{Raw: o.raw}).Validate()
 	case kind == signalfile.WAV || kind == signalfile.FLAC || kind == signalfile.CSV || kind == signalfile.Raw:
 		o.kind = kind
 	case format != "" && !o.encoded:

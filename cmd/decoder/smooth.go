@@ -10,10 +10,9 @@ import (
 	"strconv"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/repair/denoise"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/denoise"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 type smoothCommand struct {
@@ -60,7 +59,7 @@ func (c *smoothCommand) Run() error {
 	c.WarnIfDecoded(in)
 	format := in.Format()
 	if longest := denoise.MaxWindowSamples / format.Channels; c.Window > longest {
-		return cli.Usage(fmt.Errorf("with %s, --window can be at most %d", stream.Count(format.Channels, "channel"), longest))
+		return cli.Usage(fmt.Errorf("with %s, --window can be at most %d", cli.Count(format.Channels, "channel"), longest))
 	}
 	if err := c.pickChannels(&options, format); err != nil {
 		return cli.Usage(err)
@@ -100,7 +99,7 @@ func (c *smoothCommand) Run() error {
 	case !slices.ContainsFunc(smoother.Channels(), func(c *denoise.Channel) bool { return c.Windows > 0 }):
 		return fmt.Errorf("%s has too few known samples to smooth: it takes five, at two or more times", cli.Label(c.In))
 	case len(c.Sections) > 0 && slices.Max(c.Sections) >= frames:
-		return fmt.Errorf("%s has %s, so no section can start at %d", cli.Label(c.In), stream.Count(frames, "sample"), slices.Max(c.Sections))
+		return fmt.Errorf("%s has %s, so no section can start at %d", cli.Label(c.In), cli.Count(frames, "sample"), slices.Max(c.Sections))
 	}
 	if err := plot.draw(smoother.Channels()); err != nil {
 		return err

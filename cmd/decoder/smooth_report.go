@@ -6,11 +6,10 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/repair/denoise"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/chart"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/denoise"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/stream"
 	"github.com/nutc/nutc/predictor/smooth"
 )
 
@@ -20,7 +19,7 @@ func reportSmoothing(w io.Writer, method denoise.Method, names []string, channel
 			fmt.Fprintf(w, "%s: too few known samples, so left as it was\n", names[c.Index])
 			continue
 		}
-		fmt.Fprintf(w, "%s: %s smoothed by %s, RMS change %s", names[c.Index], stream.Count(c.Known, "sample"), method, cli.Figure(c.Removed()))
+		fmt.Fprintf(w, "%s: %s smoothed by %s, RMS change %s", names[c.Index], cli.Count(c.Known, "sample"), method, cli.Figure(c.Removed()))
 		if c.Filled > 0 {
 			fmt.Fprintf(w, ", %d filled", c.Filled)
 		}
@@ -28,7 +27,7 @@ func reportSmoothing(w io.Writer, method denoise.Method, names []string, channel
 			fmt.Fprintf(w, ", %d left missing", c.Missing)
 		}
 		if c.Skipped > 0 {
-			fmt.Fprintf(w, ", %s too sparse to smooth", stream.Count(c.Skipped, "window"))
+			fmt.Fprintf(w, ", %s too sparse to smooth", cli.Count(c.Skipped, "window"))
 		}
 		fmt.Fprintln(w)
 		if c.Report != nil {

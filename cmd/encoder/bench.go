@@ -14,11 +14,11 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/bench"
 	"github.com/nutc/nutc/internal/chart"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/demo"
-	"github.com/nutc/nutc/internal/signalfile"
 )
 
 type benchCommand struct {

@@ -15,11 +15,11 @@ import (
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/bench"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/demo"
 	"github.com/nutc/nutc/internal/durable"
-	"github.com/nutc/nutc/internal/signalfile"
 )
 
 type demoCommand struct {

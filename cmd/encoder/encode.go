@@ -6,9 +6,9 @@ import (
 	"os"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/codec/signalfile/g726file"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/g726file"
-	"github.com/nutc/nutc/internal/signalfile"
 )
 
 type encodeCommand struct {

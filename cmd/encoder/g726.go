@@ -7,8 +7,8 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile/g726file"
 	"github.com/nutc/nutc/internal/cli"
-	"github.com/nutc/nutc/internal/g726file"
 )
 
 // A g726Sink writes G.726 for other programs, and measures it for the summary.

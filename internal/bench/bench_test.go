@@ -14,9 +14,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/demo"
-	"github.com/nutc/nutc/internal/shared"
-	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 func quietly(string, int, int) {}

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/codec/signalfile"
 )
 
 // MaxSamples is how much of a file is measured: over four minutes of telephone

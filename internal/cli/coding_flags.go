@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/codec/signalfile"
 )
 
 // CodingFlags choose a target and a way of coding.

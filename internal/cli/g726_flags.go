@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/nutc/nutc/internal/g726file"
+	"github.com/nutc/nutc/codec/signalfile/g726file"
 )
 
 // G726Flags describe G.726 that is stored for other programs, outside a .nutc file.

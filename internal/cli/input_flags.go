@@ -2,8 +2,7 @@ package cli
 
 import (
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/signalfile"
-	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/codec/signalfile"
 )
 
 // InputFlags say what an input file does not say for itself. Every command that
@@ -34,7 +33,7 @@ type InputFlags struct {
 func (f *InputFlags) ReadOptions(warn func(message string)) signalfile.ReadOptions {
 	return signalfile.ReadOptions{
 		Raw: f.Raw, Rate: f.Rate, Channels: f.Channels, IgnoreLength: f.IgnoreLength, NoTags: f.NoTags, Warn: warn,
-		CSV: csvfile.Options{
+		CSV: signalfile.CSVOptions{
 			Delimiter: f.Delimiter, Decimal: f.Decimal, Charset: f.Charset, DataLine: f.DataLine,
 			TimeColumn: f.TimeColumn, TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, SkipColumns: f.SkipColumn,
 			Missing: f.Missing, BlankRows: f.BlankRows, BadRows: f.BadRows, RoundNumbers: f.RoundNumbers,

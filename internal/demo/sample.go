@@ -6,7 +6,7 @@ import (
 	_ "embed"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/codec/signalfile"
 )
 
 // WAV is a few seconds of synthetic speech at 8 kHz. It was made with:

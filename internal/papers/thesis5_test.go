@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/internal/shared"
-	"github.com/nutc/nutc/internal/signalfile"
+	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 func telephoneSpeech(t *testing.T) (speech [][]float64) {

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nutc/nutc/internal/shared"
+	"github.com/nutc/nutc/internal/dev/shared"
 )
 
 // sampled returns n samples of f over 0 to 1, and the same with noise.

@@ -10,11 +10,11 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
-	"github.com/nutc/nutc/internal/layout"
+	"github.com/nutc/nutc/internal/dev/offsets"
 )
 
 var (
-	source     = layout.Load("github.com/nutc/nutc/bitstream")
+	source     = offsets.Load("github.com/nutc/nutc/bitstream")
 	totalBits  = operand.U8(source.Constant("totalBits"))
 	wordBits   = operand.U8(source.Constant("wordBits"))
 	tableCount = operand.U8(source.Constant("tableCount"))
@@ -35,7 +35,7 @@ func main() {
 
 // A step is the coding of one value.
 type step struct {
-	coder, table layout.Struct
+	coder, table offsets.Struct
 	value        operand.Mem
 	low          reg.GPVirtual // the count of bits that bypass the table; nil if none do
 	asides       *[]func()     // rare paths, written after the straight line

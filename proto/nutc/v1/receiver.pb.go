@@ -30,7 +30,7 @@ type TransmitRequest struct {
 	// The sequence number of the first packet here: the count of frames before it.
 	// A frame is one sample of each channel.
 	Sequence uint64 `protobuf:"varint,1,opt,name=sequence,proto3" json:"sequence,omitempty"`
-	// Consecutive packets, as docs/format.md defines them. A packet that is sent
+	// Consecutive packets, as docs/format/README.md defines them. A packet that is sent
 	// again must have the same bytes.
 	Packets [][]byte `protobuf:"bytes,2,rep,name=packets,proto3" json:"packets,omitempty"`
 	// Starts or resumes a stream.

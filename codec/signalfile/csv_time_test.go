@@ -1,0 +1,173 @@
+package signalfile_test
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
+)
+
+var timeCases = []struct {
+	header string
+	cells  []string
+	times  []float64
+	rate   float64
+	order  string
+}{
+	{header: "time_s", cells: []string{"0.00000", "0.00278", "0.00556"}, times: []float64{0, 0.00278, 0.00556}, rate: 360},
+	{header: "t", cells: []string{"0", "7", "14"}, times: []float64{0, 7, 14}, rate: 1.0 / 7},
+	{header: "t", cells: []string{"0.0", "0.1", "0.2", "9.7", "9.8"}, times: []float64{0, 0.1, 0.2, 9.7, 9.8}, rate: 10},
+	{header: "time", cells: []string{"0", "0", "1", "1", "2"}, times: []float64{0, 0, 1, 1, 2}, rate: 2},
+	{header: "millis", cells: []string{"100", "120", "140"}, times: []float64{100, 120, 140}, rate: 50},
+	{header: "Zeit [µs]", cells: []string{"-125", "0", "125"}, times: []float64{-125, 0, 125}, rate: 8000},
+	{header: "elapsedMs", cells: []string{"0", "4"}, times: []float64{0, 4}, rate: 250},
+	{header: "timestamp", cells: []string{"1700000000000", "1700000000010"}, times: []float64{0, 10}, rate: 100},
+	{header: "timestamp", cells: []string{"1700000000123456789", "1700000000124456789"}, times: []float64{0, 1e6}, rate: 1000},
+	{header: "time", cells: []string{"1700000000.123456789", "1700000000.623456789"}, times: []float64{0.123456789, 0.623456789}, rate: 2},
+	{header: "time", cells: []string{"1700000001.25", "1700000000.75"}, times: []float64{0.25, -0.25}, rate: 2},
+	{header: "when", cells: []string{"2024-02-29T23:59:59.990Z", "2024-03-01T00:00:00.000Z"}, times: []float64{0.99, 1}, rate: 100},
+	{header: "when", cells: []string{"2024-03-01 10:00:00+05:30", "2024-03-01 10:00:00.500000+05:30"}, times: []float64{0, 0.5}, rate: 2},
+	{header: "when", cells: []string{"1969-12-31 23:59:59.000000001 UTC", "1970-01-01 00:00:00.000000001 UTC"}, times: []float64{1e-9, 1.000000001}, rate: 1},
+	{header: "when", cells: []string{"2024/03/01", "2024/03/02"}, times: []float64{0, 86400}, rate: 1.0 / 86400},
+	{header: "when", cells: []string{"01.02.2024 09:00", "01.02.2024 09:01"}, times: []float64{0, 60}, rate: 1.0 / 60},
+	{header: "when", cells: []string{"12/01/24", "13/01/24"}, times: []float64{0, 86400}, rate: 1.0 / 86400},
+	{header: "when", cells: []string{"1/31/2024 11:59:59 PM", "2/1/2024 12:00:00 AM", "2/1/2024 1:00:00 AM"}, times: []float64{0, 1, 3601}, rate: 1},
+	{header: "when", cells: []string{"01/02/2024", "02/02/2024"}, times: []float64{0, 86400}, rate: 1.0 / 86400, order: "dmy"},
+	{header: "when", cells: []string{"01/02/2024", "02/02/2024"}, times: []float64{0, 31 * 86400}, rate: 1.0 / (31 * 86400), order: "mdy"},
+	{header: "when", cells: []string{"01-Mar-2024 10:00:00", "01-Mar-2024 10:00:02"}, times: []float64{0, 2}, rate: 0.5},
+	{header: "when", cells: []string{`"March 1, 2024"`, `"March 2, 2024"`}, times: []float64{0, 86400}, rate: 1.0 / 86400},
+	{header: "when", cells: []string{"20240301T100000", "20240301T100001"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{`"10:00:00,25"`, `"10:00:00,50"`}, times: []float64{36000.25, 36000.5}, rate: 4},
+	{header: "when", cells: []string{"99:59:59", "100:00:00"}, times: []float64{359999, 360000}, rate: 1},
+	{header: "when", cells: []string{"0:59.9", "1:00.0"}, times: []float64{59.9, 60}, rate: 10},
+	{header: "Date,Time", cells: []string{"2024-03-01,23:59:59.5", "2024-03-02,00:00:00.0"}, times: []float64{0.5, 1}, rate: 2},
+}
+
+func timeTable(header string, cells []string) string {
+	return header + ",a\n" + strings.Join(cells, ",1.5\n") + ",1.5\n"
+}
+
+func TestTimesAreKeptExactlyAndGiveTheRate(t *testing.T) {
+	for _, c := range timeCases {
+		t.Run(c.cells[0], func(t *testing.T) {
+			text := timeTable(c.header, c.cells)
+			s := readCSV(t, text, csvfile.Options{DateOrder: c.order})
+			require.True(t, s.Timed)
+			var want []float64
+			for _, time := range c.times {
+				want = append(want, time, 1.5)
+			}
+			requireSame(t, want, s.samples)
+			assert.InEpsilon(t, c.rate, s.Rate, 1e-8)
+			assert.Empty(t, s.warnings)
+			assert.Equal(t, []string{replace(c.header, ",", " "), "a"}, signalfile.Names(s.Format))
+			assert.Equal(t, text, writeCSV(t, s, signalfile.WriteOptions{}))
+			requireSame(t, want, readCSV(t, writeCSV(t, s, signalfile.WriteOptions{PlainCSV: true}), csvfile.Options{}).samples)
+		})
+	}
+}
+
+func TestTheUnitsRowGivesTheTimeUnit(t *testing.T) {
+	assert.Equal(t, 100.0, readCSV(t, "time,a\nms,V\n0,1\n10,2\n", csvfile.Options{}).Rate)
+	assert.Equal(t, 1e5, readCSV(t, "time,a\nms,V\n0,1\n10,2\n", csvfile.Options{TimeUnit: "us"}).Rate)
+}
+
+func TestMeasurementsAreNotTakenForTime(t *testing.T) {
+	for _, text := range []string{
+		"T,p\n21.5,1\n21.5,2\n21.6,1\n",
+		"load,response_time\n3,0.5\n1,0.7\n2,0.4\n1,0.9\n2,0.3\n",
+		"1\n2\n3\n4\n",
+	} {
+		s := readCSV(t, text, csvfile.Options{})
+		assert.False(t, s.Timed, text)
+		assert.Contains(t, s.warnings, "--rate or --time-column")
+	}
+	assert.False(t, readCSV(t, clean, csvfile.Options{TimeColumn: "none"}).Timed)
+}
+
+func TestSummerTimeKeepsTheInstant(t *testing.T) {
+	s := readCSV(t, timeTable("time", []string{"2024-03-31T01:59:00+01:00", "2024-03-31T03:00:00+02:00"}), csvfile.Options{})
+	requireSame(t, []float64{0, 1.5, 60, 1.5}, s.samples)
+	assert.Contains(t, s.warnings, "line 3: the offset from UTC changes")
+	assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{}), "2024-03-31T02:00:00+01:00")
+}
+
+// Each row is sent only when the one before has come out, so a reader or a
+// writer that waited for more would deadlock.
+func TestLiveRowsPassOneByOne(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		in, logger := io.Pipe()
+		go func() { fmt.Fprint(logger, "t,a\r\n0,1\r\n1,2\r\n") }()
+		r, err := signalfile.NewReader(in, signalfile.ReadOptions{})
+		require.NoError(t, err)
+		require.Equal(t, codec.Table, r.Format().Encoding)
+		buf := make([]float64, 1000)
+		n, err := r.Read(buf)
+		require.NoError(t, err)
+		require.Equal(t, []float64{0, 1, 1, 2}, buf[:n])
+
+		var out strings.Builder
+		w, err := signalfile.NewWriter(&out, signalfile.CSV, r.Format(), signalfile.WriteOptions{})
+		require.NoError(t, err)
+		for i := 2; i < 5; i++ {
+			go func() { fmt.Fprintf(logger, "%d,7\r\n", i) }()
+			n, err = r.Read(buf)
+			require.NoError(t, err)
+			require.NoError(t, w.Write(buf[:n]))
+			require.NoError(t, w.Flush())
+			require.True(t, strings.HasSuffix(out.String(), fmt.Sprintf("\n%d,7\r\n", i)), out.String())
+		}
+		require.NoError(t, logger.Close())
+		_, err = r.Read(buf)
+		require.ErrorIs(t, err, io.EOF)
+	})
+}
+
+// longTable streams rows like a two-lead ECG's.
+func longTable(w io.Writer, rows int) error {
+	out := bufio.NewWriter(w)
+	fmt.Fprintln(out, "time_s,a_mV,b_mV")
+	for i := range rows {
+		fmt.Fprintf(out, "%.5f,%.3f,%.3f\n", float64(i)/360, float64(i*i%401-200)/200, float64(i%97-30)/200)
+	}
+	return out.Flush()
+}
+
+func TestRowsCostNoAllocation(t *testing.T) {
+	var text strings.Builder
+	require.NoError(t, longTable(&text, 30000))
+	r, err := signalfile.NewReader(strings.NewReader(text.String()), signalfile.ReadOptions{})
+	require.NoError(t, err)
+	assert.Equal(t, 360.0, r.Format().Rate)
+	w, err := signalfile.NewWriter(io.Discard, signalfile.CSV, r.Format(), signalfile.WriteOptions{})
+	require.NoError(t, err)
+	buf := make([]float64, 3*4000)
+	assert.Zero(t, testing.AllocsPerRun(6, func() {
+		n, _ := r.Read(buf)
+		if n != len(buf) || w.Write(buf) != nil {
+			t.Error("the table did not pass through")
+		}
+	}))
+}
+
+func TestACounterIsKeptExactlyButGivesNoRate(t *testing.T) {
+	s := readCSV(t, "'sample #','MLII'\n0,995\n1,996\n", csvfile.Options{})
+	assert.True(t, s.Timed)
+	assert.Contains(t, s.warnings, `"sample #" does not show a sample rate`)
+}
+
+func TestNamesAreFoundAboveSeveralRowsOfUnits(t *testing.T) {
+	logger := "TOA5,Station,CR1000,12\nTIMESTAMP,BattV,Temp\nTS,Volts,Deg C\n,Min,Avg\n2024-01-01 00:00:00,12.5,3\n2024-01-01 00:10:00,12.5,3\n"
+	assert.Equal(t, []string{"TIMESTAMP", "BattV", "Temp"}, signalfile.Names(readCSV(t, logger, csvfile.Options{}).Format))
+	scope := "x-axis,1,2\nsecond,Volt,Volt\n-1.0E-03,+1.2E-02,+3.0E-01\n-9.0E-04,+1.3E-02,+3.0E-01\n"
+	assert.Equal(t, []string{"x-axis", "1", "2"}, signalfile.Names(readCSV(t, scope, csvfile.Options{}).Format))
+}

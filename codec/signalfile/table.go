@@ -1,0 +1,87 @@
+package signalfile
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
+	"github.com/nutc/nutc/codec/signalfile/internal/stream"
+)
+
+func (r *Reader) openCSV(o ReadOptions) error {
+	table, err := csvfile.NewReader(r.in, o.CSV, o.Warn)
+	if err != nil {
+		return err
+	}
+	l := &table.Layout
+	r.format = codec.Format{Rate: cmp.Or(o.Rate, table.Rate, 1), Channels: len(l.Columns), Encoding: codec.Table, Timed: l.Time != 0}
+	r.origin.table, r.samples = l, table
+	switch warn := stream.Warner(o.Warn); {
+	case o.Rate != 0 || table.Rate != 0:
+	case r.format.Timed:
+		warn.Warnf("column %q does not show a sample rate, so that is taken as one row a second; --rate gives another", l.Names()[0])
+	default:
+		warn.Warnf("the table has no time column, so its sample rate is taken as one row a second; --rate or --time-column gives another")
+	}
+	return nil
+}
+
+func (w *Writer) startCSV(o WriteOptions) error {
+	layout := w.origin.table
+	var clock *clock
+	switch {
+	case w.format.Encoding != codec.Table:
+		layout = csvfile.NewLayout(append([]string{"time_s"}, Names(w.format)...), true)
+		clock = newClock(w.format)
+		layout.Columns[0] = csvfile.Style{MinDecimals: clock.decimals, Decimals: clock.decimals}
+		for i := 1; i < len(layout.Columns) && w.format.Encoding != codec.Float; i++ {
+			layout.Columns[i].Decimals = 0
+		}
+		w.warnOfAllTags("CSV")
+	case layout == nil:
+		layout = csvfile.NewLayout(Names(w.format), w.format.Timed)
+	case o.PlainCSV:
+		layout = layout.Plain()
+	}
+	if extension(o.Path) == "tsv" && layout.Delimiter != '\t' {
+		layout = layout.WithDelimiter('\t')
+	}
+	table, err := csvfile.NewWriter(w.out, layout, w.warn)
+	if w.sink = table; clock != nil {
+		clock.sink, w.sink = table, clock
+	}
+	return err
+}
+
+// A clock puts the time in front of each frame, so that a table made from
+// audio keeps its sample rate.
+type clock struct {
+	sink
+	channels int
+	rate     float64
+	decimals int
+	scale    float64 // 10^decimals
+	frame    int64
+	buf      []float64
+}
+
+// newClock takes the decimals that make the period exact, or that give it three digits.
+func newClock(f codec.Format) *clock {
+	c := &clock{channels: f.Channels, rate: f.Rate, scale: 1}
+	for period := 1 / f.Rate; period < 100 && period != math.Trunc(period) && c.decimals < 15; period = c.scale / f.Rate {
+		c.decimals++
+		c.scale *= 10
+	}
+	return c
+}
+
+func (c *clock) Write(samples []float64) error {
+	c.buf = c.buf[:0]
+	for frame := range slices.Chunk(samples, c.channels) {
+		c.buf = append(append(c.buf, math.Round(float64(c.frame)*c.scale/c.rate)/c.scale), frame...)
+		c.frame++
+	}
+	return c.sink.Write(c.buf)
+}
