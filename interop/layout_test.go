@@ -2,7 +2,6 @@ package interop
 
 import (
 	"os/exec"
-	"slices"
 	"strings"
 	"testing"
 
@@ -23,9 +22,15 @@ func goList(t *testing.T, args ...string) []string {
 }
 
 func TestImportsPointOneWay(t *testing.T) {
-	layers := []string{"cmd", "interop", "internal", "codec/remote", "codec", "proto", "adpcm", "predictor", "bitstream"}
-	layerOf := func(path string) int {
-		return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(path+"/", module+layer+"/") })
+	layers := []string{"cmd", "interop", "internal", "codec/remote", "codec", "proto", "adpcm", "predictor", "bitstream", "internal/durable"}
+	layerOf := func(path string) int { // the layer of the nearest folder that has one
+		found := -1
+		for i, layer := range layers {
+			if strings.HasPrefix(path+"/", module+layer+"/") && (found < 0 || len(layer) > len(layers[found])) {
+				found = i
+			}
+		}
+		return found
 	}
 	for _, line := range goList(t, "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...") {
 		importer, imports, _ := strings.Cut(line, " ")

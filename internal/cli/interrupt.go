@@ -12,11 +12,11 @@ import (
 
 // interrupts says what Ctrl-C is to do. By default it removes unfinished output
 // and ends the program.
-var interrupts struct {
+var interrupts = struct {
 	sync.Mutex
 	graceful   context.CancelFunc // gets the next signal instead, if set
 	unfinished map[string]bool
-}
+}{unfinished: map[string]bool{}}
 
 // Interruptible returns a context that the first SIGINT, SIGTERM or SIGHUP cancels,
 // so that a command can finish cleanly. A second signal ends the program.
@@ -92,15 +92,8 @@ func watchSignals() {
 	}()
 }
 
-func removeOnInterrupt(path string, remove bool) {
+func spareOnInterrupt(path string) {
 	interrupts.Lock()
 	defer interrupts.Unlock()
-	if interrupts.unfinished == nil {
-		interrupts.unfinished = map[string]bool{}
-	}
-	if remove {
-		interrupts.unfinished[path] = true
-	} else {
-		delete(interrupts.unfinished, path)
-	}
+	delete(interrupts.unfinished, path)
 }

@@ -1,37 +1,42 @@
 package cli
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/term"
+
+	"github.com/nutc/nutc/internal/durable"
 )
 
 // Pipe is the name of standard input or output.
 const Pipe = "-"
 
-// An Output is a file that appears whole or not at all. It is written under a
-// temporary name, and takes its own at [Output.Commit]. Standard output and
-// devices are written directly.
+// An Output is a [durable.File] that an interrupt removes, or else standard output
+// or a device, which are written directly.
 type Output struct {
 	*os.File
-	path      string // the final name, or empty if File has it already
-	replaces  bool   // a file had the name when this was created
-	committed bool
+	draft *durable.File // nil if written directly
+	path  string
 }
 
 // Create starts an output. It refuses to replace a file unless told to, and ever
-// to replace one of the command's inputs. Defer [Output.Discard] on the result.
+// to replace one of the command's inputs. Nobody may read it who may not read
+// those. Defer [Output.Discard] on the result.
 func Create(path string, replace bool, inputs ...string) (*Output, error) {
+	return create(path, replace, inputs, durable.Create)
+}
+
+func create(path string, replace bool, inputs []string, start func(string, durable.Options) (*durable.File, error)) (*Output, error) {
 	if path == Pipe {
 		return &Output{File: os.Stdout}, nil
 	}
-	mode, replaces := fs.FileMode(0o666), false
+	options, models := durable.Options{}, statAll(inputs)
 	if existing, err := os.Stat(path); err == nil {
 		switch {
 		case existing.IsDir():
@@ -39,44 +44,67 @@ func Create(path string, replace bool, inputs ...string) (*Output, error) {
 		case !existing.Mode().IsRegular():
 			device, err := os.OpenFile(path, os.O_WRONLY, 0)
 			return &Output{File: device}, err
-		case isAmong(existing, inputs):
-			return nil, fmt.Errorf("%s is the input too: name another output with -o", path)
+		case isAmong(existing, models):
+			return nil, errIsInput(path)
 		case !replace:
 			return nil, ErrExists(path)
 		}
 		if path, err = filepath.EvalSymlinks(path); err != nil {
 			return nil, err
 		}
-		mode, replaces = existing.Mode().Perm(), true
+		options.Replace, models = true, append(models, existing)
 	}
-	temporary := filepath.Join(filepath.Dir(path), ".nutc-"+rand.Text()[:10]+".tmp")
-	removeOnInterrupt(temporary, true)
-	file, err := os.OpenFile(temporary, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
+	access := accessLike(models)
+	options.Mode = access.initial()
+
+	interrupts.Lock() // so that none comes between making the draft and listing it
+	defer interrupts.Unlock()
+	draft, err := start(path, options)
 	if err != nil {
-		return nil, fmt.Errorf("cannot create %s: %w", path, errors.Unwrap(err))
+		return nil, err
 	}
-	return &Output{File: file, path: path, replaces: replaces}, nil
+	interrupts.unfinished[draft.Name()] = true
+	access.admitGroup(draft.File)
+	return &Output{File: draft.File, draft: draft, path: path}, nil
 }
 
-// ErrExists returns the error for an output that would replace a file.
-func ErrExists(path string) error { return fmt.Errorf("%s exists: use -f to replace it", path) }
+// ErrExists returns the error for an output that would replace a file. It is an
+// [fs.ErrExist].
+func ErrExists(path string) error { return existsError(path) }
 
-func isAmong(file fs.FileInfo, paths []string) bool {
+type existsError string
+
+func (e existsError) Error() string {
+	return string(e) + " exists: use -f to replace it, or -o to name another output"
+}
+
+func (existsError) Unwrap() error { return fs.ErrExist }
+
+func errIsInput(path string) error {
+	return fmt.Errorf("%s is the input too: name another output with -o", path)
+}
+
+// statAll describes those of some inputs that exist.
+func statAll(paths []string) (files []fs.FileInfo) {
 	for _, path := range paths {
-		other, err := os.Stat(path)
+		file, err := os.Stat(path)
 		if path == Pipe {
-			other, err = os.Stdin.Stat()
+			file, err = os.Stdin.Stat()
 		}
-		if err == nil && os.SameFile(file, other) {
-			return true
+		if err == nil {
+			files = append(files, file)
 		}
 	}
-	return false
+	return files
+}
+
+func isAmong(file fs.FileInfo, others []fs.FileInfo) bool {
+	return slices.ContainsFunc(others, func(other fs.FileInfo) bool { return os.SameFile(file, other) })
 }
 
 // RefuseTerminal fails if binary data would land on the user's screen.
 func (o *Output) RefuseTerminal() error {
-	if o.path == "" && isTerminal(o.File) {
+	if o.draft == nil && isTerminal(o.File) {
 		return Usage(errors.New("the output is a terminal: name a file with -o, or use a pipe"))
 	}
 	return nil
@@ -86,37 +114,22 @@ func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
 // Commit closes the output and gives it its name.
 func (o *Output) Commit() error {
-	if o.replaces { // or a power cut could lose both the old file and the new
-		if err := o.Sync(); err != nil {
-			return err
-		}
+	if o.draft == nil {
+		return o.Close()
 	}
-	if err := o.Close(); err != nil || o.path == "" {
-		return err
+	err := o.draft.Commit()
+	if errors.Is(err, fs.ErrExist) {
+		return ErrExists(o.path)
 	}
-	// Unlike a rename, a link fails if the name has been taken in the meantime.
-	// Not every file system has links.
-	if !o.replaces {
-		switch err := os.Link(o.Name(), o.path); {
-		case err == nil:
-			o.Discard()
-			return nil
-		case errors.Is(err, fs.ErrExist):
-			return ErrExists(o.path)
-		}
-	}
-	err := os.Rename(o.Name(), o.path)
-	o.committed = err == nil
 	return err
 }
 
 // Discard removes what was written, unless it has been committed.
 func (o *Output) Discard() {
-	if o.path != "" && !o.committed {
-		_ = o.Close() // it may be closed already
-		_ = os.Remove(o.Name())
+	if o.draft != nil {
+		o.draft.Discard()
+		spareOnInterrupt(o.Name())
 	}
-	removeOnInterrupt(o.Name(), false)
 }
 
 // OutputName returns the output that a command writes: the one named, or else
@@ -134,7 +147,7 @@ func OutputName(named, input, extension string) string {
 
 // ReportTo returns where a JSON report goes: standard output, unless the data does.
 func ReportTo(output string) *os.File {
-	if stdout, err := os.Stdout.Stat(); output == Pipe || err == nil && output != os.DevNull && isAmong(stdout, []string{output}) {
+	if stdout, err := os.Stdout.Stat(); output == Pipe || err == nil && output != os.DevNull && isAmong(stdout, statAll([]string{output})) {
 		return os.Stderr
 	}
 	return os.Stdout

@@ -1,20 +1,16 @@
-// Package durable writes files that outlast a crash or a power failure, for output
-// whose only other copy is about to be dropped.
 package durable
 
 import (
 	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
-	"syscall"
 )
 
-// Publish creates a file that appears whole, and synced, or not at all.
+// Publish creates a synced file in one call, for output whose only other copy is
+// about to be dropped.
 //
 // It may be repeated after a crash at any point, but not run twice at once for a
 // path. It clears away what the last run left, and a file that is already there
@@ -25,54 +21,23 @@ func Publish(path string, replace bool, write func(*os.File) error) error {
 	if err := os.Remove(draft); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	file, err := os.OpenFile(draft, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := Create(path, Options{Replace: replace, Draft: draft, Sync: true})
 	if err != nil {
 		return err
 	}
-	defer os.Remove(draft) //nolint:errcheck // it is gone if it was renamed
-	if err = write(file); err == nil {
-		err = file.Sync()
-	}
-	if err = errors.Join(err, file.Close()); err == nil {
-		err = name(draft, path, replace)
-	}
-	if err != nil {
+	defer file.Discard()
+	if err := write(file.File); err != nil {
 		return err
 	}
-	return syncNames(filepath.Dir(path))
+	if err = file.Commit(); errors.Is(err, fs.ErrExist) && isRegular(path) && sameBytes(draft, path) {
+		return SyncFolder(filepath.Dir(path))
+	}
+	return err
 }
 
-// syncNames saves a folder's entries, which syncing their files does not.
-func syncNames(dir string) error {
-	if runtime.GOOS == "windows" { // it has no way to
-		return nil
-	}
-	folder, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	defer folder.Close() //nolint:errcheck // it is only read
-	if err := folder.Sync(); !errors.Is(err, syscall.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
-		return err
-	}
-	return nil
-}
-
-func name(draft, path string, replace bool) error {
-	// Unlike a rename, a link fails if the name is taken. Not every file system has links.
-	if !replace && os.Link(draft, path) == nil {
-		return nil
-	}
-	existing, err := os.Lstat(path)
-	switch {
-	case replace || errors.Is(err, fs.ErrNotExist):
-		return os.Rename(draft, path)
-	case err != nil:
-		return err
-	case existing.Mode().IsRegular() && sameBytes(draft, path):
-		return nil
-	}
-	return fmt.Errorf("%s: %w", filepath.Base(path), fs.ErrExist)
+func isRegular(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && info.Mode().IsRegular()
 }
 
 func sameBytes(a, b string) bool {
