@@ -1,11 +1,9 @@
 package interop
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"os/exec"
@@ -20,7 +18,6 @@ import (
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/g726file"
 	"github.com/nutc/nutc/internal/dev/shared"
 )
 
@@ -86,23 +83,24 @@ func TestG726MatchesTheITUSequences(t *testing.T) {
 // Each variant is encoded by both programs, and each file is decoded by both.
 func TestG726FilesCrossWithFFmpeg(t *testing.T) {
 	source := shared.Path(t, "corpus/speech8k/itu-p501-en.wav")
-	format, speech := g726Signal(t, source)
+	format, speech := g726Signal(t, source, signalfile.ReadOptions{})
 	dir := t.TempDir()
-	files := map[string]g726file.Options{}
+	files := map[string]signalfile.ReadOptions{}
 	encode := []string{"-i", source}
 	var inputs, outputs []string
-	for kind, encoder := range map[g726file.Kind]string{g726file.BigEndian: "g726", g726file.LittleEndian: "g726le", g726file.WAV: "g726"} {
+	for kind, encoder := range map[signalfile.Kind]string{signalfile.G726: "g726", signalfile.G726LE: "g726le", signalfile.G726WAV: "g726"} {
+		muxer := kind.Extension()[1:]
 		for bits := adpcm.MinBits; bits <= adpcm.MaxBits; bits++ {
-			o := g726file.Options{Kind: kind, Bits: bits, Dialect: g726file.FFmpeg}
+			o := signalfile.ReadOptions{Codes: kind, G726: signalfile.G726Options{Bits: bits, Dialect: "ffmpeg"}}
 			ours := filepath.Join(dir, fmt.Sprintf("%d.%s", bits, kind))
 			theirs, width := ours+".ffmpeg", []string{"-code_size", strconv.Itoa(bits)}
-			writeG726(t, ours, format, o, speech)
-			encode = append(append(encode, width...), "-c:a", encoder, "-f", string(kind), theirs)
-			if kind == g726file.WAV { // the header tells both the width and the dialect
-				o, width = g726file.Options{Kind: kind}, nil
+			writeG726(t, ours, kind, format, o.G726, speech)
+			encode = append(append(encode, width...), "-c:a", encoder, "-f", muxer, theirs)
+			if kind == signalfile.G726WAV { // the header tells both the width and the dialect
+				o, width = signalfile.ReadOptions{}, nil
 			}
 			for _, path := range []string{ours, theirs} {
-				inputs = append(append(inputs, width...), "-f", string(kind), "-i", path)
+				inputs = append(append(inputs, width...), "-f", muxer, "-i", path)
 				outputs = append(outputs, "-map", strconv.Itoa(len(files)), path+".played.wav")
 				files[path] = o
 			}
@@ -114,8 +112,8 @@ func TestG726FilesCrossWithFFmpeg(t *testing.T) {
 	}
 
 	for path, o := range files {
-		decoded := readG726(t, path, o)
-		_, played := g726Signal(t, path+".played.wav")
+		_, decoded := g726Signal(t, path, o)
+		_, played := g726Signal(t, path+".played.wav", signalfile.ReadOptions{})
 		require.Len(t, decoded, len(speech), path)
 		assert.True(t, slices.Equal(decoded, played), "the decoders differ on %s", path)
 		var signal, noise float64
@@ -126,41 +124,20 @@ func TestG726FilesCrossWithFFmpeg(t *testing.T) {
 	}
 }
 
-func g726Signal(t *testing.T, path string) (codec.Format, []float64) {
+func g726Signal(t *testing.T, path string, o signalfile.ReadOptions) (codec.Format, []float64) {
 	t.Helper()
-	wav, err := os.ReadFile(path)
-	require.NoError(t, err)
-	r, err := signalfile.NewReader(bytes.NewReader(wav), signalfile.ReadOptions{})
+	r, err := signalfile.Open(path, o)
 	require.NoError(t, err)
 	samples, err := r.ReadAll()
-	require.NoError(t, err)
+	require.NoError(t, errors.Join(err, r.Close()))
 	return r.Format(), samples
 }
 
-func writeG726(t *testing.T, path string, f codec.Format, o g726file.Options, samples []float64) {
+func writeG726(t *testing.T, path string, kind signalfile.Kind, f codec.Format, o signalfile.G726Options, samples []float64) {
 	t.Helper()
 	file, err := os.Create(path)
 	require.NoError(t, err)
-	w, err := g726file.NewWriter(file, f, o)
+	w, err := signalfile.NewWriter(file, kind, f, signalfile.WriteOptions{G726: o})
 	require.NoError(t, err)
 	require.NoError(t, errors.Join(w.Write(samples), w.Close(), file.Close()))
-}
-
-func readG726(t *testing.T, path string, o g726file.Options) []float64 {
-	t.Helper()
-	file, err := os.ReadFile(path)
-	require.NoError(t, err)
-	in, err := g726file.NewInput(bytes.NewReader(file))
-	require.NoError(t, err)
-	r, err := g726file.NewReader(in, o)
-	require.NoError(t, err)
-	var samples []float64
-	for buffer := make([]float64, 4096); ; {
-		n, err := r.Read(buffer)
-		if errors.Is(err, io.EOF) {
-			return samples
-		}
-		require.NoError(t, err)
-		samples = append(samples, buffer[:n]...)
-	}
 }

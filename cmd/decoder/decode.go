@@ -55,7 +55,7 @@ func (c *decodeCommand) Run() error {
 	format := source.Format()
 	cli.Confine(c.Threads, format.Channels)
 	path := cli.OutputName(c.Output, c.In, signalfile.KindOf(format).Extension())
-	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{Frames: source.Frames(), Raw: c.Raw, PlainCSV: c.PlainCSV, WholeBytes: c.WholeBytes}, c.In)
+	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{Frames: source.Frames(), Start: c.Start.Frames(format.Rate), Raw: c.Raw, PlainCSV: c.PlainCSV, WholeBytes: c.WholeBytes}, c.In)
 	if err != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/g726file"
 	"github.com/nutc/nutc/internal/cli"
 )
 
@@ -31,9 +30,6 @@ type sink interface {
 }
 
 func (c *encodeCommand) Run() error {
-	if kind, known := g726file.KindOfPath(c.In); known && kind != g726file.WAV && c.Raw == "" {
-		return fmt.Errorf("%s is already encoded, as G.726: `decoder` turns it back into a signal", c.In)
-	}
 	in, err := cli.OpenSignal(c.In, &c.InputFlags)
 	if err != nil {
 		return err
@@ -79,7 +75,7 @@ func (c *encodeCommand) Run() error {
 
 func (c *encodeCommand) newSink(out *cli.Output, path string, f codec.Format, o codec.Options) (sink, error) {
 	if o.Mode == codec.G726 {
-		if err := g726file.Check(f); err != nil {
+		if err := checkG726(f); err != nil {
 			return nil, cli.In(c.In, err)
 		}
 	}
@@ -94,10 +90,8 @@ func (c *encodeCommand) newSink(out *cli.Output, path string, f codec.Format, o 
 		return nil, cli.Usage(fmt.Errorf("%s would not be what its name says: end the output's name in .nutc", path))
 	case kind == "":
 		return codec.NewEncoder(out, f, o)
-	case kind == g726file.WAV && o.Mode != codec.G726:
-		return nil, cli.Usage(fmt.Errorf("only --mode g726 can be stored in a WAV file: end the output's name in .nutc, not %s", path))
 	default:
-		return newG726Sink(out, f, o, g726file.Options{Kind: kind, Dialect: c.Dialect})
+		return c.newG726Sink(out, path, kind, f, o)
 	}
 }
 

@@ -15,7 +15,6 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
 )
 
@@ -124,7 +123,7 @@ func TestConversionsAreExactOrSaySo(t *testing.T) {
 	floats := codec.Format{Rate: 8000, Channels: 1, Encoding: codec.Float, Bits: 32}
 	slow := integers(1, 16)
 	slow.Rate = 2.5
-	table := readCSV(t, clean, csvfile.Options{})
+	table := readCSV(t, clean, signalfile.CSVOptions{})
 	for _, c := range []struct {
 		name     string
 		from     codec.Format
@@ -161,7 +160,7 @@ func TestAudioKeepsItsRateInCSV(t *testing.T) {
 	for _, rate := range []float64{0.5, 360, 8000, 11025, 44100, 192000} {
 		f := integers(1, 16)
 		f.Rate = rate
-		assert.Equal(t, rate, readCSV(t, writeCSV(t, tone(f, 2100), signalfile.WriteOptions{}), csvfile.Options{}).Rate)
+		assert.Equal(t, rate, readCSV(t, writeCSV(t, tone(f, 2100), signalfile.WriteOptions{}), signalfile.CSVOptions{}).Rate)
 	}
 }
 
@@ -203,7 +202,7 @@ func TestLossyMuLawComesBackAsPCM(t *testing.T) {
 
 func TestForeignMetadataIsLeftOutWithAWarning(t *testing.T) {
 	s := tone(integers(1, 16), 4)
-	for _, metadata := range []string{`{"site":4}`, "\xa0\x22\x7f", "\xa8\xff", string(readCSV(t, clean, csvfile.Options{}).Metadata)} {
+	for _, metadata := range []string{`{"site":4}`, "\xa0\x22\x7f", "\xa8\xff", string(readCSV(t, clean, signalfile.CSVOptions{}).Metadata)} {
 		s.Metadata = []byte(metadata)
 		file, warnings := write(t, signalfile.KindOf(s.Format), s)
 		assert.True(t, strings.HasPrefix(string(file), "RIFF"))

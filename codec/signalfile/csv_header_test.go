@@ -10,7 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
 )
 
 // fractions returns 200 rows of values from 0 to 1.
@@ -26,7 +25,7 @@ func fractions(columns int) string {
 	return text.String()
 }
 
-func readUntimed(t *testing.T, text string, o csvfile.Options) signal {
+func readUntimed(t *testing.T, text string, o signalfile.CSVOptions) signal {
 	t.Helper()
 	return read(t, []byte(text), signalfile.ReadOptions{CSV: o, Rate: 1})
 }
@@ -48,15 +47,15 @@ func TestNumbersAsNamesAreReportedAndSettledEitherWay(t *testing.T) {
 		t.Run(c.above+c.labels, func(t *testing.T) {
 			names, line := strings.Split(c.labels, ","), 1+strings.Count(c.above, "\n")
 			text := c.above + c.labels + "\n" + fractions(len(names))
-			s := readUntimed(t, text, csvfile.Options{})
+			s := readUntimed(t, text, signalfile.CSVOptions{})
 			assert.Len(t, s.samples, c.rows*len(names))
 			assert.Regexp(t, fmt.Sprintf("line %d, .* is unlike", line), s.warnings)
 			assert.Contains(t, s.warnings, fmt.Sprint("--data-line ", line))
 			assert.Contains(t, s.warnings, fmt.Sprint("--data-line ", line+1))
 
-			data := readUntimed(t, text, csvfile.Options{DataLine: line})
+			data := readUntimed(t, text, signalfile.CSVOptions{DataLine: line})
 			assert.Len(t, data.samples, 201*len(names))
-			header := readUntimed(t, text, csvfile.Options{DataLine: line + 1})
+			header := readUntimed(t, text, signalfile.CSVOptions{DataLine: line + 1})
 			assert.Empty(t, data.warnings+header.warnings)
 			assert.Equal(t, text, writeCSV(t, header, signalfile.WriteOptions{}))
 			if strings.Contains(c.above, ",") {
@@ -88,7 +87,7 @@ func TestOrdinaryFirstRowsRaiseNoAlarm(t *testing.T) {
 		texts = append(texts, text)
 	}
 	for _, text := range texts {
-		s := readUntimed(t, text, csvfile.Options{})
+		s := readUntimed(t, text, signalfile.CSVOptions{})
 		require.Empty(t, s.warnings, text)
 		require.Len(t, s.samples, strings.Count(text, "\n")*s.Channels)
 	}
@@ -104,18 +103,18 @@ func TestNamesAreFoundAboveStatusRows(t *testing.T) {
 		{"time,local\ntime,x\n", "time x", ""},
 	} {
 		text := c.header + "1,2\n2,3\n3,4\n"
-		s := readUntimed(t, text, csvfile.Options{})
+		s := readUntimed(t, text, signalfile.CSVOptions{})
 		assert.Equal(t, strings.Fields(c.names), signalfile.Names(s.Format), c.header)
 		assert.Equal(t, c.names[0] == 't', s.Timed, c.header)
 		assertWarning(t, c.warning, s.warnings)
 		assert.Equal(t, text, writeCSV(t, s, signalfile.WriteOptions{}))
 	}
-	s := readUntimed(t, "time,a\nstart,ERR\n1,2\n2,3\n", csvfile.Options{DataLine: 2, BadRows: "missing"})
+	s := readUntimed(t, "time,a\nstart,ERR\n1,2\n2,3\n", signalfile.CSVOptions{DataLine: 2, BadRows: "missing"})
 	requireSame(t, []float64{nan, nan, 1, 2, 2, 3}, s.samples)
 }
 
 func TestOptionsForAnotherKindOfInputAreReported(t *testing.T) {
-	o := signalfile.ReadOptions{CSV: csvfile.Options{Delimiter: "tab", Missing: []string{"0"}}}
+	o := signalfile.ReadOptions{CSV: signalfile.CSVOptions{Delimiter: "tab", Missing: []string{"0"}}}
 	for _, kind := range []signalfile.Kind{signalfile.WAV, signalfile.FLAC} {
 		file, _ := write(t, kind, signal{Format: integers(1, 16), samples: []float64{1, 2}})
 		assertWarning(t, "ignoring --delimiter, --missing, since this input is not CSV", read(t, file, o).warnings)

@@ -17,7 +17,6 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
 )
 
 const (
@@ -47,7 +46,7 @@ func quoteAll(text string) string {
 	return `"` + strings.TrimSuffix(replace(text, ",", `","`, "\n", "\"\n\""), `"`)
 }
 
-func readCSV(t testing.TB, text string, o csvfile.Options) signal {
+func readCSV(t testing.TB, text string, o signalfile.CSVOptions) signal {
 	t.Helper()
 	return read(t, []byte(text), signalfile.ReadOptions{CSV: o})
 }
@@ -130,10 +129,10 @@ func TestCSVFormsGiveTheSameNumbers(t *testing.T) {
 				if !form.respelled {
 					assert.Equal(t, form.text, back)
 				}
-				requireSame(t, cleanSamples, readCSV(t, back, csvfile.Options{}).samples)
+				requireSame(t, cleanSamples, readCSV(t, back, signalfile.CSVOptions{}).samples)
 				plain := writeCSV(t, s, signalfile.WriteOptions{PlainCSV: true})
 				assert.Equal(t, strings.Join(names, ","), strings.Split(plain, "\n")[0])
-				requireSame(t, cleanSamples, readCSV(t, plain, csvfile.Options{Delimiter: ",", Decimal: ".", DataLine: 2}).samples)
+				requireSame(t, cleanSamples, readCSV(t, plain, signalfile.CSVOptions{Delimiter: ",", Decimal: ".", DataLine: 2}).samples)
 			})
 		}
 	}
@@ -143,7 +142,7 @@ func TestCSVFormsGiveTheSameNumbers(t *testing.T) {
 // back says otherwise.
 var csvCases = []struct {
 	name, text string
-	options    csvfile.Options
+	options    signalfile.CSVOptions
 	samples    []float64
 	warning    string
 	back       string
@@ -154,37 +153,37 @@ var csvCases = []struct {
 	{name: "missing first row", text: "a,b\nNA,NA\n1,2\n", samples: []float64{nan, nan, 1, 2}},
 	{name: "missing time", text: "t,a\n0,1\n,2\n2,3\n3,4\n", samples: []float64{0, 1, nan, 2, 2, 3, 3, 4}},
 	{name: "empty column", text: "t,a,b\n0,1,\n1,2,\n", samples: []float64{0, 1, nan, 1, 2, nan}},
-	{name: "sentinel", text: "t,a\n0,-9999\n1,2\n", options: csvfile.Options{Missing: []string{"-9999"}}, samples: []float64{0, nan, 1, 2}},
+	{name: "sentinel", text: "t,a\n0,-9999\n1,2\n", options: signalfile.CSVOptions{Missing: []string{"-9999"}}, samples: []float64{0, nan, 1, 2}},
 	{name: "infinity", text: "t,a\n0,inf\n1,-inf\n", samples: []float64{0, math.Inf(1), 1, math.Inf(-1)}},
 	{name: "minus zero", text: "t,a\n0,-0.00\n1,0.00\n", samples: []float64{0, math.Copysign(0, -1), 1, 0}},
 	{name: "row of empty cells", text: "a,b\n1,2\n,\n3,4\n", samples: []float64{1, 2, nan, nan, 3, 4}, warning: "line 3: rows of empty cells", back: "a,b\n1,2\nNaN,NaN\n3,4\n"},
-	{name: "row of empty cells, skipped", text: "a,b\n1,2\n,\n3,4\n", options: csvfile.Options{BlankRows: "skip"}, samples: []float64{1, 2, 3, 4}, back: "a,b\n1,2\n3,4\n"},
+	{name: "row of empty cells, skipped", text: "a,b\n1,2\n,\n3,4\n", options: signalfile.CSVOptions{BlankRows: "skip"}, samples: []float64{1, 2, 3, 4}, back: "a,b\n1,2\n3,4\n"},
 	{name: "rows of empty cells at the end", text: "a,b\n1,2\n,\n,\n", samples: []float64{1, 2}, warning: "line 3: rows of empty cells at the end", back: "a,b\n1,2\n"},
 	{name: "oscilloscope", text: "X,CH1,Start,Increment,\nSequence,Volt,-6e-03,1e-05\n0,2.00e-02,\n1,4.00e-02,\n", samples: []float64{0, 0.02, 1, 0.04}},
 	{name: "fewer names than columns", text: "a,b\n5,5,1,25\n4,6,1,75\n", samples: []float64{5, 5, 1, 25, 4, 6, 1, 75}, warning: "line 1 has 2 cells and the rows have 4"},
 	{name: "header with numbers", text: "nm,400.5\n5,1\n4,2\n", samples: []float64{5, 1, 4, 2}},
 	{name: "blank in one column", text: "a\n1\n\n3\n\n", samples: []float64{1, 3}, warning: "line 3: blank lines are left out; --blank-rows", back: "a\n1\n3\n"},
-	{name: "blank in one column, missing", text: "a\n1\n\n3\n", options: csvfile.Options{BlankRows: "missing"}, samples: []float64{1, nan, 3}, back: "a\n1\nNaN\n3\n"},
+	{name: "blank in one column, missing", text: "a\n1\n\n3\n", options: signalfile.CSVOptions{BlankRows: "missing"}, samples: []float64{1, nan, 3}, back: "a\n1\nNaN\n3\n"},
 	{name: "pandas' missing in one column", text: "a\n1\n\"\"\n3\n", samples: []float64{1, nan, 3}, back: "a\n1\nNaN\n3\n"},
 	{name: "pandas' numbered header", text: ",0,1\n0,0.5,1.5\n1,0.7,1.7\n2,0.1,1.1\n", samples: []float64{0, 0.5, 1.5, 1, 0.7, 1.7, 2, 0.1, 1.1}, warning: "--data-line 1"},
 	{name: "numbered channels", text: "time,1,2\n0,5,6\n1,7,8\n", samples: []float64{0, 5, 6, 1, 7, 8}},
-	{name: "data line", text: "50,60\n0.5,1\n0.2,2\n", options: csvfile.Options{DataLine: 2}, samples: []float64{0.5, 1, 0.2, 2}},
+	{name: "data line", text: "50,60\n0.5,1\n0.2,2\n", options: signalfile.CSVOptions{DataLine: 2}, samples: []float64{0.5, 1, 0.2, 2}},
 	{name: "joined a serial port midway", text: "7\n1.5,2\n1.2,3\n1.1,3\n", samples: []float64{1.5, 2, 1.2, 3, 1.1, 3}, warning: "line 1 does not match"},
 	{name: "one column of decimal commas", text: "-0,145\n1,250\n", samples: []float64{-0.145, 1.25}},
 	{name: "one name over commas", text: "volts\n1,5\n2,5\n", samples: []float64{1.5, 2.5}, warning: "--delimiter comma"},
 	{name: "two columns of integers", text: "512,498\n510,499\n", samples: []float64{512, 498, 510, 499}, warning: "--delimiter none"},
-	{name: "the same, settled", text: "512,498\n510,499\n", options: csvfile.Options{Decimal: "comma"}, samples: []float64{512.498, 510.499}},
-	{name: "thousands, settled", text: "t;a\n0;1.234\n1;1.235\n", options: csvfile.Options{Decimal: "comma"}, samples: []float64{0, 1234, 1, 1235}, back: "t;a\n0;1234\n1;1235\n"},
-	{name: "text column left out", text: "t,note,a\n0,ok,1\n1,\"a,\nb\",2\n", options: csvfile.Options{SkipColumns: []string{"note"}}, samples: []float64{0, 1, 1, 2}, back: "t,a\n0,1\n1,2\n"},
-	{name: "bad rows left out", text: "t,a\n0,1\n1,ERR\n2,3\n3,4\nTotal,8\n", options: csvfile.Options{BadRows: "skip"}, samples: []float64{0, 1, 2, 3, 3, 4}, warning: "in all, 2 rows", back: "t,a\n0,1\n2,3\n3,4\n"},
-	{name: "bad cells missing", text: "t,a\n0,1\n1,ERR\n2\n3,4\n4,5\n", options: csvfile.Options{BadRows: "missing"}, samples: []float64{0, 1, 1, nan, 2, nan, 3, 4, 4, 5}, warning: "line 3", back: "t,a\n0,1\n1,\n2,\n3,4\n4,5\n"},
+	{name: "the same, settled", text: "512,498\n510,499\n", options: signalfile.CSVOptions{Decimal: "comma"}, samples: []float64{512.498, 510.499}},
+	{name: "thousands, settled", text: "t;a\n0;1.234\n1;1.235\n", options: signalfile.CSVOptions{Decimal: "comma"}, samples: []float64{0, 1234, 1, 1235}, back: "t;a\n0;1234\n1;1235\n"},
+	{name: "text column left out", text: "t,note,a\n0,ok,1\n1,\"a,\nb\",2\n", options: signalfile.CSVOptions{SkipColumns: []string{"note"}}, samples: []float64{0, 1, 1, 2}, back: "t,a\n0,1\n1,2\n"},
+	{name: "bad rows left out", text: "t,a\n0,1\n1,ERR\n2,3\n3,4\nTotal,8\n", options: signalfile.CSVOptions{BadRows: "skip"}, samples: []float64{0, 1, 2, 3, 3, 4}, warning: "in all, 2 rows", back: "t,a\n0,1\n2,3\n3,4\n"},
+	{name: "bad cells missing", text: "t,a\n0,1\n1,ERR\n2\n3,4\n4,5\n", options: signalfile.CSVOptions{BadRows: "missing"}, samples: []float64{0, 1, 1, nan, 2, nan, 3, 4, 4, 5}, warning: "line 3", back: "t,a\n0,1\n1,\n2,\n3,4\n4,5\n"},
 	{name: "power cut", text: "t,a,b\n0,1,2\n1,1,2\n2,3", samples: []float64{0, 1, 2, 1, 1, 2, 2, 3, nan}, warning: "line 4: the input ends inside", back: "t,a,b\n0,1,2\n1,1,2\n2,3,\n"},
 	{name: "NumPy's digits", text: "1.000000000000000056e-01\n-3.333333333333333148e-01\n", samples: []float64{0.1, -1.0 / 3}},
 	{name: "Python's digits", text: "a\n0.30000000000000004\n1e-05\n2.5e+20\n", samples: []float64{0.30000000000000004, 1e-5, 2.5e20}},
 	{name: "large round integer", text: "a\n1700000000123000000\n5\n", samples: []float64{1700000000123000000, 5}},
-	{name: "rounding allowed", text: "a\n1700000000123456789\n5\n", options: csvfile.Options{RoundNumbers: true}, samples: []float64{1700000000123456789, 5}, back: "a\n1700000000123456800\n5\n"},
+	{name: "rounding allowed", text: "a\n1700000000123456789\n5\n", options: signalfile.CSVOptions{RoundNumbers: true}, samples: []float64{1700000000123456789, 5}, back: "a\n1700000000123456800\n5\n"},
 	{name: "time in the middle", text: "a,Time (ms),b\n5,0,6\n4,10,7\n", samples: []float64{0, 5, 6, 10, 4, 7}},
-	{name: "time by flag", text: "a,b\n5,1\n4,2\n", options: csvfile.Options{TimeColumn: "2"}, samples: []float64{1, 5, 2, 4}},
+	{name: "time by flag", text: "a,b\n5,1\n4,2\n", options: signalfile.CSVOptions{TimeColumn: "2"}, samples: []float64{1, 5, 2, 4}},
 	{name: "formulas", text: "=1+1\nt,=cmd|'/c calc'!A0,\"@SUM(1,2)\",-x\n0,1,2,-3\n1,1,2,3\n", samples: []float64{0, 1, 2, -3, 1, 1, 2, 3}, back: "'=1+1\nt,'=cmd|'/c calc'!A0,\"'@SUM(1,2)\",'-x\n0,1,2,-3\n1,1,2,3\n"},
 	{name: "formula behind another delimiter", text: "t;a,=1+1\n0;1\n1;2\n", samples: []float64{0, 1, 1, 2}, back: "t;a,'=1+1\n0;1\n1;2\n"},
 }
@@ -233,20 +232,20 @@ func TestCSVRefusalsNameThePlaceAndTheFlag(t *testing.T) {
 		require.ErrorContains(t, err, c.place, "%.60q", c.text)
 		require.ErrorContains(t, err, c.advice)
 	}
-	_, err := tryRead(strings.NewReader(clean), signalfile.ReadOptions{CSV: csvfile.Options{SkipColumns: []string{"volts"}}})
+	_, err := tryRead(strings.NewReader(clean), signalfile.ReadOptions{CSV: signalfile.CSVOptions{SkipColumns: []string{"volts"}}})
 	require.ErrorContains(t, err, `no column "volts"; the columns are 1 to 3, or ["time_s" "lead_mV"`)
 }
 
 func TestCSVCharsetDecodesNames(t *testing.T) {
 	text := encode(japanese.ShiftJIS, "時間,電圧\n0,1\n1,2\n")
-	s := readCSV(t, text, csvfile.Options{Charset: "Shift_JIS"})
+	s := readCSV(t, text, signalfile.CSVOptions{Charset: "Shift_JIS"})
 	assert.Equal(t, []string{"時間", "電圧"}, signalfile.Names(s.Format))
 	assert.True(t, s.Timed)
 	assert.Equal(t, text, writeCSV(t, s, signalfile.WriteOptions{}))
 }
 
 func TestCSVValuesOffTheGrid(t *testing.T) {
-	s := readCSV(t, clean, csvfile.Options{})
+	s := readCSV(t, clean, signalfile.CSVOptions{})
 	s.samples = []float64{0, 0.12345, 2}
 	assert.Equal(t, cleanHeader+"0.000,0.12345,2.0\n", writeCSV(t, s, signalfile.WriteOptions{}))
 	round := signalfile.Rounder(s.Format)
@@ -255,11 +254,11 @@ func TestCSVValuesOffTheGrid(t *testing.T) {
 }
 
 func TestTSVExtensionWritesTabs(t *testing.T) {
-	s := readCSV(t, clean, csvfile.Options{})
+	s := readCSV(t, clean, signalfile.CSVOptions{})
 	assert.Equal(t, replace(clean, ",", "\t"), writeCSV(t, s, signalfile.WriteOptions{Path: "out.TSV"}))
 }
 
 func TestEmptyRowsPastTheHeadStayInPlace(t *testing.T) {
-	s := readCSV(t, "a,b\n"+strings.Repeat("1.5,2\n", 2100)+strings.Repeat(",\n", 5000)+"3,4\n,\n5,6\n", csvfile.Options{})
+	s := readCSV(t, "a,b\n"+strings.Repeat("1.5,2\n", 2100)+strings.Repeat(",\n", 5000)+"3,4\n,\n5,6\n", signalfile.CSVOptions{})
 	requireSame(t, slices.Concat(slices.Repeat([]float64{1.5, 2}, 2100), slices.Repeat([]float64{nan}, 10000), []float64{3, 4, nan, nan, 5, 6}), s.samples)
 }

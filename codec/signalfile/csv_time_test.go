@@ -13,7 +13,6 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
 )
 
 var timeCases = []struct {
@@ -60,7 +59,7 @@ func TestTimesAreKeptExactlyAndGiveTheRate(t *testing.T) {
 	for _, c := range timeCases {
 		t.Run(c.cells[0], func(t *testing.T) {
 			text := timeTable(c.header, c.cells)
-			s := readCSV(t, text, csvfile.Options{DateOrder: c.order})
+			s := readCSV(t, text, signalfile.CSVOptions{DateOrder: c.order})
 			require.True(t, s.Timed)
 			var want []float64
 			for _, time := range c.times {
@@ -71,14 +70,14 @@ func TestTimesAreKeptExactlyAndGiveTheRate(t *testing.T) {
 			assert.Empty(t, s.warnings)
 			assert.Equal(t, []string{replace(c.header, ",", " "), "a"}, signalfile.Names(s.Format))
 			assert.Equal(t, text, writeCSV(t, s, signalfile.WriteOptions{}))
-			requireSame(t, want, readCSV(t, writeCSV(t, s, signalfile.WriteOptions{PlainCSV: true}), csvfile.Options{}).samples)
+			requireSame(t, want, readCSV(t, writeCSV(t, s, signalfile.WriteOptions{PlainCSV: true}), signalfile.CSVOptions{}).samples)
 		})
 	}
 }
 
 func TestTheUnitsRowGivesTheTimeUnit(t *testing.T) {
-	assert.Equal(t, 100.0, readCSV(t, "time,a\nms,V\n0,1\n10,2\n", csvfile.Options{}).Rate)
-	assert.Equal(t, 1e5, readCSV(t, "time,a\nms,V\n0,1\n10,2\n", csvfile.Options{TimeUnit: "us"}).Rate)
+	assert.Equal(t, 100.0, readCSV(t, "time,a\nms,V\n0,1\n10,2\n", signalfile.CSVOptions{}).Rate)
+	assert.Equal(t, 1e5, readCSV(t, "time,a\nms,V\n0,1\n10,2\n", signalfile.CSVOptions{TimeUnit: "us"}).Rate)
 }
 
 func TestMeasurementsAreNotTakenForTime(t *testing.T) {
@@ -87,15 +86,15 @@ func TestMeasurementsAreNotTakenForTime(t *testing.T) {
 		"load,response_time\n3,0.5\n1,0.7\n2,0.4\n1,0.9\n2,0.3\n",
 		"1\n2\n3\n4\n",
 	} {
-		s := readCSV(t, text, csvfile.Options{})
+		s := readCSV(t, text, signalfile.CSVOptions{})
 		assert.False(t, s.Timed, text)
 		assert.Contains(t, s.warnings, "--rate or --time-column")
 	}
-	assert.False(t, readCSV(t, clean, csvfile.Options{TimeColumn: "none"}).Timed)
+	assert.False(t, readCSV(t, clean, signalfile.CSVOptions{TimeColumn: "none"}).Timed)
 }
 
 func TestSummerTimeKeepsTheInstant(t *testing.T) {
-	s := readCSV(t, timeTable("time", []string{"2024-03-31T01:59:00+01:00", "2024-03-31T03:00:00+02:00"}), csvfile.Options{})
+	s := readCSV(t, timeTable("time", []string{"2024-03-31T01:59:00+01:00", "2024-03-31T03:00:00+02:00"}), signalfile.CSVOptions{})
 	requireSame(t, []float64{0, 1.5, 60, 1.5}, s.samples)
 	assert.Contains(t, s.warnings, "line 3: the offset from UTC changes")
 	assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{}), "2024-03-31T02:00:00+01:00")
@@ -160,14 +159,14 @@ func TestRowsCostNoAllocation(t *testing.T) {
 }
 
 func TestACounterIsKeptExactlyButGivesNoRate(t *testing.T) {
-	s := readCSV(t, "'sample #','MLII'\n0,995\n1,996\n", csvfile.Options{})
+	s := readCSV(t, "'sample #','MLII'\n0,995\n1,996\n", signalfile.CSVOptions{})
 	assert.True(t, s.Timed)
 	assert.Contains(t, s.warnings, `"sample #" does not show a sample rate`)
 }
 
 func TestNamesAreFoundAboveSeveralRowsOfUnits(t *testing.T) {
 	logger := "TOA5,Station,CR1000,12\nTIMESTAMP,BattV,Temp\nTS,Volts,Deg C\n,Min,Avg\n2024-01-01 00:00:00,12.5,3\n2024-01-01 00:10:00,12.5,3\n"
-	assert.Equal(t, []string{"TIMESTAMP", "BattV", "Temp"}, signalfile.Names(readCSV(t, logger, csvfile.Options{}).Format))
+	assert.Equal(t, []string{"TIMESTAMP", "BattV", "Temp"}, signalfile.Names(readCSV(t, logger, signalfile.CSVOptions{}).Format))
 	scope := "x-axis,1,2\nsecond,Volt,Volt\n-1.0E-03,+1.2E-02,+3.0E-01\n-9.0E-04,+1.3E-02,+3.0E-01\n"
-	assert.Equal(t, []string{"x-axis", "1", "2"}, signalfile.Names(readCSV(t, scope, csvfile.Options{}).Format))
+	assert.Equal(t, []string{"x-axis", "1", "2"}, signalfile.Names(readCSV(t, scope, signalfile.CSVOptions{}).Format))
 }

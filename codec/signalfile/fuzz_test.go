@@ -11,7 +11,6 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
 )
 
@@ -80,7 +79,7 @@ func FuzzCSVOptions(f *testing.F) {
 			choice /= uint16(len(values))
 			return picked
 		}
-		o := csvfile.Options{
+		o := signalfile.CSVOptions{
 			BadRows: pick("", "skip", "missing"), DateOrder: pick("", "ymd", "mdy"), TimeColumn: pick("", "1", "2", "none"),
 			BlankRows: pick("", "skip", "missing"), SkipColumns: strings.Fields(pick("", "1", "2")), Decimal: pick("", ",", "."),
 			Delimiter: pick("", "space", "none", ";"), DataLine: len(pick("", "1", "22")),

@@ -17,7 +17,7 @@ import (
 )
 
 // An origin is what a file said besides its samples and their codec.Format.
-// It travels as the format's Metadata, laid out as docs/files.md describes.
+// It travels as the format's Metadata, laid out as docs/format/metadata.md describes.
 type origin struct {
 	kind       Kind
 	raw        string // one of pcm.Names

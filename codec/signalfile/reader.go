@@ -4,80 +4,40 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"strings"
+	"os"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
 )
 
-// ReadOptions supply what a file does not say. The zero value reads any file
-// that speaks for itself.
-type ReadOptions struct {
-	// Raw says that the input is bare samples, in one of [pcm.Names].
-	Raw string
-	// Rate is the frames per second of raw samples or CSV.
-	Rate float64
-	// Channels is the number of channels of raw samples. 0 means 1.
-	Channels int
-	// IgnoreLength reads a WAV file to its end, whatever its header says.
-	IgnoreLength bool
-	// NoTags leaves out tags, pictures and markers.
-	NoTags bool
-	// CSV settles what a table leaves open.
-	CSV CSVOptions
-	// Warn, if set, is told of damage and of anything that is left out.
-	Warn func(message string)
-}
-
-// CSVOptions settle what a table leaves open.
-type CSVOptions = csvfile.Options
-
-// Validate reports options that are wrong whatever the input.
-func (o *ReadOptions) Validate() error {
-	switch {
-	case !(o.Rate >= 0) || math.IsInf(o.Rate, 0):
-		return fmt.Errorf("--rate must be above 0, not %g", o.Rate)
-	case o.Channels < 0 || o.Channels > codec.MaxChannels:
-		return fmt.Errorf("--channels must be 1 to %d, not %d", codec.MaxChannels, o.Channels)
-	case o.Raw == "" && o.Channels != 0:
-		return errors.New("--channels describes raw samples, so it needs --raw")
-	case o.Raw == "":
-		return o.CSV.Validate()
-	}
-	if _, err := pcm.Parse(o.Raw); err != nil {
-		return fmt.Errorf("--raw: %w", err)
-	}
-	if o.Rate == 0 {
-		return errors.New("raw samples do not state their sample rate: give it with --rate")
-	}
-	return nil
-}
-
-// WarnOfUnused warns of the options that are for other kinds of input than the
-// given one. They are no error, since one command may read several kinds.
-func (o *ReadOptions) WarnOfUnused(kind Kind) {
-	warn := stream.Warner(o.Warn)
-	if flags := o.CSV.Flags(); kind != CSV && len(flags) > 0 {
-		warn.Warnf("ignoring %s, since this input is not CSV", strings.Join(flags, ", "))
-	}
-	if kind != WAV && o.IgnoreLength {
-		warn.Warnf("ignoring --ignore-length, since this input is not WAV")
-	}
-}
-
 // A Reader reads the samples of a signal file.
 type Reader struct {
 	format  codec.Format
+	kind    Kind
 	origin  origin
 	frames  int64
 	in      *stream.Input
 	samples interface{ Read([]float64) (int, error) }
+	file    *os.File // if Open opened it
 	err     error
+}
+
+// Open opens a signal file, as [NewReader] does with the path as the options'.
+func Open(path string, o ReadOptions) (*Reader, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	o.Path = path
+	r, err := NewReader(file, o)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
+	}
+	r.file = file
+	return r, nil
 }
 
 // NewReader recognises r by its content and reads its header. It seeks if r can.
@@ -89,13 +49,11 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	kind := Raw
-	if o.Raw == "" {
-		if kind, err = sniff(in, o.Warn); err != nil {
-			return nil, err
-		}
+	kind, err := recognise(in, &o)
+	if err != nil {
+		return nil, err
 	}
-	reader := &Reader{origin: origin{kind: kind}, frames: -1, in: in}
+	reader := &Reader{kind: kind, origin: origin{kind: kind}, frames: -1, in: in}
 	switch kind {
 	case Raw:
 		err = reader.openRaw(o)
@@ -105,6 +63,8 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 		err = reader.openFLAC(o)
 	case CSV:
 		err = reader.openCSV(o)
+	case G726, G726LE, G726WAV:
+		err = reader.openG726(o)
 	}
 	if err != nil {
 		return nil, err
@@ -112,24 +72,9 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 	if o.Rate != 0 && o.Rate != reader.format.Rate {
 		return nil, fmt.Errorf("the file's sample rate is %g Hz, and --rate does not resample: leave it out", reader.format.Rate)
 	}
-	o.WarnOfUnused(kind)
+	o.warnOfUnused(kind)
 	reader.format.Metadata = reader.origin.marshal()
 	return reader, nil
-}
-
-func (r *Reader) openRaw(o ReadOptions) error {
-	layout, err := pcm.Parse(o.Raw)
-	if err != nil {
-		return err
-	}
-	channels := max(1, o.Channels)
-	r.format = codec.Format{Rate: o.Rate, Channels: channels, Encoding: layout.Encoding, Bits: layout.Bits}
-	r.origin.raw = o.Raw
-	if size := r.in.Remaining(); size >= 0 {
-		r.frames = size / int64(channels*layout.Width)
-	}
-	r.samples = pcm.RawReader{Reader: pcm.NewReader(r.in, layout, channels, -1, o.Warn)}
-	return nil
 }
 
 func (r *Reader) openWAV(o ReadOptions) error {
@@ -161,14 +106,11 @@ func (r *Reader) openFLAC(o ReadOptions) error {
 func (r *Reader) Format() codec.Format { return r.format }
 
 // Kind returns the kind of file that is being read.
-func (r *Reader) Kind() Kind { return r.origin.kind }
+func (r *Reader) Kind() Kind { return r.kind }
 
 // Frames returns the signal's length, or −1 if only reading it will tell. A
 // pipe that is cut short delivers fewer, with a warning.
 func (r *Reader) Frames() int64 { return r.frames }
-
-// Names returns a name for each channel, as [Names] does.
-func (r *Reader) Names() []string { return Names(r.format) }
 
 // Read reads whole frames into dst and returns the number of samples, or 0 and
 // io.EOF at the end. From a file it fills dst. From a pipe it waits for one
@@ -202,6 +144,14 @@ func (r *Reader) ReadAll() ([]float64, error) {
 		}
 		all = append(all, buf[:n]...)
 	}
+}
+
+// Close closes the file that [Open] opened. After [NewReader] it does nothing.
+func (r *Reader) Close() error {
+	if r.file == nil {
+		return nil
+	}
+	return r.file.Close()
 }
 
 // Names returns a name for each channel of f: a table's column names, or else

@@ -2,18 +2,16 @@ package signalfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
+	"github.com/nutc/nutc/codec/signalfile/internal/g726file"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
-
-// StreamMagic is how a .nutc stream starts.
-const StreamMagic = "NUTC"
-
-// ErrEncoded is returned for an input that is a .nutc stream.
-var ErrEncoded = errors.New("the input is already encoded (it is a .nutc stream): `decoder` turns it back into a signal")
 
 // A signature is how a format begins. A ? matches any byte.
 type signature struct{ magic, name string }
@@ -55,6 +53,67 @@ var foreignData = []signature{
 	{"PAR1\x15", "a Parquet file: export the signal as CSV"},
 }
 
+// native is what is read here, and the stream that the encoder makes of it.
+var native = []struct {
+	signature
+	kind Kind
+}{
+	{signature{"RIFF????WAVE", "a WAV file"}, WAV}, {signature{"RIFX????WAVE", "a WAV file"}, WAV},
+	{signature{"RF64????WAVE", "a WAV file"}, WAV}, {signature{"BW64????WAVE", "a WAV file"}, WAV},
+	{signature{"fLaC", "a FLAC file"}, FLAC},
+	{signature{streamMagic, "a .nutc stream"}, ""},
+}
+
+const streamMagic = "NUTC"
+
+// recognise returns the input's kind. The options come first, then a header,
+// then the name.
+func recognise(in *stream.Input, o *ReadOptions) (kind Kind, err error) {
+	named := endingOf(o.Path)
+	if named.kind == G726 || named.kind == G726LE || named.layout != "" {
+		kind = named.kind
+	}
+	if o.Raw != "" {
+		return Raw, nil
+	}
+	if kind = cmp.Or(o.Codes, kind); kind != "" && container(in) == "" {
+		return kind, nil
+	}
+	if kind, err = sniff(in, o.Warn); kind == WAV && g726file.IsWAV(in) {
+		kind = G726WAV
+	}
+	return kind, err
+}
+
+// container names the format whose header the input starts with, if any. It goes
+// only by signatures too long for samples to match by chance, and waits for a
+// pipe only while one of them may be arriving.
+func container(in *stream.Input) string {
+	all := slices.Concat(foreignAudio, foreignData, id3Tags)
+	for _, n := range native {
+		all = append(all, n.signature)
+	}
+	for _, s := range all {
+		if len(s.magic)-strings.Count(s.magic, "?") < 4 {
+			continue
+		}
+		for want := 1; ; want = in.Buffered() + 1 {
+			_, err := in.Peek(want)
+			head, _ := in.Peek(min(in.Buffered(), len(s.magic)))
+			if s.matches(head) {
+				name, _, _ := strings.Cut(s.name, ":")
+				return name
+			}
+			if err != nil || s.magic[0] == '?' || !(signature{magic: s.magic[:len(head)]}).matches(head) {
+				break
+			}
+		}
+	}
+	return ""
+}
+
+var id3Tags = []signature{{"ID3\x02\x00", "tagged audio"}, {"ID3\x03\x00", "tagged audio"}, {"ID3\x04\x00", "tagged audio"}}
+
 // sniff recognises a file by its first bytes. Whatever is not known to be
 // something else is tried as CSV.
 func sniff(in *stream.Input, warn stream.Warner) (Kind, error) {
@@ -72,8 +131,8 @@ func sniff(in *stream.Input, warn stream.Warner) (Kind, error) {
 		}
 		warn.Warnf("the ID3 tag in front of the file is left out")
 	}
-	if bytes.HasPrefix(head, []byte(StreamMagic)) {
-		return "", ErrEncoded
+	if bytes.HasPrefix(head, []byte(streamMagic)) {
+		return "", errors.New("the input is already encoded (it is a .nutc stream): `decoder` turns it back into a signal")
 	}
 	for _, s := range foreignAudio {
 		if s.matches(head) {
@@ -107,13 +166,10 @@ func peekHead(in *stream.Input) ([]byte, error) {
 }
 
 func kindOfHead(head []byte) Kind {
-	for _, magic := range []string{"RIFF????WAVE", "RIFX????WAVE", "RF64????WAVE", "BW64????WAVE"} {
-		if (signature{magic: magic}).matches(head) {
-			return WAV
+	for _, n := range native {
+		if n.matches(head) {
+			return n.kind
 		}
-	}
-	if bytes.HasPrefix(head, []byte("fLaC")) {
-		return FLAC
 	}
 	return CSV
 }

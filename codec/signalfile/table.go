@@ -11,7 +11,7 @@ import (
 )
 
 func (r *Reader) openCSV(o ReadOptions) error {
-	table, err := csvfile.NewReader(r.in, o.CSV, o.Warn)
+	table, err := csvfile.NewReader(r.in, *o.CSV.internal(), o.Warn)
 	if err != nil {
 		return err
 	}

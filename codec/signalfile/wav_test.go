@@ -143,7 +143,6 @@ func TestRefusalsNameTheFormat(t *testing.T) {
 		"PK\x03\x04":                           "save the sheet as CSV",
 		"\x1f\x8b\x08\x00":                     "gzip -dc",
 		riff(plainFmt(0x11, 1, 1, 4), data16):  "IMA ADPCM (format tag 0x0011)",
-		riff(plainFmt(0x45, 1, 1, 4), data16):  "`decoder` plays it",
 		riff(plainFmt(1, 1, 4, 24), data16):    "24-bit PCM in 4-byte slots",
 		riff(plainFmt(1, 1, 8, 64), data16):    "not supported",
 		riff(plainFmt(1, 0, 2, 16), data16):    "0 channels",

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
+	"os"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
@@ -14,42 +14,6 @@ import (
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
 )
-
-// WriteOptions adjust a [Writer]. The zero value is fine.
-type WriteOptions struct {
-	// Frames is the signal's length, if it is known and above 0. It gives a
-	// header that goes down a pipe its true sizes.
-	Frames int64
-	// Path is the output's name, if it has one. Its extension can choose more
-	// than the kind: tabs for .tsv, or a raw layout as in .f32le.
-	Path string
-	// Raw is the layout of raw output, one of [pcm.Names]. By default it is the
-	// one that went in, or else the narrowest that holds the samples.
-	Raw string
-	// PlainCSV writes a table as UTF-8 with commas, decimal points and one header
-	// line, and not the way that it went in.
-	PlainCSV bool
-	// WholeBytes labels 12-bit samples as 16-bit, 20-bit as 24-bit and so on,
-	// for programs that read nothing else, such as sox.
-	WholeBytes bool
-	// Warn, if set, is told of whatever the output cannot hold as it was.
-	Warn func(message string)
-}
-
-// Validate reports options that are wrong whatever the signal.
-func (o *WriteOptions) Validate() (err error) {
-	if o.Raw != "" {
-		_, err = pcm.Parse(o.Raw)
-	}
-	return err
-}
-
-func (o *WriteOptions) bits(valid int) int {
-	if o.WholeBytes {
-		return (valid + 7) / 8 * 8
-	}
-	return valid
-}
 
 // A sink is the writer of one kind of file.
 type sink interface {
@@ -67,17 +31,35 @@ type Writer struct {
 	sink    sink
 	layout  pcm.Layout // of the output, unless that is CSV
 	changes pcm.Changes
+	frames  int64
+	file    *os.File // if Create made it
 	closed  bool
+}
+
+// Create makes a signal file of the kind that the path's extension stands for,
+// or else of [KindOf] the signal. It never replaces a file.
+func Create(path string, f codec.Format, o WriteOptions) (*Writer, error) {
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	kind := cmp.Or(endingOf(path).kind, KindOf(f))
+	if o.Path = path; o.Raw != "" {
+		kind = Raw
+	}
+	w, err := NewWriter(file, kind, f, o)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close(), os.Remove(path))
+	}
+	w.file = file
+	return w, nil
 }
 
 // NewWriter starts a file of the given kind. If w can seek, Close corrects the
 // length in its header.
 func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer, error) {
-	if err := checkFormat(f); err != nil {
+	if err := cmp.Or(checkFormat(f), o.Validate(), refuseForeign(o.Path)); err != nil {
 		return nil, err
-	}
-	if name := extension(o.Path); slices.Contains(foreignExtensions, name) {
-		return nil, fmt.Errorf(".%s files are not written here: write .wav, .flac, .csv or .raw, and convert that", name)
 	}
 	writer := &Writer{format: f, out: stream.NewOutput(w), warn: o.Warn}
 	var err error
@@ -96,6 +78,8 @@ func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer,
 		err = writer.startCSV(o)
 	case Raw:
 		err = writer.startRaw(o)
+	case G726, G726LE, G726WAV:
+		err = writer.startG726(kind, o)
 	default:
 		err = fmt.Errorf("cannot write a file of kind %q", kind)
 	}
@@ -174,31 +158,6 @@ func (w *Writer) startFLAC(o WriteOptions) error {
 	return err
 }
 
-func (w *Writer) startRaw(o WriteOptions) error {
-	layout := pcm.For(w.format)
-	if was, err := pcm.Parse(w.origin.raw); err == nil && was.Encoding == layout.Encoding && was.Bits == layout.Bits {
-		layout = was
-	}
-	asked := cmp.Or(o.Raw, rawOfPath(o.Path))
-	layout, err := pcm.Parse(cmp.Or(asked, layout.Name()))
-	if err != nil {
-		return err
-	}
-	if w.format.Encoding == codec.Table && layout.Encoding != codec.Float {
-		return fmt.Errorf("a table has no full scale to map to %s: write it as f64le, CSV or WAV", layout.Name())
-	}
-	channels, err := w.audioChannels()
-	if err != nil {
-		return err
-	}
-	if asked == "" && layout.Name() != w.origin.raw {
-		w.warn.Warnf("raw samples have no header: read these with --raw %s --rate %g --channels %d", layout.Name(), w.format.Rate, channels)
-	}
-	w.warnOfAllTags("a raw stream")
-	w.convertTo(layout, pcm.NewWriter(w.out, layout, &w.changes))
-	return nil
-}
-
 // Write writes whole frames. Integer output is rounded and clamped.
 func (w *Writer) Write(samples []float64) error {
 	switch {
@@ -207,6 +166,7 @@ func (w *Writer) Write(samples []float64) error {
 	case len(samples)%w.format.Channels != 0:
 		return fmt.Errorf("cannot make whole frames of %d channels from %s", w.format.Channels, stream.Count(len(samples), "sample"))
 	}
+	w.frames += int64(len(samples) / w.format.Channels)
 	return w.sink.Write(samples)
 }
 
@@ -214,8 +174,21 @@ func (w *Writer) Write(samples []float64) error {
 // holds back its last block until it is full.
 func (w *Writer) Flush() error { return w.sink.Flush() }
 
-// Close ends the file and warns of samples that it could not hold. It does not
-// close the underlying writer.
+// Stats returns the frames and bytes that have been written. G.726 is lossy by
+// design, so its SNR and MaxError are measured too. Other figures are NaN.
+func (w *Writer) Stats() codec.Stats {
+	s := codec.Stats{
+		Frames: w.frames, Bytes: w.out.Size(), Sent: w.frames * int64(w.format.Channels),
+		SNR: math.NaN(), SegmentalSNR: math.NaN(), MaxError: math.NaN(),
+	}
+	if codes, ok := w.sink.(*g726Writer); ok {
+		s.SNR, s.MaxError = 10*math.Log10(codes.energy/codes.noise), codes.worst
+	}
+	return s
+}
+
+// Close ends the file and warns of samples that it could not hold. It closes the
+// file that [Create] made, but not a writer that was given to [NewWriter].
 func (w *Writer) Close() error {
 	if w.closed {
 		return nil
@@ -223,5 +196,8 @@ func (w *Writer) Close() error {
 	w.closed = true
 	err := w.sink.Close()
 	w.reportChanges()
+	if w.file != nil {
+		err = cmp.Or(err, w.file.Close())
+	}
 	return err
 }

@@ -1,6 +1,11 @@
 package cli
 
 import (
+	"fmt"
+	"reflect"
+	"strings"
+	"unicode"
+
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
 )
@@ -44,8 +49,28 @@ func (f *InputFlags) ReadOptions(warn func(message string)) signalfile.ReadOptio
 // WarnIfDecoded warns of the flags that a .nutc stream has no use for, if the
 // signal is one. For other inputs, the reader does that.
 func (f *InputFlags) WarnIfDecoded(s *Signal) {
-	if _, decoded := s.Source.(*codec.Decoder); decoded {
-		options := f.ReadOptions(func(message string) { Warn(Label(s.path) + ": " + message) })
-		options.WarnOfUnused("nutc")
+	if _, decoded := s.Source.(*codec.Decoder); !decoded {
+		return
 	}
+	var unused []string
+	for field, value := range reflect.ValueOf(*f).Fields() {
+		if (field.Tag.Get("group") == "CSV input" || field.Name == "IgnoreLength") && !value.IsZero() {
+			unused = append(unused, flagName(field.Name))
+		}
+	}
+	if unused != nil {
+		Warn(fmt.Sprintf("%s: ignoring %s, since a .nutc stream describes itself", Label(s.path), strings.Join(unused, ", ")))
+	}
+}
+
+// flagName turns a field's name, such as DataLine, into its flag's.
+func flagName(field string) string {
+	name := "-"
+	for _, letter := range field {
+		if unicode.IsUpper(letter) {
+			name += "-"
+		}
+		name += string(unicode.ToLower(letter))
+	}
+	return name
 }

@@ -12,6 +12,9 @@ import (
 	"github.com/nutc/nutc/codec/signalfile"
 )
 
+// StreamMagic is how a .nutc stream starts.
+const StreamMagic = "NUTC"
+
 // Open opens a file, or standard input.
 func Open(path string) (*os.File, error) {
 	if path == Pipe {
@@ -59,18 +62,19 @@ type Signal struct {
 	open  func(warn func(string)) (Source, error)
 }
 
-// OpenSignal opens a WAV, FLAC, CSV or raw signal.
+// OpenSignal opens a signal file that is not yet encoded.
 func OpenSignal(path string, flags *InputFlags) (*Signal, error) {
 	return openSignal(path, flags, false)
 }
 
-// OpenSignalOrStream is [OpenSignal] that also decodes a .nutc stream.
+// OpenSignalOrStream is [OpenSignal] that also decodes a .nutc stream or G.726.
 func OpenSignalOrStream(path string, flags *InputFlags) (*Signal, error) {
 	return openSignal(path, flags, true)
 }
 
 func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
 	options := flags.ReadOptions(nil)
+	options.Path = path
 	if err := options.Validate(); err != nil {
 		return nil, Usage(err)
 	}
@@ -88,11 +92,16 @@ func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
 		var in io.Reader = file
 		if decodes && flags.Raw == "" {
 			var magic string
-			if magic, in = Sniff(file, len(signalfile.StreamMagic)); magic == signalfile.StreamMagic {
+			if magic, in = Sniff(file, len(StreamMagic)); magic == StreamMagic {
 				return codec.NewDecoder(in, codec.DecoderOptions{})
 			}
 		}
-		return signalfile.NewReader(in, flags.ReadOptions(warn))
+		options.Warn = warn
+		reader, err := signalfile.NewReader(in, options)
+		if err == nil && !decodes && isG726(reader.Kind()) {
+			err = errors.New("the input is already encoded, as G.726: `decoder` turns it back into a signal")
+		}
+		return reader, err
 	}
 	if s.Source, err = s.open(func(message string) { Warn(Label(path) + ": " + message) }); err != nil {
 		s.Close()
@@ -148,7 +157,7 @@ type SignalOutput struct {
 func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteOptions, inputs ...string) (*SignalOutput, error) {
 	kind, known := signalfile.KindOfPath(path)
 	switch ending := strings.ToLower(filepath.Ext(path)); {
-	case ending == ".nutc" || ending == ".g726" || ending == ".g726le":
+	case ending == ".nutc" || isG726(kind):
 		return nil, Usage(fmt.Errorf("this command writes .wav, .flac, .csv or .raw: `encoder` makes %s files", ending))
 	case o.Raw != "":
 		kind = signalfile.Raw

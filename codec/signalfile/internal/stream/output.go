@@ -12,11 +12,24 @@ type Output struct {
 	*bufio.Writer
 	file  io.WriteSeeker // nil for a pipe
 	start int64
+	sent  counter
+}
+
+type counter struct {
+	io.Writer
+	bytes int64
+}
+
+func (c *counter) Write(p []byte) (int, error) {
+	n, err := c.Writer.Write(p)
+	c.bytes += int64(n)
+	return n, err
 }
 
 // NewOutput starts writing w where it stands.
 func NewOutput(w io.Writer) *Output {
-	out := &Output{Writer: bufio.NewWriterSize(w, BufferSize)}
+	out := &Output{sent: counter{Writer: w}}
+	out.Writer = bufio.NewWriterSize(&out.sent, BufferSize)
 	file, ok := w.(io.WriteSeeker)
 	if !ok {
 		return out
@@ -34,6 +47,9 @@ func NewOutput(w io.Writer) *Output {
 	out.file, out.start = file, start
 	return out
 }
+
+// Size returns the number of bytes that the output has so far.
+func (out *Output) Size() int64 { return out.sent.bytes + int64(out.Buffered()) }
 
 // IsFile reports whether Patch can be used.
 func (out *Output) IsFile() bool { return out.file != nil }
@@ -83,6 +99,7 @@ func (out *Output) MakeRoom(n int64) error {
 			return err
 		}
 	}
+	out.sent.bytes += n
 	_, err = out.file.Seek(end+n, io.SeekStart)
 	return err
 }

@@ -54,6 +54,7 @@ var compressed = map[uint16]string{
 	0x0002: "Microsoft ADPCM", 0x0010: "OKI ADPCM", 0x0011: "IMA ADPCM", 0x0020: "Yamaha ADPCM",
 	0x0022: "TrueSpeech", 0x0031: "GSM 6.10", 0x0050: "MPEG audio", 0x0055: "MP3", 0x0065: "G.722",
 	0x0092: "AC-3", 0x00FF: "AAC", 0x0160: "WMA", 0x0161: "WMA", 0x028F: "G.722", 0x2000: "AC-3",
+	0x0014: "G.726", 0x0040: "G.726", 0x0045: "G.726", 0x0064: "G.726",
 	0x2001: "DTS", 0x566F: "Vorbis", 0xF1AC: "FLAC",
 }
 
@@ -133,11 +134,6 @@ func (h *Header) checkLayout(stored int) error {
 }
 
 func refuseTag(tag uint16) error {
-	switch tag {
-	case 0x0014, 0x0040, 0x0045, 0x0064:
-		return fmt.Errorf("the WAV file holds G.726 ADPCM (format tag 0x%04X), which is already encoded: "+
-			"`decoder` plays it, and writes a WAV file that can be read here", tag)
-	}
 	name, ok := compressed[tag]
 	if !ok {
 		name = "an unknown format"

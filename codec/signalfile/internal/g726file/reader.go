@@ -135,6 +135,3 @@ func (r *Reader) decode(code byte) float64 {
 		return float64(r.decoder.Decode(code))
 	}
 }
-
-// NewInput prepares r for [IsWAV] and [NewReader].
-func NewInput(r io.Reader) (*stream.Input, error) { return stream.NewInput(r) }

@@ -34,7 +34,7 @@ func write(t *testing.T, f codec.Format, o Options, samples []float64) (file []b
 	t.Helper()
 	out, err := os.Create(filepath.Join(t.TempDir(), "out"))
 	require.NoError(t, err)
-	w, err := NewWriter(out, f, o)
+	w, err := NewWriter(stream.NewOutput(out), f, o)
 	require.NoError(t, err)
 	for piece := range slices.Chunk(samples, 37) {
 		require.NoError(t, w.Write(piece))
@@ -134,7 +134,7 @@ func TestOnlyAWAVRemembersItsDialect(t *testing.T) {
 
 func TestWAVDownAPipe(t *testing.T) {
 	var pipe bytes.Buffer
-	w, err := NewWriter(&pipe, telephone, Options{Kind: WAV, Bits: 5})
+	w, err := NewWriter(stream.NewOutput(&pipe), telephone, Options{Kind: WAV, Bits: 5})
 	require.NoError(t, err)
 	require.NoError(t, errors.Join(w.Write(tone(80)), w.Close()))
 	got, err := read(t, pipe.Bytes(), Options{Kind: WAV})
@@ -187,18 +187,10 @@ func TestWAVHeaders(t *testing.T) {
 }
 
 func TestUnsuitableInputIsToldWhatToDo(t *testing.T) {
-	_, err := NewWriter(io.Discard, codec.Format{Rate: 44100, Channels: 2, Encoding: codec.Integer, Bits: 16}, Options{})
+	_, err := NewWriter(stream.NewOutput(io.Discard), codec.Format{Rate: 44100, Channels: 2, Encoding: codec.Integer, Bits: 16}, Options{})
 	assert.ErrorContains(t, err, "44100 Hz with 2 channels; convert it with: ffmpeg")
-	assert.ErrorContains(t, Check(codec.Format{Rate: Rate, Channels: 1, Encoding: codec.Table}), "adpcm mode")
-	w, err := NewWriter(io.Discard, telephone, Options{})
+	assert.ErrorContains(t, check(codec.Format{Rate: Rate, Channels: 1, Encoding: codec.Table}), "adpcm mode")
+	w, err := NewWriter(stream.NewOutput(io.Discard), telephone, Options{})
 	require.NoError(t, err)
 	assert.ErrorContains(t, w.Write([]float64{0, math.NaN()}), "sample 1 is missing")
-}
-
-func TestKindOfPath(t *testing.T) {
-	kind, ok := KindOfPath("a.b/CALL.G726LE")
-	assert.True(t, ok)
-	assert.Equal(t, LittleEndian, kind)
-	_, ok = KindOfPath("call.g726.nutc")
-	assert.False(t, ok)
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 
 	"github.com/nutc/nutc/adpcm"
@@ -12,9 +11,9 @@ import (
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
 
-// Check returns an error that says how to convert a signal, unless it is audio
+// check returns an error that says how to convert a signal, unless it is audio
 // of 8 kHz and one channel.
-func Check(f codec.Format) error {
+func check(f codec.Format) error {
 	if f.Encoding == codec.Table {
 		return errors.New("G.726 codes telephone audio, and the input is a table of measurements: the adpcm mode takes any signal")
 	}
@@ -41,9 +40,9 @@ type Writer struct {
 	count   int
 }
 
-// NewWriter starts a file, or fails as [Check] does.
-func NewWriter(w io.Writer, f codec.Format, o Options) (*Writer, error) {
-	if err := Check(f); err != nil {
+// NewWriter starts a file.
+func NewWriter(out *stream.Output, f codec.Format, o Options) (*Writer, error) {
+	if err := check(f); err != nil {
 		return nil, err
 	}
 	o.Bits = cmp.Or(o.Bits, DefaultBits)
@@ -54,7 +53,7 @@ func NewWriter(w io.Writer, f codec.Format, o Options) (*Writer, error) {
 	if o.isFFmpeg() {
 		encoder.MatchFFmpeg()
 	}
-	file := &Writer{out: stream.NewOutput(w), options: o, encoder: encoder, gain: 1}
+	file := &Writer{out: out, options: o, encoder: encoder, gain: 1}
 	switch f.Encoding {
 	case codec.Integer:
 		file.gain = math.Ldexp(1, 16-f.Bits)

@@ -6,9 +6,6 @@
 package g726file
 
 import (
-	"path/filepath"
-	"strings"
-
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
@@ -33,15 +30,6 @@ const (
 	// WAV is BigEndian in a WAV file.
 	WAV Kind = "wav"
 )
-
-// KindOfPath returns the kind that a file's extension stands for.
-func KindOfPath(path string) (Kind, bool) {
-	switch kind := Kind(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))); kind {
-	case BigEndian, LittleEndian, WAV:
-		return kind, true
-	}
-	return "", false
-}
 
 // A Dialect is one of the two forms of G.726's arithmetic that are in use.
 type Dialect string

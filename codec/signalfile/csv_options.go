@@ -1,0 +1,37 @@
+package signalfile
+
+import "github.com/nutc/nutc/codec/signalfile/internal/csvfile"
+
+// CSVOptions settle what a table leaves open. In each, the zero value means that
+// the reader works it out.
+type CSVOptions struct {
+	// Delimiter is comma, semicolon, tab, space, pipe or the character itself,
+	// or none for a single column.
+	Delimiter string
+	// Decimal is point or comma.
+	Decimal string
+	// Charset is a name such as windows-1250, shift_jis or utf-16le.
+	Charset string
+	// DataLine is the line of the first row of numbers, counted from 1.
+	DataLine int
+	// TimeColumn is a column's name or number, or none.
+	TimeColumn string
+	// TimeUnit is the unit of a numeric time column: ns, us, ms, s, min, h or d.
+	TimeUnit string
+	// DateOrder is dmy, mdy or ymd.
+	DateOrder string
+	// SkipColumns are the names or numbers of columns to leave out.
+	SkipColumns []string
+	// Missing are further spellings of a missing sample, such as -9999.
+	Missing []string
+	// BlankRows is skip or missing.
+	BlankRows string
+	// BadRows is skip, or missing to read bad cells as missing samples. By
+	// default a bad row is an error.
+	BadRows string
+	// RoundNumbers accepts numbers with more digits than a float64 keeps.
+	RoundNumbers bool
+}
+
+// internal converts the options, which needs both types to have the same fields.
+func (o *CSVOptions) internal() *csvfile.Options { return (*csvfile.Options)(o) }

@@ -1,0 +1,125 @@
+package signalfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
+	"github.com/nutc/nutc/codec/signalfile/internal/stream"
+)
+
+// ReadOptions supply what a file does not say. The zero value reads any file
+// that speaks for itself.
+type ReadOptions struct {
+	// Path is the input's name, if it has one. Its extension tells the kinds that
+	// have no header, such as .g726, .sln16 or .ulaw.
+	Path string
+	// Raw says that the input is bare samples: s8, u8, mulaw, alaw, or one of s16,
+	// u16, s24, u24, s32, u32, f32 and f64 followed by le or be.
+	Raw string
+	// Rate is the frames per second of raw samples or CSV.
+	Rate float64
+	// Channels is the number of channels of raw samples. 0 means 1.
+	Channels int
+	// IgnoreLength reads a WAV file to its end, whatever its header says.
+	IgnoreLength bool
+	// NoTags leaves out tags, pictures and markers.
+	NoTags bool
+	// CSV settles what a table leaves open.
+	CSV CSVOptions
+	// Codes is [G726] or [G726LE] for bare codes that the Path does not tell.
+	Codes Kind
+	// G726 says how codes are decoded.
+	G726 G726Options
+	// Warn, if set, is told of damage and of anything that is left out.
+	Warn func(message string)
+}
+
+// Validate reports options that are wrong whatever the input. [NewReader] calls it.
+func (o *ReadOptions) Validate() error {
+	raw := cmp.Or(o.Raw, endingOf(o.Path).layout)
+	switch {
+	case !(o.Rate >= 0) || math.IsInf(o.Rate, 0):
+		return fmt.Errorf("--rate must be above 0, not %g", o.Rate)
+	case o.Channels < 0 || o.Channels > codec.MaxChannels:
+		return fmt.Errorf("--channels must be 1 to %d, not %d", codec.MaxChannels, o.Channels)
+	case raw == "" && o.Channels != 0:
+		return errors.New("--channels describes raw samples, so it needs --raw")
+	case o.Codes != "" && o.Codes != G726 && o.Codes != G726LE:
+		return fmt.Errorf("bare codes are %s or %s, not %q", G726, G726LE, o.Codes)
+	case o.Raw == "":
+		return cmp.Or(o.CSV.internal().Validate(), o.G726.validate())
+	}
+	if _, err := pcm.Parse(o.Raw); err != nil {
+		return fmt.Errorf("--raw: %w", err)
+	}
+	if o.Rate == 0 && endingOf(o.Path).rate == 0 {
+		return errNoRate
+	}
+	return nil
+}
+
+var errNoRate = errors.New("raw samples do not state their sample rate: give it with --rate")
+
+// warnOfUnused warns of the options that are for other kinds of input than the
+// given one. They are no error, since one command may read several kinds.
+func (o *ReadOptions) warnOfUnused(kind Kind) {
+	warn := stream.Warner(o.Warn)
+	if flags := o.CSV.internal().Flags(); kind != CSV && len(flags) > 0 {
+		warn.Warnf("ignoring %s, since this input is not CSV", strings.Join(flags, ", "))
+	}
+	if kind != WAV && o.IgnoreLength {
+		warn.Warnf("ignoring --ignore-length, since this input is not WAV")
+	}
+	if kind != Raw && o.Channels != 0 {
+		warn.Warnf("ignoring --channels, since this input is not raw samples")
+	}
+}
+
+// WriteOptions adjust a [Writer]. The zero value is fine.
+type WriteOptions struct {
+	// Path is the output's name, if it has one. Its extension can choose more
+	// than the kind: tabs for .tsv, or a raw layout as in .f32le.
+	Path string
+	// Frames is the signal's length, if it is known and above 0. It gives a
+	// header that goes down a pipe its true sizes.
+	Frames int64
+	// Start is the number of frames that came before the first one written, if the
+	// file is an excerpt. Markers and clocks are moved to match.
+	Start int64
+	// Raw is the layout of raw output, as in [ReadOptions]. By default it is the
+	// one that went in, or else the narrowest that holds the samples.
+	Raw string
+	// PlainCSV writes a table as UTF-8 with commas, decimal points and one header
+	// line, and not the way that it went in.
+	PlainCSV bool
+	// WholeBytes labels 12-bit samples as 16-bit, 20-bit as 24-bit and so on,
+	// for programs that read nothing else, such as sox.
+	WholeBytes bool
+	// G726 says how codes are made.
+	G726 G726Options
+	// Warn, if set, is told of whatever the output cannot hold as it was.
+	Warn func(message string)
+}
+
+// Validate reports options that are wrong whatever the signal. [NewWriter] calls it.
+func (o *WriteOptions) Validate() (err error) {
+	if o.Start < 0 {
+		return fmt.Errorf("an excerpt cannot start at frame %d", o.Start)
+	}
+	if o.Raw != "" {
+		_, err = pcm.Parse(o.Raw)
+	}
+	return cmp.Or(err, o.G726.validate())
+}
+
+func (o *WriteOptions) bits(valid int) int {
+	if o.WholeBytes {
+		return (valid + 7) / 8 * 8
+	}
+	return valid
+}
