@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/packet"
 )
 
 // DecoderOptions adjust a [Decoder]. The zero value is fine.
@@ -23,10 +24,10 @@ type DecoderOptions struct {
 // A Decoder reads a .nutc stream. It delivers no sample that it has not checked.
 // It is not safe for concurrent use.
 type Decoder struct {
-	*header
+	header  *packet.Header
 	scanner *scanner
 	salvage func(*DamageError)
-	carry   carry // of a live stream
+	state   packet.State // of a live stream
 
 	frames   int64
 	schedule schedule
@@ -37,7 +38,9 @@ type Decoder struct {
 
 // A batch is a window of blocks to decode, and what comes after them.
 type batch struct {
-	window
+	task
+	blocks   []*packet.Incoming // its capacity holds spare ones
+	flushed  bool               // the next block may be long in coming
 	offsets  []int64
 	failures []error
 	next     int // the first block that is not yet delivered
@@ -53,25 +56,25 @@ func NewDecoder(r io.Reader, o DecoderOptions) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Decoder{header: s.header, scanner: s, salvage: o.Salvage, schedule: s.independent(threadsOrDefault(o.Threads))}
+	d := &Decoder{header: s.header, scanner: s, salvage: o.Salvage, schedule: independent(s.header, threadsOrDefault(o.Threads))}
 	if d.frames, err = s.container.Length(); err != nil {
 		d.frames = -1 // Read reports whatever is wrong
 	}
-	if d.live { // each packet needs the one before
+	if d.header.Live { // each packet needs the one before
 		d.schedule = schedule{blocks: 1}
 	}
 	return d, nil
 }
 
 // Format describes the decoded signal.
-func (d *Decoder) Format() Format { return d.publicFormat() }
+func (d *Decoder) Format() Format { return formatOf(d.header) }
 
 // Frames returns the signal's length. That stands at the stream's end, so it is
 // −1 if the input cannot seek or is cut off.
 func (d *Decoder) Frames() int64 { return d.frames }
 
 // Options returns how the stream was encoded, with the defaults filled in.
-func (d *Decoder) Options() Options { return d.options }
+func (d *Decoder) Options() Options { return optionsOf(d.header) }
 
 // SeekFrame makes a frame the next one to be read. If the input is an
 // [io.Seeker], its block is found by bisection. Otherwise only later frames can be
@@ -98,20 +101,20 @@ func (d *Decoder) SeekFrame(frame int64) error {
 // may be fewer than fit. At the end it returns 0 and [io.EOF]. Damage is a
 // [*DamageError], once all that precedes it has been delivered.
 func (d *Decoder) Read(dst []float64) (int, error) {
-	room := int64(len(dst) / d.format.Channels)
+	room := int64(len(dst) / d.header.Signal.Channels)
 	if room == 0 {
 		return 0, io.ErrShortBuffer
 	}
 	for {
 		b := d.current()
-		var p *packet
+		var p *packet.Incoming
 		var loss *DamageError
 		var start, end int64
 		switch {
 		case b.next < len(b.blocks):
 			p = b.blocks[b.next]
-			if start, end = p.start, p.start+int64(p.frames); b.failures[b.next] != nil {
-				loss = d.damage(b.offsets[b.next], start, b.failures[b.next])
+			if start, end = p.Start, p.Start+int64(p.Frames); b.failures[b.next] != nil {
+				loss = damage(d.header, b.offsets[b.next], start, b.failures[b.next])
 				loss.Frames = end - start
 			}
 		case b.loss != nil:
@@ -135,9 +138,9 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 			b.pass()
 			continue
 		}
-		dst = dst[:int(frames)*d.format.Channels]
+		dst = dst[:int(frames)*d.header.Signal.Channels]
 		if loss == nil {
-			p.get(dst, span{int(d.position - start), int(d.position - start + frames)})
+			p.Get(dst, packet.Span{From: int(d.position - start), To: int(d.position - start + frames)})
 		}
 		for i := 0; loss != nil && i < len(dst); i++ {
 			dst[i] = math.NaN()
@@ -160,7 +163,7 @@ func (b *batch) pass() {
 // those after it. It does not read ahead of a writer that has paused.
 func (d *Decoder) current() *batch {
 	for len(d.queue) <= d.schedule.inFlight {
-		if n := len(d.queue); n > 0 && (d.queue[n-1].end != nil || d.queue[n-1].pauses) {
+		if n := len(d.queue); n > 0 && (d.queue[n-1].end != nil || d.queue[n-1].flushed) {
 			break
 		}
 		b := d.fetch()
@@ -175,7 +178,7 @@ func (d *Decoder) current() *batch {
 func (d *Decoder) retire() {
 	b := d.queue[0]
 	_ = b.wait()
-	*b = batch{window: window{blocks: b.blocks[:0]}, offsets: b.offsets[:0], failures: b.failures[:0]}
+	*b = batch{blocks: b.blocks[:0], offsets: b.offsets[:0], failures: b.failures[:0]}
 	d.queue, d.spare = slices.Delete(d.queue, 0, 1), append(d.spare, b)
 }
 
@@ -185,40 +188,41 @@ func (d *Decoder) fetch() *batch {
 	if last := len(d.spare) - 1; last >= 0 {
 		b, d.spare = d.spare[last], d.spare[:last]
 	}
-	for size := 0; len(b.blocks) < d.schedule.blocks && size < windowBytes/2 && !b.pauses; {
+	for size := 0; len(b.blocks) < d.schedule.blocks && size < windowBytes/2 && !b.flushed; {
 		e, err := d.scanner.next()
 		if b.end, b.loss = err, e.loss; err != nil || e.loss != nil {
 			break
 		}
-		b.pauses = e.record.Kind == bitstream.FlushedBlock
-		if !d.live && d.scanner.position <= d.position {
+		b.flushed = e.record.Kind == bitstream.FlushedBlock
+		if !d.header.Live && d.scanner.position <= d.position {
 			continue // a pipe is being skipped
 		}
-		p := b.grow(d.header, e.record.Position)
-		p.frames, p.bytes = e.frames, append(p.bytes[:0], e.record.Payload...)
-		b.offsets, b.failures, size = append(b.offsets, e.offset), append(b.failures, nil), size+len(p.bytes)
+		b.blocks = extend(b.blocks, d.header, packet.NewIncoming)
+		p := b.blocks[len(b.blocks)-1]
+		p.Start, p.Frames, p.Payload = e.record.Position, e.frames, append(p.Payload[:0], e.record.Payload...)
+		b.offsets, b.failures, size = append(b.offsets, e.offset), append(b.failures, nil), size+len(p.Payload)
 	}
 	return b
 }
 
 // decode reconstructs a batch's blocks, and notes the failure of each.
 func (d *Decoder) decode(b *batch) error {
-	if d.live && len(b.blocks) > 0 {
-		frames := b.blocks[0].frames // a packet that fails still takes its time
-		b.failures[0] = d.carry.decode(b.blocks)
-		b.blocks[0].frames = frames
+	if d.header.Live && len(b.blocks) > 0 {
+		frames := b.blocks[0].Frames // a packet that fails still takes its time
+		b.failures[0] = b.blocks[0].DecodeAfter(&d.state)
+		b.blocks[0].Frames = frames
 		return nil
 	}
-	var sound []*packet
+	var sound []*packet.Incoming
 	for i, p := range b.blocks {
-		if b.failures[i] = p.unmarshal(nil); b.failures[i] == nil {
+		if b.failures[i] = p.Unmarshal(nil); b.failures[i] == nil {
 			sound = append(sound, p)
 		}
 	}
-	return inJobs(1, sound, func(job []*packet) error {
-		decodePackets(job[0].newCoder(), job)
+	return packet.InJobs(1, sound, func(job []*packet.Incoming) error {
+		packet.Decode(d.header.NewCoder(), job...)
 		for _, p := range job {
-			_, b.failures[slices.Index(b.blocks, p)] = p.verify(nil)
+			_, b.failures[slices.Index(b.blocks, p)] = p.Verify(nil)
 		}
 		return nil
 	})

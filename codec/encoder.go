@@ -6,17 +6,20 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/packet"
+	"github.com/nutc/nutc/codec/internal/ratecontrol"
 )
 
 // An Encoder writes a signal as a .nutc stream. It holds back up to a few million
 // samples, so what it writes is only complete after [Encoder.Close]. Its first
 // error is final. It is not safe for concurrent use.
 type Encoder struct {
-	*header
+	header    *packet.Header
 	out       io.Writer
 	container *bitstream.Writer // nil until the first window has settled the header
 	schedule  schedule
-	control   *control
+	control   *ratecontrol.Controller
+	tunes     bool // the forgetting factor is still to be chosen
 	meter     *meter
 
 	filling               *window
@@ -26,24 +29,30 @@ type Encoder struct {
 	err                   error
 }
 
+// A window is a run of blocks that is encoded as one piece of work.
+type window struct {
+	ratecontrol.Window
+	task
+}
+
 // NewEncoder returns an encoder that writes to w.
 func NewEncoder(w io.Writer, f Format, o Options) (*Encoder, error) {
 	h, err := newHeader(f, o, false)
 	if err != nil {
 		return nil, err
 	}
-	e := &Encoder{header: h, out: w, control: newControl(h, o.Forgetting == 0), meter: newMeter(h), filling: new(window)}
-	if threads := threadsOrDefault(o.Threads); e.control.budget == nil {
-		e.schedule = h.independent(threads)
+	e := &Encoder{header: h, out: w, control: ratecontrol.New(h), tunes: o.Forgetting == 0 && h.InLanes(), meter: newMeter(h), filling: new(window)}
+	if threads := threadsOrDefault(o.Threads); !e.control.Sequential() {
+		e.schedule = independent(h, threads)
 	} else {
-		e.schedule = h.sequential(threads)
+		e.schedule = sequential(h, threads)
 	}
-	e.control.threads = e.schedule.threads
+	e.control.Threads = e.schedule.threads
 	return e, nil
 }
 
 // WantsPreview reports whether [Encoder.Preview] is of any use to the target.
-func (e *Encoder) WantsPreview() bool { return e.control.budget != nil }
+func (e *Encoder) WantsPreview() bool { return e.control.WantsPreview() }
 
 // Preview is an optional first pass. Give it the whole signal, in as many calls
 // as suit, and then Write the same signal. Knowing what is to come, the encoder
@@ -82,7 +91,7 @@ func (e *Encoder) Close() error {
 	if e.endPreview(); errors.Is(e.err, errClosed) {
 		return nil
 	}
-	if e.filling.last = true; e.err == nil {
+	if e.filling.Last = true; e.err == nil {
 		e.err = e.drain()
 	}
 	if e.err == nil {
@@ -108,17 +117,19 @@ func (e *Encoder) Stats() Stats {
 // take deals samples into blocks. A full window is only sent off when more
 // samples come, because rate control must know which one is the last.
 func (e *Encoder) take(samples []float64) error {
-	frames, err := e.format.frames(len(samples))
+	channels := e.header.Signal.Channels
+	frames, err := framesIn(len(samples), channels)
 	for frames > 0 && err == nil {
-		blocks := e.filling.blocks
+		blocks := e.filling.Packets
 		switch {
-		case len(blocks) > 0 && blocks[len(blocks)-1].frames < e.blockFrames:
+		case len(blocks) > 0 && blocks[len(blocks)-1].Frames < e.header.BlockFrames:
 			p := blocks[len(blocks)-1]
-			n := min(frames, e.blockFrames-p.frames)
-			err = p.put(samples[:n*e.format.Channels])
-			samples, frames, e.position = samples[n*e.format.Channels:], frames-n, e.position+int64(n)
+			n := min(frames, e.header.BlockFrames-p.Frames)
+			err = p.Put(samples[:n*channels])
+			samples, frames, e.position = samples[n*channels:], frames-n, e.position+int64(n)
 		case len(blocks) < e.schedule.blocks:
-			e.filling.grow(e.header, e.position)
+			e.filling.Packets = extend(blocks, e.header, packet.NewOutgoing)
+			e.filling.Packets[len(blocks)].Reset(e.position)
 		default:
 			err = e.dispatch()
 		}
@@ -129,17 +140,20 @@ func (e *Encoder) take(samples []float64) error {
 // dispatch starts work on the window that was being filled, as soon as the
 // schedule has room for it, and writes out the one that made room.
 func (e *Encoder) dispatch() error {
-	w, work := e.filling, e.control.encode
+	w, work := e.filling, e.control.Encode
 	if e.previewing {
-		work = e.control.preview
+		work = e.control.Preview
 	}
 	if len(e.busy) > 0 && len(e.busy) == e.schedule.inFlight {
 		if err := e.busy[0].wait(); err != nil {
 			return err
 		}
 	}
-	e.control.tune(w)
-	w.start(e.schedule.inFlight > 0, func() error { return work(w) })
+	if e.tunes {
+		e.tunes = false
+		tune(e.header, w.Packets)
+	}
+	w.start(e.schedule.inFlight > 0, func() error { return exported(work(&w.Window)) })
 	e.busy = append(e.busy, w)
 	err := e.collect(e.schedule.inFlight)
 
@@ -153,7 +167,7 @@ func (e *Encoder) dispatch() error {
 
 // drain codes and writes all that has been taken.
 func (e *Encoder) drain() error {
-	e.filling.pauses = !e.filling.last
+	e.filling.Flushed = !e.filling.Last
 	if err := e.dispatch(); err != nil {
 		return err
 	}
@@ -172,7 +186,7 @@ func (e *Encoder) collect(keep int) error {
 		if err != nil {
 			return err
 		}
-		*w = window{blocks: w.blocks[:0]}
+		w.Window = ratecontrol.Window{Packets: w.Packets[:0]}
 		e.spare = append(e.spare, w)
 	}
 	return nil
@@ -180,14 +194,14 @@ func (e *Encoder) collect(keep int) error {
 
 func (e *Encoder) emit(w *window) (err error) {
 	if e.container == nil {
-		e.container, err = bitstream.NewWriter(e.out, e.encoded)
+		e.container, err = bitstream.NewWriter(e.out, e.header.Bytes())
 	}
-	for i := 0; i < len(w.blocks) && err == nil; i++ {
-		record := w.blocks[i].record()
-		if w.pauses && i == len(w.blocks)-1 {
+	for i := 0; i < len(w.Packets) && err == nil; i++ {
+		record := w.Packets[i].Record()
+		if w.Flushed && i == len(w.Packets)-1 {
 			record.Kind = bitstream.FlushedBlock
 		}
-		e.meter.add(w.blocks[i])
+		e.meter.add(w.Packets[i])
 		err = e.container.Write(record)
 	}
 	return err
@@ -197,11 +211,7 @@ func (e *Encoder) endPreview() {
 	if !e.previewing || e.err != nil {
 		return
 	}
-	e.filling.last = true
+	e.filling.Last = true
 	e.err = e.drain()
 	e.previewing, e.position = false, 0
-}
-
-func (p *packet) record() bitstream.Record {
-	return bitstream.Record{Kind: bitstream.Block, Position: p.start, Payload: p.bytes}
 }

@@ -82,18 +82,10 @@ func (f *Format) validate() error {
 
 func (f *Format) companded() bool { return f.Encoding == MuLaw || f.Encoding == ALaw }
 
-// firstTrack returns the first channel that is not the time.
-func (f *Format) firstTrack() int {
-	if f.Timed {
-		return 1
+// framesIn returns how many frames some interleaved samples make.
+func framesIn(samples, channels int) (int, error) {
+	if samples%channels != 0 {
+		return 0, fmt.Errorf("%d samples are not a whole number of frames of %d channels", samples, channels)
 	}
-	return 0
-}
-
-// frames returns how many frames a number of samples make.
-func (f *Format) frames(samples int) (int, error) {
-	if samples%f.Channels != 0 {
-		return 0, fmt.Errorf("%d samples are not a whole number of frames of %d channels", samples, f.Channels)
-	}
-	return samples / f.Channels, nil
+	return samples / channels, nil
 }

@@ -25,7 +25,7 @@ func Inspect(r io.Reader) (Info, error) {
 	if err != nil {
 		return Info{}, err
 	}
-	info := Info{Version: bitstream.Version, Format: s.publicFormat(), Options: s.options}
+	info := Info{Version: bitstream.Version, Format: formatOf(s.header), Options: optionsOf(s.header)}
 	for {
 		e, err := s.next()
 		if info.Frames, info.Bytes = s.position, s.container.Offset(); errors.Is(err, io.EOF) {

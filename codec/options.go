@@ -1,13 +1,7 @@
 package codec
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
-	"runtime"
-	"slices"
-
-	"github.com/nutc/nutc/predictor"
 )
 
 // ErrOptions is wrapped by every error that comes from the choice of [Options].
@@ -104,94 +98,3 @@ const (
 	// FixedPacking is fixed-width codes and run-length flags, for simple receivers.
 	FixedPacking Packing = "fixed"
 )
-
-// A stream header holds each choice as its place in one of these lists, so they
-// only ever grow at the end.
-var (
-	encodings  = []Encoding{Integer, Float, MuLaw, ALaw, Table}
-	modes      = []Mode{Residual, Flagged, ADPCM, G726, PCM}
-	presets    = []Preset{DefaultPreset, BestPreset}
-	predictors = []Predictor{"", Lattice, KalmanRLS, RLS}
-	laws       = []Law{"", MuLawCodes, ALawCodes, LinearCodes}
-	packings   = []Packing{"", EntropyPacking, FixedPacking}
-)
-
-const (
-	maxOrder      = predictor.MaxOrder
-	minForgetting = 0.9
-)
-
-// resolve fills in the defaults for a signal, and checks the result.
-func (o Options) resolve(f *Format) (Options, error) {
-	o.Mode, o.Preset = cmp.Or(o.Mode, Residual), cmp.Or(o.Preset, DefaultPreset)
-	rules := modeRules[o.Mode]
-	if o.Target.kind == noTarget && !slices.Contains(rules.targets, noTarget) {
-		o.Target = SNR(30)
-	}
-	if rules.predicts && o.Preset == DefaultPreset {
-		order, forgetting := rules.model(f.Rate)
-		o.Predictor = cmp.Or(o.Predictor, Lattice)
-		o.Order, o.Forgetting = cmp.Or(o.Order, order), cmp.Or(o.Forgetting, forgetting)
-	}
-	o.Bits, o.Packing = cmp.Or(o.Bits, rules.usualBits), cmp.Or(o.Packing, rules.usualPacking)
-	if err := o.validate(f); err != nil {
-		return Options{}, fmt.Errorf("%w: %w", ErrOptions, err)
-	}
-	return o, nil
-}
-
-// validate checks options that have no defaults left to fill in.
-func (o *Options) validate(f *Format) error {
-	if err := cmp.Or(
-		oneOf("mode", o.Mode, modes), oneOf("preset", o.Preset, presets), oneOf("predictor", o.Predictor, predictors),
-		oneOf("law", o.Law, laws), oneOf("packing", o.Packing, packings), o.Target.validate(f.Channels),
-	); err != nil {
-		return err
-	}
-	rules, subject := modeRules[o.Mode], fmt.Sprintf("the %s mode", o.Mode)
-	if o.Preset == BestPreset {
-		if o.Mode != Residual {
-			return fmt.Errorf("the best preset is for the residual mode, not %s", o.Mode)
-		}
-		rules.predicts, subject = false, "the best preset"
-	}
-	switch {
-	case !slices.Contains(rules.targets, o.Target.kind):
-		return fmt.Errorf("%s has no %s target: %s", subject, o.Target.Name(), rules.advice())
-	case o.Target.kind == beatTarget && o.Bits != 0 && float64(o.Bits) <= o.Target.value(0):
-		return fmt.Errorf("codes of %d bits cannot beat a quantiser of %g", o.Bits, o.Target.value(0))
-	case o.Mode == G726 && (f.Rate != 8000 || f.Channels != 1 || f.Encoding == Table):
-		return fmt.Errorf("%s takes 8000 Hz mono audio, not %d channels of %s samples at %g Hz", subject, f.Channels, f.Encoding, f.Rate)
-	case !rules.predicts && (o.Predictor != "" || o.Order != 0 || o.Forgetting != 0):
-		return fmt.Errorf("%s has no predictor, order or forgetting factor to choose", subject)
-	case rules.predicts && (o.Predictor == "" || o.Order < 1 || o.Order > maxOrder):
-		return fmt.Errorf("the predictor's order must be from 1 to %d, not %d", maxOrder, o.Order)
-	case rules.predicts && !(o.Forgetting >= minForgetting && o.Forgetting <= 1):
-		return fmt.Errorf("the forgetting factor must be from %g to 1, not %g", minForgetting, o.Forgetting)
-	case rules.maxBits == 0 && o.Bits != 0:
-		return fmt.Errorf("%s has no code width in bits", subject)
-	case (o.Bits != 0 || rules.usualBits != 0) && (o.Bits < minBits || o.Bits > rules.maxBits):
-		return fmt.Errorf("%s has codes of %d to %d bits, not %d", subject, minBits, rules.maxBits, o.Bits)
-	case !rules.hasLaw && o.Law != "":
-		return fmt.Errorf("%s has no law to choose", subject)
-	case (rules.usualPacking == "") != (o.Packing == ""):
-		return fmt.Errorf("%s has no packing to choose", subject)
-	case o.Threads < 0:
-		return fmt.Errorf("the number of threads cannot be %d", o.Threads)
-	}
-	return nil
-}
-
-func oneOf[T ~string](what string, choice T, known []T) error {
-	if !slices.Contains(known, choice) {
-		return fmt.Errorf("unknown %s %q", what, choice)
-	}
-	return nil
-}
-
-func threadsOrDefault(threads int) int {
-	if threads > 0 {
-		return threads
-	}
-	return runtime.GOMAXPROCS(0)
-}

@@ -3,15 +3,17 @@ package codec
 import (
 	"fmt"
 	"slices"
+
+	"github.com/nutc/nutc/codec/internal/packet"
 )
 
 // A PacketDecoder turns the packets of a [PacketEncoder] back into samples. It
 // checks each against the encoder's own reconstruction, so it never delivers
 // wrong samples unawares. It is not safe for concurrent use.
 type PacketDecoder struct {
-	*header
-	carry
-	packets [1]*packet
+	header *packet.Header
+	state  packet.State
+	packet *packet.Incoming
 }
 
 // NewPacketDecoder returns a decoder for the stream with the given
@@ -21,20 +23,14 @@ func NewPacketDecoder(header []byte) (*PacketDecoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &PacketDecoder{header: h, packets: [1]*packet{newPacket(h)}}, nil
+	return &PacketDecoder{header: h, packet: packet.NewIncoming(h)}, nil
 }
 
 // Format describes the decoded signal.
-func (d *PacketDecoder) Format() Format { return d.publicFormat() }
+func (d *PacketDecoder) Format() Format { return formatOf(d.header) }
 
 // Options returns how the stream was encoded, with the defaults filled in.
-func (d *PacketDecoder) Options() Options { return d.options }
-
-func (h *header) publicFormat() Format {
-	f := h.format
-	f.Metadata = slices.Clone(f.Metadata)
-	return f
-}
+func (d *PacketDecoder) Options() Options { return optionsOf(d.header) }
 
 // PacketInfo is what can be told of a packet without decoding it.
 type PacketInfo struct {
@@ -47,42 +43,23 @@ type PacketInfo struct {
 
 // Peek describes the packet that is to be decoded next, and changes nothing.
 func (d *PacketDecoder) Peek(data []byte) (PacketInfo, error) {
-	p := packet{header: d.header, bytes: data}
-	if _, err := p.readLength(&d.carry); err != nil {
+	frames, opens, err := d.header.Peek(data, d.state.Frames())
+	if err != nil {
 		return PacketInfo{}, fmt.Errorf("bad packet: %w", err)
 	}
-	return PacketInfo{Frames: p.frames, StartsBlock: p.opens}, nil
+	return PacketInfo{Frames: frames, StartsBlock: opens}, nil
 }
 
 // Decode appends a packet's samples to dst. After an error, which may be
 // [ErrMismatch], it refuses packets until one starts a block.
 func (d *PacketDecoder) Decode(dst []float64, data []byte) ([]float64, error) {
-	p := d.packets[0]
-	p.bytes = data
-	if err := d.decode(d.packets[:]); err != nil {
+	p := d.packet
+	p.Payload = data
+	if err := p.DecodeAfter(&d.state); err != nil {
 		return dst, fmt.Errorf("bad packet: %w", err)
 	}
-	had, size := len(dst), p.frames*d.format.Channels
+	had, size := len(dst), p.Frames*d.header.Signal.Channels
 	dst = slices.Grow(dst, size)[:had+size]
-	p.get(dst[had:], span{0, p.frames})
+	p.Get(dst[had:], packet.Span{To: p.Frames})
 	return dst, nil
-}
-
-// decode reconstructs a lone packet that follows m, and moves m past it.
-func (m *carry) decode(lone []*packet) error {
-	p := lone[0]
-	err := p.unmarshal(m)
-	coder := m.coder
-	if m.coder, m.frames = nil, 0; err != nil {
-		return err
-	}
-	if p.opens {
-		coder = p.newCoder()
-	}
-	decodePackets(coder, lone)
-	check, err := p.verify(m)
-	if err == nil {
-		m.follow(p, coder, check)
-	}
-	return err
 }

@@ -6,12 +6,13 @@ import (
 	"io"
 
 	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/packet"
 )
 
 // A scanner walks a container's records, and checks that they tile the signal
 // from its start to its end. It decodes nothing.
 type scanner struct {
-	*header
+	header    *packet.Header
 	container *bitstream.Reader
 	salvage   bool
 
@@ -51,7 +52,7 @@ func newScanner(r io.Reader, salvage bool) (*scanner, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &scanner{header: h, container: container, salvage: salvage, lossCredit: freeLoss / int64(h.format.Channels)}, nil
+	return &scanner{header: h, container: container, salvage: salvage, lossCredit: freeLoss / int64(h.Signal.Channels)}, nil
 }
 
 // next returns the next entry, or [io.EOF] after the last. Losses are entries
@@ -78,9 +79,9 @@ func (s *scanner) next() (entry, error) {
 	case !isDamage(err):
 		return entry{}, err
 	case !s.salvage:
-		return entry{}, s.damage(e.offset, s.position, err)
+		return entry{}, damage(s.header, e.offset, s.position, err)
 	default:
-		return s.recover(s.damage(e.offset, s.position, err))
+		return s.recover(damage(s.header, e.offset, s.position, err))
 	}
 }
 
@@ -106,15 +107,14 @@ func (s *scanner) read() (e entry, err error) {
 	if err != nil || e.record.Kind == bitstream.End {
 		return e, err
 	}
-	p := packet{header: s.header, bytes: e.record.Payload}
-	_, err = p.readLength(&carry{frames: s.frames})
-	if err == nil && (p.opens == (e.record.Kind == bitstream.Continuation) || !p.opens && !s.live) {
+	frames, opens, err := s.header.Peek(e.record.Payload, s.frames)
+	if err == nil && (opens == (e.record.Kind == bitstream.Continuation) || !opens && !s.header.Live) {
 		err = errors.New("it is not of its record's kind")
 	}
 	if err != nil {
 		return e, fmt.Errorf("%w: bad packet: %w", bitstream.ErrDamaged, err)
 	}
-	e.frames = p.frames
+	e.frames = frames
 	return e, nil
 }
 
@@ -133,7 +133,7 @@ func (s *scanner) recover(loss *DamageError) (entry, error) {
 			return entry{}, err
 		}
 		e, err := s.read()
-		s.lossCredit += ((e.offset-counted)/minRecordSize + 1) * int64(s.blockFrames)
+		s.lossCredit += ((e.offset-counted)/minRecordSize + 1) * int64(s.header.BlockFrames)
 		counted = e.offset
 		lost := e.record.Position - s.position
 		if err == nil && e.record.Kind != bitstream.Continuation && lost >= 0 && lost <= s.lossCredit {

@@ -5,7 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nutc/nutc/codec/internal/rate"
+	"github.com/nutc/nutc/codec/internal/mode"
+	"github.com/nutc/nutc/codec/internal/packet"
 )
 
 // Stats describe what an encoder has written so far. The encoder computes the
@@ -29,13 +30,13 @@ type Stats struct {
 // A meter adds up [Stats] from packets, in order.
 type meter struct {
 	frames, sent int64
-	signal       []moments // for each track
+	signal       []packet.Moments // for each track
 	noise        []float64
 	worst        float64
 
 	// Which segments count is only known at the end, so they are summed by power,
 	// in bins of at most 0.07 dB. The last one may be unfinished.
-	bins                      map[rate.Level]*segmentBin
+	bins                      map[packet.Level]*segmentBin
 	openEnergy, openNoise     float64
 	openFrames, segmentFrames int
 	table                     bool
@@ -43,33 +44,33 @@ type meter struct {
 
 type segmentBin struct{ count, decibels float64 }
 
-const binWidth = rate.Octave / 64
+const binWidth = packet.Octave / 64
 
-func newMeter(h *header) *meter {
+func newMeter(h *packet.Header) *meter {
 	m := &meter{
-		signal: make([]moments, h.tracks()), noise: make([]float64, h.tracks()),
-		segmentFrames: h.segmentFrames, table: h.format.Encoding == Table,
+		signal: make([]packet.Moments, h.Tracks()), noise: make([]float64, h.Tracks()),
+		segmentFrames: h.SegmentFrames(), table: h.Signal.Encoding == packet.Table,
 	}
-	if !m.table && h.format.Rate >= audioRate {
-		m.bins = map[rate.Level]*segmentBin{}
+	if !m.table && h.Signal.Rate >= mode.AudioRate {
+		m.bins = map[packet.Level]*segmentBin{}
 	}
 	return m
 }
 
-func (m *meter) add(p *packet) {
-	m.frames += int64(p.frames)
-	for i := range p.channels {
-		c := &p.channels[i]
-		m.signal[i].merge(c.whole())
-		m.noise[i] += c.totalNoise()
-		m.sent, m.worst = m.sent+int64(c.sent), max(m.worst, c.worst)
+func (m *meter) add(p *packet.Outgoing) {
+	m.frames += int64(p.Frames)
+	for i := range p.Sources {
+		c := &p.Sources[i]
+		m.signal[i].Merge(c.Whole())
+		m.noise[i] += c.TotalNoise()
+		m.sent, m.worst = m.sent+int64(c.Sent), max(m.worst, c.Worst)
 	}
-	for s := 0; m.bins != nil && s < p.segments(); s++ {
-		for i := range p.channels {
-			m.openEnergy += p.channels[i].signal[s].energy
-			m.openNoise += p.channels[i].noise[s]
+	for s := 0; m.bins != nil && s < p.Segments(); s++ {
+		for i := range p.Sources {
+			m.openEnergy += p.Sources[i].Moments[s].Energy
+			m.openNoise += p.Sources[i].Noise[s]
 		}
-		if m.openFrames += p.segment(s).len(); m.openFrames == m.segmentFrames {
+		if m.openFrames += p.Segment(s).Len(); m.openFrames == m.segmentFrames {
 			m.closeSegment()
 		}
 	}
@@ -77,7 +78,7 @@ func (m *meter) add(p *packet) {
 
 func (m *meter) closeSegment() {
 	if m.openEnergy > 0 {
-		key := rate.LevelOf(m.openEnergy) &^ (binWidth - 1)
+		key := packet.LevelOf(m.openEnergy) &^ (binWidth - 1)
 		bin := m.bins[key]
 		if bin == nil {
 			bin = new(segmentBin)
@@ -92,8 +93,8 @@ func (m *meter) stats(bytes int64) Stats {
 	s := Stats{Frames: m.frames, Bytes: bytes, Sent: m.sent, MaxError: m.worst, SNR: math.Inf(1)}
 	var energy, noise float64
 	for i := range m.noise {
-		energy, noise = energy+m.signal[i].energy, noise+m.noise[i]
-		s.SNR = min(s.SNR, decibels(m.signal[i].energy, m.noise[i]))
+		energy, noise = energy+m.signal[i].Energy, noise+m.noise[i]
+		s.SNR = min(s.SNR, decibels(m.signal[i].Energy, m.noise[i]))
 	}
 	if !m.table {
 		s.SNR = decibels(energy, noise)

@@ -6,68 +6,55 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/nutc/nutc/codec/internal/mode"
 )
 
 // A Target is a promise about the decoded signal. The zero value means SNR(30)
 // in the Residual and Flagged modes, and no promise in the others, where the
 // width of a code settles the quality.
 type Target struct {
-	kind   targetKind
+	kind   mode.TargetKind
 	values []float64
 }
 
-type targetKind uint8
-
-// These numbers are written in stream headers.
-const (
-	noTarget targetKind = iota
-	snrTarget
-	segmentalTarget
-	maxErrorTarget
-	bitrateTarget
-	losslessTarget
-	thresholdTarget
-	adaptiveThresholdTarget
-	beatTarget
-)
-
-var targetNames = [...]string{
+var targetNames = [mode.TargetKinds]string{
 	"none", "snr", "seg-snr", "max-error", "bitrate", "lossless", "threshold", "adaptive-threshold", "beat-bits",
 }
 
 // SNR promises a signal-to-noise ratio of at least the given decibels, 0 to 300,
 // over the whole signal. Without an [Encoder.Preview] it also holds from the
 // start to the end of every block or packet.
-func SNR(decibels float64) Target { return Target{snrTarget, []float64{decibels}} }
+func SNR(decibels float64) Target { return Target{mode.SNR, []float64{decibels}} }
 
 // SegmentalSNR promises at least the given decibels in every 20 ms of every
 // channel, so the noise follows the signal's level. Residual mode only.
-func SegmentalSNR(decibels float64) Target { return Target{segmentalTarget, []float64{decibels}} }
+func SegmentalSNR(decibels float64) Target { return Target{mode.SegmentalSNR, []float64{decibels}} }
 
 // MaxError promises that no sample is off by more than a bound, in the signal's
 // own units. Give one bound, or one for each channel.
-func MaxError(bounds ...float64) Target { return Target{maxErrorTarget, slices.Clone(bounds)} }
+func MaxError(bounds ...float64) Target { return Target{mode.MaxError, slices.Clone(bounds)} }
 
 // Bitrate promises at most the given kilobits per second, counting every byte
 // and all channels. A stream keeps to it as a whole. Without an [Encoder.Preview]
 // it must also do so at least every million samples. Packets keep to it over any four
 // seconds or more. Residual mode only.
-func Bitrate(kbps float64) Target { return Target{bitrateTarget, []float64{kbps}} }
+func Bitrate(kbps float64) Target { return Target{mode.Bitrate, []float64{kbps}} }
 
 // Lossless promises every sample exactly, except that all NaNs come back alike.
-func Lossless() Target { return Target{kind: losslessTarget} }
+func Lossless() Target { return Target{kind: mode.Lossless} }
 
 // Threshold makes the Flagged mode send each sample whose prediction is off by
 // more than t, in the signal's own units.
-func Threshold(t float64) Target { return Target{thresholdTarget, []float64{t}} }
+func Threshold(t float64) Target { return Target{mode.Threshold, []float64{t}} }
 
 // AdaptiveThreshold is [Threshold] with t scaled by the share of the signal's
 // power that the predictor leaves unexplained.
-func AdaptiveThreshold(t float64) Target { return Target{adaptiveThresholdTarget, []float64{t}} }
+func AdaptiveThreshold(t float64) Target { return Target{mode.AdaptiveThreshold, []float64{t}} }
 
 // BeatQuantiser makes the Flagged mode send each sample whose prediction is
 // worse than its code in a quantiser of the given, smaller, width.
-func BeatQuantiser(bits int) Target { return Target{beatTarget, []float64{float64(bits)}} }
+func BeatQuantiser(bits int) Target { return Target{mode.BeatQuantiser, []float64{float64(bits)}} }
 
 // Name returns the command line's name for the target, such as "max-error", or
 // "none".
@@ -85,20 +72,12 @@ func (t Target) String() string {
 	return strings.Join(words, " ")
 }
 
-// value returns the target's number for a channel, or 0 if it has none.
-func (t Target) value(channel int) float64 {
-	if len(t.values) == 0 {
-		return 0
-	}
-	return t.values[min(channel, len(t.values)-1)]
-}
-
 func (t Target) validate(channels int) error {
 	name, count := t.Name(), 1
 	switch {
-	case t.kind == noTarget || t.kind == losslessTarget:
+	case t.kind == mode.NoTarget || t.kind == mode.Lossless:
 		count = 0
-	case t.kind == maxErrorTarget && len(t.values) > 1:
+	case t.kind == mode.MaxError && len(t.values) > 1:
 		count = channels
 	}
 	if len(t.values) != count {
@@ -108,13 +87,13 @@ func (t Target) validate(channels int) error {
 		switch {
 		case !(v >= 0) || math.IsInf(v, 0):
 			return fmt.Errorf("%s must be a number from 0 up, not %g", name, v)
-		case v == 0 && t.kind == bitrateTarget:
+		case v == 0 && t.kind == mode.Bitrate:
 			return fmt.Errorf("%s must be above 0", name)
-		case v > 1e12 && t.kind == bitrateTarget:
+		case v > 1e12 && t.kind == mode.Bitrate:
 			return fmt.Errorf("%s must be at most 1e12 kbit/s, not %g", name, v)
-		case v > 300 && (t.kind == snrTarget || t.kind == segmentalTarget):
+		case v > 300 && (t.kind == mode.SNR || t.kind == mode.SegmentalSNR):
 			return fmt.Errorf("%s must be at most 300 dB, not %g", name, v)
-		case (v < minBits || v > 31 || v != math.Trunc(v)) && t.kind == beatTarget:
+		case (v < minBits || v > 31 || v != math.Trunc(v)) && t.kind == mode.BeatQuantiser:
 			return fmt.Errorf("%s must be from %d to 31, not %g", name, minBits, v)
 		}
 	}

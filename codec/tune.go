@@ -6,21 +6,18 @@ import (
 	"github.com/nutc/nutc/codec/internal/mode/residual"
 	"github.com/nutc/nutc/codec/internal/mode/residual/lanes"
 	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/codec/internal/packet"
 )
 
 // forgettings are the factors that the encoder chooses among: memories of 64 to
 // 1,024 samples. Speech changes fast, and music and heartbeats slowly.
 var forgettings = []float64{1 - 1.0/64, 1 - 1.0/128, 1 - 1.0/256, 1 - 1.0/512, 1 - 1.0/1024}
 
-// tune chooses the forgetting factor, once, by coding a sample of the first
-// window losslessly with each in turn. It walks from the usual one for the sample
+// tune chooses the forgetting factor by coding a sample of a stream's first
+// blocks losslessly with each in turn. It walks from the usual one for the sample
 // rate for as long as the size falls.
-func (c *control) tune(w *window) {
-	if !c.tunes {
-		return
-	}
-	c.tunes = false
-	tracks := sampleTracks(w.blocks)
+func tune(h *packet.Header, blocks []*packet.Outgoing) {
+	tracks := sampleTracks(blocks)
 	if len(tracks) == 0 {
 		return
 	}
@@ -28,7 +25,7 @@ func (c *control) tune(w *window) {
 		for i := range tracks {
 			tracks[i].Encoder.Reset()
 		}
-		_ = residual.NewLattice(1, c.options.Order, float32(forgettings[choice])).Encode(tracks) // it never fails
+		_ = residual.NewLattice(1, h.Coding.Order, float32(forgettings[choice])).Encode(tracks) // it never fails
 		for i := range tracks {
 			sum += len(tracks[i].Encoder.Finish())
 		}
@@ -37,7 +34,7 @@ func (c *control) tune(w *window) {
 
 	best := 0
 	for i, f := range forgettings {
-		if math.Abs(f-c.options.Forgetting) < math.Abs(forgettings[best]-c.options.Forgetting) {
+		if math.Abs(f-h.Coding.Forgetting) < math.Abs(forgettings[best]-h.Coding.Forgetting) {
 			best = i
 		}
 	}
@@ -49,28 +46,28 @@ func (c *control) tune(w *window) {
 			}
 		}
 	}
-	c.options.Forgetting = forgettings[best]
-	c.seal()
+	h.Coding.Forgetting = forgettings[best]
+	h.Seal()
 }
 
 // sampleTracks returns one bank's worth of tracks, from all over some blocks.
-func sampleTracks(blocks []*packet) (tracks []track.Track) {
-	if len(blocks) > 1 && blocks[len(blocks)-1].frames < blocks[0].frames {
+func sampleTracks(blocks []*packet.Outgoing) (tracks []track.Track) {
+	if len(blocks) > 1 && blocks[len(blocks)-1].Frames < blocks[0].Frames {
 		blocks = blocks[:len(blocks)-1]
 	}
 	if len(blocks) == 0 {
 		return nil
 	}
-	channels, frames := len(blocks[0].channels), min(blocks[0].frames, 8192)
+	channels, frames := len(blocks[0].Channels), min(blocks[0].Frames, 8192)
 	total := len(blocks) * channels
 	for n := range min(total, lanes.Width) {
 		at := n * total / min(total, lanes.Width)
 		p := blocks[at/channels]
-		p.analyse(nil)
-		c := &p.channels[at%channels]
-		t := track.Track{Input: c.input[:frames], Output: c.output[:frames], Bits: c.grid.Bits, Step: 1, Bounded: true, Stream: &c.stream}
-		if c.gaps {
-			t.Missing = c.missing[:frames]
+		p.Analyse()
+		t := p.Track(at%channels, 0)
+		t.Input, t.Output, t.Step, t.Bounded = t.Input[:frames], t.Output[:frames], 1, true
+		if t.Missing != nil {
+			t.Missing = t.Missing[:frames]
 		}
 		tracks = append(tracks, t)
 	}

@@ -2,6 +2,8 @@ package interop
 
 import (
 	"os/exec"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -21,26 +23,45 @@ func goList(t *testing.T, args ...string) []string {
 	return strings.Split(strings.TrimSpace(r.stdout), "\n")
 }
 
+// layers gives each part of the tree, as a pattern for the start of a path, the
+// parts that it may import besides itself. A package belongs to the first that matches.
+var layers = []struct{ part, uses string }{
+	{`.*/gen$`, `.`}, // a generator of assembly is a command
+	{`cmd/`, `.`},
+	{`interop`, `.`},
+	{`internal/(dev/|durable)`, `$^`},
+	{`internal/`, `internal/|codec|adpcm|predictor|bitstream`},
+	{`codec/remote`, `codec$|proto|bitstream`},
+	{`codec/rtp`, `codec$|adpcm|bitstream`},
+	{`codec/signalfile`, `codec$|adpcm`},
+	{`codec/repair`, `codec$|predictor`},
+	{`codec$`, `codec/internal/|predictor|bitstream`},
+	{`codec/internal/ratecontrol`, `codec/internal/(packet|mode|portable)|bitstream`},
+	{`codec/internal/packet`, `codec/internal/(mode$|mode/track|grid|bulk|portable)|predictor|bitstream`},
+	{`codec/internal/mode`, `codec/internal/portable|adpcm|predictor|bitstream`},
+	{`codec/internal/\w+$`, `adpcm|predictor|bitstream`},
+	{`proto`, `$^`},
+	{`adpcm`, `$^`},
+	{`predictor`, `$^`},
+	{`bitstream`, `$^`},
+}
+
+func startsWith(pattern, path string) bool {
+	return regexp.MustCompile(`^(` + pattern + `)`).MatchString(path)
+}
+
+func layerOf(path string) int {
+	return slices.IndexFunc(layers, func(l struct{ part, uses string }) bool { return startsWith(l.part, path) })
+}
+
 func TestImportsPointOneWay(t *testing.T) {
-	layers := []string{"cmd", "interop", "internal", "codec/remote", "codec", "proto", "adpcm", "predictor", "bitstream", "internal/durable"}
-	layerOf := func(path string) int { // the layer of the nearest folder that has one
-		found := -1
-		for i, layer := range layers {
-			if strings.HasPrefix(path+"/", module+layer+"/") && (found < 0 || len(layer) > len(layers[found])) {
-				found = i
-			}
-		}
-		return found
-	}
 	for _, line := range goList(t, "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...") {
-		importer, imports, _ := strings.Cut(line, " ")
-		require.NotEqual(t, -1, layerOf(importer), "%s is in no layer", importer)
-		if strings.HasSuffix(importer, "/gen") {
-			continue // a generator of assembly is a command
-		}
-		for imported := range strings.FieldsSeq(imports) {
-			if strings.HasPrefix(imported, module) {
-				assert.LessOrEqual(t, layerOf(importer), layerOf(imported), "%s imports %s", importer, imported)
+		importer, imports, _ := strings.Cut(strings.TrimPrefix(line, module), " ")
+		layer := layerOf(importer)
+		require.NotEqual(t, -1, layer, "%s is in no layer", importer)
+		for path := range strings.FieldsSeq(imports) {
+			if path, ours := strings.CutPrefix(path, module); ours && layerOf(path) != layer {
+				assert.True(t, startsWith(layers[layer].uses, path), "%s imports %s", importer, path)
 			}
 		}
 	}

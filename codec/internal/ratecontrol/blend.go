@@ -1,6 +1,10 @@
-package rate
+package ratecontrol
 
-import "math"
+import (
+	"math"
+
+	"github.com/nutc/nutc/codec/internal/packet"
+)
 
 // A blend bridges a cliff. On signals such as square waves, the cost leaps from
 // too little at one level to too much at the next. But it moves by degrees with
@@ -10,14 +14,14 @@ import "math"
 // that is left is to try levels around the cliff, until one happens to land.
 type blend struct {
 	active            bool
-	cliff, dear       Level
+	cliff, dear       packet.Level
 	trials            int
 	now               mix
 	under, over, best mix
 }
 
 type mix struct {
-	level       Level
+	level       packet.Level
 	share, cost float64
 }
 
@@ -40,7 +44,7 @@ func (b *blend) observe(cost, low, high float64) (again bool) {
 		b.now = b.best
 	case b.trials > blendTrials:
 		_, scatter := math.Modf(float64(float64(b.trials) * math.Phi))
-		b.now = mix{level: b.cliff + Level((scatter-0.5)*float64(Octave/4))}
+		b.now = mix{level: b.cliff + packet.Level((scatter-0.5)*float64(packet.Octave/4))}
 	default:
 		margin := min(0.4, float64(float64(b.trials*b.trials)/64)) // trust the line less as it misses
 		along := (float64((low+high)/2) - b.under.cost) / (b.over.cost - b.under.cost)

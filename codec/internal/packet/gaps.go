@@ -1,4 +1,4 @@
-package codec
+package packet
 
 import (
 	"errors"
@@ -25,7 +25,7 @@ func decodeTimes(part []byte, times []float64) {
 
 // encodeGaps writes the lengths of the runs of present and missing samples in
 // turn, and then the missing ones' literals if any has a value.
-func (c *channel) encodeGaps() []byte {
+func (c *Channel) encodeGaps() []byte {
 	var e bitstream.RangeEncoder
 	var runs [2]bitstream.NumberModel
 	var literals []float64
@@ -48,7 +48,7 @@ func (c *channel) encodeGaps() []byte {
 	return e.Finish()
 }
 
-func (c *channel) decodeGaps(part []byte, frames int) error {
+func (c *Channel) decodeGaps(part []byte, frames int) error {
 	var d bitstream.RangeDecoder
 	var runs [2]bitstream.NumberModel
 	d.Reset(part)

@@ -1,29 +1,34 @@
-package rate
+package ratecontrol
 
-import "slices"
+import (
+	"slices"
 
-// A Stretch is what sharing out a budget needs to know of a part of a signal.
-type Stretch struct {
+	"github.com/nutc/nutc/codec/internal/packet"
+	"github.com/nutc/nutc/codec/internal/portable"
+)
+
+// A stretch is what sharing out a budget needs to know of a part of a signal.
+type stretch struct {
 	Frames, Samples float64
 	// Floor is the cost that no step avoids.
 	Floor float64
 	// Demand says what it costs beyond that. For [Noise] it is its energy. For
-	// [Bytes] see [Sized].
+	// [Bytes] see [sized].
 	Demand float64
 }
 
-func (s Stretch) plus(t Stretch, fraction float64) Stretch {
-	return Stretch{
+func (s stretch) plus(t stretch, fraction float64) stretch {
+	return stretch{
 		s.Frames + float64(t.Frames*fraction), s.Samples + float64(t.Samples*fraction),
 		s.Floor + float64(t.Floor*fraction), s.Demand + float64(t.Demand*fraction),
 	}
 }
 
-// Sized returns the Demand of so many samples that took so many bytes at a level.
+// sized returns the Demand of so many samples that took so many bytes at a level.
 // It is their number times the octave of the step at which they would take
 // `softness` bits each.
-func Sized(samples, bytes float64, level Level) float64 {
-	return float64(samples * (Log2(level.Step()) + octavesFor(bytes, samples)))
+func sized(samples, bytes float64, level packet.Level) float64 {
+	return float64(samples * (portable.Log2(level.Step()) + octavesFor(bytes, samples)))
 }
 
 // A sample takes softness·log₂(1 + 2^(x/softness)) bits at a step x octaves below
@@ -32,18 +37,18 @@ func Sized(samples, bytes float64, level Level) float64 {
 const softness = 1.5
 
 func bitsAt(octaves float64) float64 {
-	return float64(softness * Log2(1+Exp2(min(octaves, 99)/softness)))
+	return float64(softness * portable.Log2(1+portable.Exp2(min(octaves, 99)/softness)))
 }
 
 func octavesFor(bytes, samples float64) float64 {
 	bits := max(1e-6, min(64, 8*bytes/max(samples, 1)))
-	return float64(softness * Log2(Exp2(bits/softness)-1))
+	return float64(softness * portable.Log2(portable.Exp2(bits/softness)-1))
 }
 
 // spend models what stretches cost beyond their floors at a step of 2^octave.
 // One step throughout is the best use of either kind of budget.
-func (c Cost) spend(stretches []Stretch, octave float64) (total float64) {
-	perSample := Exp2(float64(2*octave)) / 11
+func (c Cost) spend(stretches []stretch, octave float64) (total float64) {
+	perSample := portable.Exp2(float64(2*octave)) / 11
 	for _, s := range stretches {
 		if c == Noise {
 			total += min(s.Demand, float64(s.Samples*perSample))
@@ -55,7 +60,7 @@ func (c Cost) spend(stretches []Stretch, octave float64) (total float64) {
 }
 
 // solve returns the octave at which the stretches spend just under a budget.
-func (c Cost) solve(stretches []Stretch, budget float64) float64 {
+func (c Cost) solve(stretches []stretch, budget float64) float64 {
 	cheap, dear := -450.0, 130.0
 	if c == Bytes {
 		cheap, dear = dear, cheap
@@ -70,97 +75,97 @@ func (c Cost) solve(stretches []Stretch, budget float64) float64 {
 	return cheap
 }
 
-// A Survey is an outline of a whole signal, made in a first pass. Its memory is
+// A firstPass is an outline of a whole signal, from its preview. Its memory is
 // fixed: when it is full, neighbouring stretches merge.
-type Survey struct {
+type firstPass struct {
 	Cost Cost
 	// Capacity is the most stretches kept, an even number.
 	Capacity int
 
-	stretches []Stretch
+	stretches []stretch
 	merges    int // each stretch but the last stands for 2^merges that were added
 	added     int
 
-	taken            []Stretch
+	taken            []stretch
 	actual, modelled float64 // what recent windows cost, and were expected to
 }
 
 // Add appends the next stretch of the signal.
-func (v *Survey) Add(s Stretch) {
-	if v.added == v.Capacity<<v.merges {
-		for i := range v.Capacity / 2 {
-			v.stretches[i] = v.stretches[2*i].plus(v.stretches[2*i+1], 1)
+func (f *firstPass) Add(s stretch) {
+	if f.added == f.Capacity<<f.merges {
+		for i := range f.Capacity / 2 {
+			f.stretches[i] = f.stretches[2*i].plus(f.stretches[2*i+1], 1)
 		}
-		v.stretches, v.merges = v.stretches[:v.Capacity/2], v.merges+1
+		f.stretches, f.merges = f.stretches[:f.Capacity/2], f.merges+1
 	}
-	if last := v.added >> v.merges; last < len(v.stretches) {
-		v.stretches[last] = v.stretches[last].plus(s, 1)
+	if last := f.added >> f.merges; last < len(f.stretches) {
+		f.stretches[last] = f.stretches[last].plus(s, 1)
 	} else {
-		v.stretches = append(v.stretches, s)
+		f.stretches = append(f.stretches, s)
 	}
-	v.added++
+	f.added++
 }
 
 // Rest returns the sum of what has not been taken yet.
-func (v *Survey) Rest() (sum Stretch) {
-	for _, s := range v.stretches {
+func (f *firstPass) Rest() (sum stretch) {
+	for _, s := range f.stretches {
 		sum = sum.plus(s, 1)
 	}
 	return sum
 }
 
-// LevelWith returns the level at which the survey and one more stretch are
+// LevelWith returns the level at which the outline and one more stretch are
 // expected to spend a budget, floors included.
-func (v *Survey) LevelWith(more Stretch, budget float64) Level {
-	return LevelOf(Exp2(v.Cost.solve(append(slices.Clip(v.stretches), more), budget-v.Rest().Floor-more.Floor)))
+func (f *firstPass) LevelWith(more stretch, budget float64) packet.Level {
+	return packet.LevelOf(portable.Exp2(f.Cost.solve(append(slices.Clip(f.stretches), more), budget-f.Rest().Floor-more.Floor)))
 }
 
-// Take removes the next frames from the survey. Given what may be spent beyond
+// Take removes the next frames from the outline. Given what may be spent beyond
 // the floors on all that was left, it returns their share of it, how much the
 // model gives to the frames after them, and the level at which all that was left is
 // expected to spend it.
-func (v *Survey) Take(frames, spare float64) (share, later float64, level Level) {
+func (f *firstPass) Take(frames, spare float64) (share, later float64, level packet.Level) {
 	// A window that was meant to cost little says little about the others.
-	correction, part := 1.0, frames/max(frames, v.Rest().Frames)
-	if doubt := float64(spare * part / 4); doubt > 0 {
-		correction = (v.actual + doubt) / (v.modelled + doubt)
+	correction, part := 1.0, frames/max(frames, f.Rest().Frames)
+	if prior := float64(spare * part / 4); prior > 0 {
+		correction = (f.actual + prior) / (f.modelled + prior)
 	}
-	octave := v.Cost.solve(v.stretches, spare/correction)
+	octave := f.Cost.solve(f.stretches, spare/correction)
 	// What the model sees no use for is shared by length, in case it is wrong.
-	unclaimed := max(0, spare-float64(v.Cost.spend(v.stretches, octave)*correction))
-	for v.taken = v.taken[:0]; frames > 0 && len(v.stretches) > 0; v.stretches = v.stretches[1:] {
-		next := v.stretches[0]
-		v.taken = append(v.taken, Stretch{}.plus(next, min(1, frames/next.Frames)))
+	unclaimed := max(0, spare-float64(f.Cost.spend(f.stretches, octave)*correction))
+	for f.taken = f.taken[:0]; frames > 0 && len(f.stretches) > 0; f.stretches = f.stretches[1:] {
+		next := f.stretches[0]
+		f.taken = append(f.taken, stretch{}.plus(next, min(1, frames/next.Frames)))
 		if next.Frames > frames {
-			v.stretches[0] = next.plus(next, -frames/next.Frames)
+			f.stretches[0] = next.plus(next, -frames/next.Frames)
 			break
 		}
 		frames -= next.Frames
 	}
-	claimed := min(spare, float64(v.Cost.spend(v.taken, octave)*correction))
-	return claimed + float64(unclaimed*part), max(0, spare-unclaimed-claimed), LevelOf(Exp2(octave))
+	claimed := min(spare, float64(f.Cost.spend(f.taken, octave)*correction))
+	return claimed + float64(unclaimed*part), max(0, spare-unclaimed-claimed), packet.LevelOf(portable.Exp2(octave))
 }
 
 // Learn corrects the model by what the frames last taken really cost, beyond
 // their floor, at a level.
-func (v *Survey) Learn(cost float64, level Level) {
+func (f *firstPass) Learn(cost float64, level packet.Level) {
 	const kept = 0.8
-	v.actual = float64(kept*v.actual) + cost
-	v.modelled = float64(kept*v.modelled) + v.Cost.spend(v.taken, Log2(level.Step()))
+	f.actual = float64(kept*f.actual) + cost
+	f.modelled = float64(kept*f.modelled) + f.Cost.spend(f.taken, portable.Log2(level.Step()))
 }
 
-// Ration shares out noise among blocks when the budget must hold at the end of
+// ration shares out noise among blocks when the budget must hold at the end of
 // each: a block may spend its own income and what earlier ones saved, but cannot
-// borrow from later ones. The noise is as even as that allows. Ration returns
+// borrow from later ones. The noise is as even as that allows. ration returns
 // each block's share beyond its floor, and the octave that the model expects.
-func Ration(blocks [][]Stretch, income []float64, saved float64) (shares, octaves []float64) {
+func ration(blocks [][]stretch, income []float64, saved float64) (shares, octaves []float64) {
 	shares, octaves = make([]float64, len(blocks)), make([]float64, len(blocks))
 
 	// Blocks that have one noise level form a run. A run that would be noisier
 	// than the next one pools its budget with it instead.
 	type run struct {
 		first          int
-		stretches      []Stretch
+		stretches      []stretch
 		budget, octave float64
 	}
 	var runs []run

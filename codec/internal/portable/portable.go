@@ -1,10 +1,11 @@
-package rate
-
-import "math"
-
+// Package portable has the functions that an encoder's decisions rest on.
+//
 // The standard library's logarithms and powers differ between CPUs in their last
 // bits, and a last bit can tip a search. These use basic arithmetic only, so an
 // encoder writes the same file everywhere. They are good to about 12 digits.
+package portable
+
+import "math"
 
 // Log2 returns the binary logarithm of x, which must be above 0.
 func Log2(x float64) float64 {
@@ -33,23 +34,3 @@ func Exp2(x float64) float64 {
 func PowerRatio(decibels float64) float64 {
 	return Exp2(float64(decibels*(math.Ln10/math.Ln2/10))) * (1 + 1e-9)
 }
-
-// A Level is a quantiser step on a nearly logarithmic scale: the exponent of a
-// float64 and the top eight bits of its mantissa. Level 0 is a step of 1.
-type Level int
-
-// Octave is the difference in [Level] that doubles a step.
-const Octave Level = 1 << 8
-
-const (
-	levelShift = 52 - 8
-	levelBias  = 1023 * Octave
-)
-
-// LevelOf returns the highest level whose step is at most the given one.
-func LevelOf(step float64) Level {
-	return Level(math.Float64bits(max(step, 0))>>levelShift) - levelBias
-}
-
-// Step returns the step that l stands for.
-func (l Level) Step() float64 { return math.Float64frombits(uint64(l+levelBias) << levelShift) }

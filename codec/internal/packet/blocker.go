@@ -1,0 +1,49 @@
+package packet
+
+import "github.com/nutc/nutc/codec/internal/grid"
+
+// A Blocker decides where the blocks of a live stream start, and their grids.
+type Blocker struct {
+	header *Header
+	left   int // frames until a new block is due
+	// A block's grids must suit values that are yet to come. They are fitted to
+	// the recent past: this block and the one before.
+	recent, current []grid.Extent
+}
+
+// NewBlocker returns the Blocker for the start of a stream.
+func NewBlocker(h *Header) *Blocker {
+	b := &Blocker{header: h}
+	if !h.hasFixedGrid() {
+		b.recent, b.current = make([]grid.Extent, h.Tracks()), make([]grid.Extent, h.Tracks())
+	}
+	return b
+}
+
+// Place decides whether p, which follows s, starts a block, and analyses it. A
+// block ends when it is due, or early if values have come that its grids cannot hold.
+func (b *Blocker) Place(p *Outgoing, s *State) {
+	h := b.header
+	p.Opens = s.coder == nil || b.left <= 0
+	if b.left <= 0 {
+		b.left, b.recent, b.current = h.BlockFrames, b.current, b.recent
+		clear(b.current)
+	}
+	b.left -= p.Frames
+	for i := range b.recent {
+		b.recent[i].Add(p.Sources[i].values, h.Signal.Encoding == Table)
+		b.current[i].Add(p.Sources[i].values, h.Signal.Encoding == Table)
+		p.Opens = p.Opens || !s.grids[i].Holds(&b.recent[i], h.gridRules())
+	}
+	for i := range p.Channels {
+		switch c := &p.Channels[i]; {
+		case !p.Opens:
+			c.Grid = s.grids[i]
+		case h.hasFixedGrid():
+			c.Grid = h.fixedGrid()
+		default:
+			c.Grid = b.recent[i].Fit(h.gridRules())
+		}
+	}
+	p.Analyse()
+}

@@ -1,0 +1,69 @@
+package packet
+
+import (
+	"hash/crc32"
+
+	"github.com/nutc/nutc/codec/internal/mode"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+)
+
+// A Header is all that both ends know before the first packet.
+type Header struct {
+	Signal      Signal
+	Coding      mode.Settings
+	BlockFrames int  // the usual length of a block
+	Live        bool // blocks may be made of several packets
+
+	encoded []byte
+	seed    uint32 // the CRC of encoded, from which each block's check starts
+}
+
+// NewHeader settles the length of a stream's blocks. The signal and the settings
+// must be valid.
+func NewHeader(s Signal, coding mode.Settings, live bool) *Header {
+	h := &Header{Signal: s, Coding: coding, Live: live}
+	h.BlockFrames = coding.BlockFrames(h.Tracks(), s.Rate)
+	if live && coding.Preset != mode.Best { // whose blocks are long already
+		h.BlockFrames *= 4 // a live block only bounds what a receiver replays
+	}
+	h.BlockFrames = min(h.BlockFrames, h.MaxFrames())
+	if segment := h.SegmentFrames(); segment <= h.BlockFrames {
+		h.BlockFrames -= h.BlockFrames % segment
+	}
+	h.Seal()
+	return h
+}
+
+// Seal serialises h. It must be called again after any change.
+func (h *Header) Seal() { h.setBytes(h.marshal()) }
+
+func (h *Header) setBytes(encoded []byte) {
+	h.encoded, h.seed = encoded, crc32.Checksum(encoded, castagnoli)
+}
+
+// Bytes returns h as a stream holds it. The caller must not change them.
+func (h *Header) Bytes() []byte { return h.encoded }
+
+// MaxFrames returns the most frames that a packet can have.
+func (h *Header) MaxFrames() int { return MaxSamples / h.Signal.Channels }
+
+// Tracks returns the number of channels that a mode codes: all but the time.
+func (h *Header) Tracks() int { return h.Signal.Channels - h.Signal.FirstTrack() }
+
+// Seconds converts from frames.
+func (h *Header) Seconds(frames int64) float64 { return float64(frames) / h.Signal.Rate }
+
+// SegmentFrames returns the length of the 20 ms segments of a segmental SNR.
+func (h *Header) SegmentFrames() int { return int(max(1, min(h.Signal.Rate/50, 1<<30))) }
+
+// Segmental reports whether each segment has a step of its own.
+func (h *Header) Segmental() bool { return h.Coding.Target.Kind == mode.SegmentalSNR }
+
+// NewCoder returns the state at the start of a block.
+func (h *Header) NewCoder() track.Coder { return h.Coding.NewCoder(h.Tracks(), h.Signal.Rate) }
+
+// InLanes reports whether one coder takes many blocks side by side.
+func (h *Header) InLanes() bool { return h.Coding.InLanes(h.Tracks()) }
+
+// BlocksAtOnce returns how many blocks one coder takes.
+func (h *Header) BlocksAtOnce() int { return h.Coding.BlocksAtOnce(h.Tracks()) }

@@ -1,0 +1,102 @@
+package packet
+
+import (
+	"encoding/binary"
+
+	"github.com/nutc/nutc/bitstream"
+)
+
+// Marshal sets p.Payload to the packet that follows s, less its check. It finishes
+// the tracks' streams, so it is called once after each encoding.
+func (p *Outgoing) Marshal(s *State) {
+	head := 0
+	p.Payload = append(p.Payload[:0], 0, 0, 0)
+	if p.Opens {
+		head |= opensBit
+	}
+	if p.hasDetails(s) {
+		head |= detailsBit
+		p.details.Reset()
+		p.writeDetails(&p.details, s)
+		p.Payload = append(p.Payload, p.details.Finish()...)
+	}
+	p.setHead(head)
+
+	remaining := p.parts()
+	put := func(part []byte) {
+		if remaining--; remaining > 0 {
+			p.Payload = binary.AppendUvarint(p.Payload, uint64(len(part)))
+		}
+		p.Payload = append(p.Payload, part...)
+	}
+	if p.Signal.Timed {
+		put(encodeTimes(p.times))
+	}
+	for i := range p.Channels {
+		c := &p.Channels[i]
+		if c.gaps {
+			put(c.encodeGaps())
+		}
+		switch {
+		case p.Muted:
+		case p.Coding.PlainBits():
+			put(c.Stream.Writer.Finish())
+		default:
+			put(c.Stream.Encoder.Finish())
+		}
+	}
+}
+
+// Sign writes the check into a marshalled packet.
+func (p *Outgoing) Sign(s *State) (checksum uint32) {
+	checksum = p.checksum(s)
+	p.setHead(p.head()&^checkMask | int(checksum&checkMask))
+	return checksum
+}
+
+// Record returns a signed block as a container holds it.
+func (p *Outgoing) Record() bitstream.Record {
+	return bitstream.Record{Kind: bitstream.Block, Position: p.Start, Payload: p.Payload}
+}
+
+func (p *Outgoing) setHead(head int) {
+	p.Payload[0], p.Payload[1], p.Payload[2] = byte(head>>16), byte(head>>8), byte(head)
+}
+
+func (p *Outgoing) hasDetails(s *State) bool {
+	if p.Opens || p.Muted || p.Segmental() || p.Split > 0 || p.Frames != s.frames {
+		return true
+	}
+	for i := range p.Channels {
+		if c := &p.Channels[i]; c.gaps || p.hasSteps() && c.Steps[0] != s.steps[i] {
+			return true
+		}
+	}
+	return false
+}
+
+func (p *Outgoing) writeDetails(w *bitstream.BitWriter, s *State) {
+	if w.WriteFlag(p.Frames != p.usualFrames(s)); p.Frames != p.usualFrames(s) {
+		w.WriteGolomb(uint64(p.Frames-1), framesOrder)
+	}
+	w.WriteFlag(p.Muted)
+	if p.Segmental() {
+		w.WriteGolomb(uint64(p.phase), 0)
+	} else {
+		w.WriteGolomb(uint64(p.Split), 0)
+	}
+	for i := range p.Channels {
+		c := &p.Channels[i]
+		g, step := p.before(s, i)
+		if p.Opens {
+			if w.WriteFlag(c.Grid != g); c.Grid != g {
+				c.Grid.Write(w)
+			}
+		}
+		w.WriteFlag(c.gaps)
+		for j := 0; p.hasSteps() && j < len(c.Steps); j++ {
+			w.WriteGolomb(bitstream.Fold(c.Steps[j]-step), p.stepOrder())
+			step = c.Steps[j]
+		}
+	}
+}

@@ -1,0 +1,154 @@
+package packet
+
+import (
+	"math"
+
+	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/bulk"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+)
+
+// An Outgoing is a packet on its way from samples to bytes. It may be encoded many
+// times over, at different steps.
+type Outgoing struct {
+	Packet
+	Sources []Source // one for each of the Channels
+
+	analysed bool
+	details  bitstream.BitWriter
+}
+
+// A Source is a channel with what only the encoder knows of it.
+type Source struct {
+	*Channel
+	Moments  []Moments // of the signal in each segment
+	Rounding float64   // the noise that snapping to the grid has added
+
+	// These measure the last encoding.
+	Noise []float64 // in each segment
+	Worst float64   // the largest error
+	Sent  int       // see track.Track
+
+	values                 []float64 // as given, unless they are integers
+	input                  []int32   // on the grid; 0 where missing
+	tolerance, noiseBudget float64   // see track.Track
+}
+
+// NewOutgoing returns a packet that is ready to be Reset.
+func NewOutgoing(h *Header) *Outgoing {
+	p := &Outgoing{Packet: newPacket(h), Sources: make([]Source, h.Tracks())}
+	for i := range p.Sources {
+		p.Sources[i].Channel = &p.Channels[i]
+	}
+	return p
+}
+
+// Reset empties p, to be filled with the frames from start on.
+func (p *Outgoing) Reset(start int64) {
+	p.Start, p.phase = start, int(start%int64(p.SegmentFrames()))
+	p.Frames, p.Split, p.Opens, p.Muted, p.analysed, p.times = 0, 0, true, false, false, p.times[:0]
+	for i := range p.Sources {
+		c := &p.Sources[i]
+		c.gaps, c.missing, c.input, c.values = false, c.missing[:0], c.input[:0], c.values[:0]
+	}
+}
+
+// Track returns a piece of an analysed channel, as a coder takes it.
+func (p *Outgoing) Track(channel, piece int) track.Track {
+	c, s := &p.Sources[channel], p.piece(piece)
+	t := p.track(c.Channel, piece)
+	t.Input, t.Tolerance, t.NoiseBudget = c.input[s.From:s.To], c.tolerance, c.noiseBudget
+	return t
+}
+
+// TracksOf returns a piece of all the channels of some packets of one shape. The
+// result is valid until the next call.
+func TracksOf(packets []*Outgoing, piece int) []track.Track {
+	first := packets[0]
+	first.tracks = first.tracks[:0]
+	for _, p := range packets {
+		for i := range p.Sources {
+			first.tracks = append(first.tracks, p.Track(i, piece))
+		}
+	}
+	return first.tracks
+}
+
+// Rewind forgets the last encoding.
+func (p *Outgoing) Rewind() {
+	for i := range p.Sources {
+		c := &p.Sources[i]
+		c.Stream.Encoder.Reset()
+		c.Stream.Writer.Reset()
+		c.Sent, c.Worst = 0, 0
+	}
+}
+
+// Encode runs a coder over analysed packets of one shape, side by side and at
+// their present steps, and measures the result.
+func Encode(coder track.Coder, packets []*Outgoing) error {
+	for _, p := range packets {
+		p.Rewind()
+	}
+	for piece := 0; piece < packets[0].Pieces() && packets[0].hasTracks(); piece++ {
+		tracks := TracksOf(packets, piece)
+		if err := coder.Encode(tracks); err != nil {
+			return err
+		}
+		CountSent(packets, tracks)
+	}
+	for _, p := range packets {
+		for i := range p.Sources {
+			c := &p.Sources[i]
+			for segment := range c.Noise {
+				c.Worst = max(c.Worst, p.Measure(c, segment))
+			}
+		}
+	}
+	return nil
+}
+
+// CountSent adds what a coder sent of [TracksOf] some packets to their sources.
+func CountSent(packets []*Outgoing, tracks []track.Track) {
+	for i := range tracks {
+		channels := len(packets[0].Sources)
+		packets[i/channels].Sources[i%channels].Sent += tracks[i].Sent
+	}
+}
+
+// Measure compares a segment of a channel's output with what was given. It sets
+// the segment's noise, and returns its largest error.
+func (p *Outgoing) Measure(c *Source, segment int) (worst float64) {
+	s := p.Segment(segment)
+	p.blank(c.Channel, s)
+	noise, steps := bulk.Distance(c.input[s.From:s.To], c.output[s.From:s.To], c.Grid.Bits)
+	if unit := c.Grid.Unit(); c.Rounding == 0 {
+		c.Noise[segment] = noise * unit * unit
+		return c.Grid.Distance(steps)
+	}
+	noise = 0
+	for j := s.From; j < s.To; j++ {
+		if !c.missing[j] {
+			err := c.values[j] - c.Grid.Value(c.output[j])
+			noise, worst = noise+float64(err*err), max(worst, math.Abs(err))
+		}
+	}
+	c.Noise[segment] = noise
+	return worst
+}
+
+// Whole returns the moments of all of a channel's segments.
+func (c *Source) Whole() (m Moments) {
+	for _, segment := range c.Moments {
+		m.Merge(segment)
+	}
+	return m
+}
+
+// TotalNoise returns the noise in all of a channel's segments.
+func (c *Source) TotalNoise() (sum float64) {
+	for _, noise := range c.Noise {
+		sum += noise
+	}
+	return sum
+}

@@ -1,0 +1,138 @@
+package packet
+
+import (
+	"slices"
+
+	"github.com/nutc/nutc/codec/internal/grid"
+	"github.com/nutc/nutc/codec/internal/mode"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+)
+
+// A Packet is what both ends know of a run of frames. In a file each block is one
+// packet. On a live link a block is many, and a [State] goes from each to the
+// next. Packets are reused, with their buffers.
+type Packet struct {
+	*Header
+	Start    int64 // the position of the first frame in the signal
+	Frames   int
+	Split    int  // if not 0, the frame at which its channels change step
+	Opens    bool // it starts a block
+	Muted    bool // it has no tracks, and decodes to each grid's origin
+	Channels []Channel
+	Payload  []byte
+
+	phase  int           // how far into a 20 ms segment it starts
+	times  []float64     // channel 0 of a timed table
+	tracks []track.Track // room for a call of a coder
+}
+
+// A Channel is one coded channel of a packet.
+type Channel struct {
+	Grid grid.Grid
+	// Steps holds the residual mode's step for each of the packet's pieces.
+	// See [Header.step] for what the numbers mean.
+	Steps  []int64
+	Stream track.Stream
+
+	output []int32 // the reconstruction, on the grid; 0 where missing
+
+	// Samples that are not on the grid are missing to the mode. The gap coder
+	// marks them and sends them as literals, which are NaN if they have no value.
+	gaps     bool
+	missing  []bool
+	literals []float64
+}
+
+func newPacket(h *Header) Packet { return Packet{Header: h, Channels: make([]Channel, h.Tracks())} }
+
+// A Span is a range of a packet's frames.
+type Span struct{ From, To int }
+
+// Len returns the number of frames.
+func (s Span) Len() int { return s.To - s.From }
+
+// segmented reports whether p is measured in 20 ms segments, or else as a whole.
+// That is pointless for slow signals unless the target asks for it.
+func (p *Packet) segmented() bool { return p.Segmental() || p.Signal.Rate >= mode.AudioRate }
+
+// Segments returns the number of parts in which p is measured.
+func (p *Packet) Segments() int {
+	if !p.segmented() {
+		return 1
+	}
+	return (p.phase+p.Frames-1)/p.SegmentFrames() + 1
+}
+
+// Segment returns the part of p that lies in its i-th segment.
+func (p *Packet) Segment(i int) Span {
+	if !p.segmented() {
+		return Span{0, p.Frames}
+	}
+	length := p.SegmentFrames()
+	from := i*length - p.phase
+	return Span{max(0, from), min(p.Frames, from+length)}
+}
+
+// Pieces returns the number of calls in which a coder takes p, each with a step
+// of its own.
+func (p *Packet) Pieces() int {
+	switch {
+	case p.Segmental():
+		return p.Segments()
+	case p.Split > 0:
+		return 2
+	default:
+		return 1
+	}
+}
+
+func (p *Packet) piece(i int) Span {
+	switch {
+	case p.Segmental():
+		return p.Segment(i)
+	case p.Split > 0 && i == 0:
+		return Span{0, p.Split}
+	default:
+		return Span{p.Split, p.Frames}
+	}
+}
+
+func (p *Packet) hasTracks() bool { return !p.Muted && len(p.Channels) > 0 }
+
+// Allocate sizes the channels' buffers for p's frames and pieces.
+func (p *Packet) Allocate() {
+	for i := range p.Channels {
+		c := &p.Channels[i]
+		c.output, c.Steps = resized(c.output, p.Frames), resized(c.Steps, p.Pieces())
+	}
+}
+
+// resized returns a slice of length n, with s's storage if that is enough.
+func resized[T int32 | int64 | float64 | bool | Moments](s []T, n int) []T {
+	return slices.Grow(s[:0], n)[:n]
+}
+
+// track returns what both ends know of a piece of a channel, as a coder takes it.
+func (p *Packet) track(c *Channel, piece int) track.Track {
+	s := p.piece(piece)
+	t := track.Track{Output: c.output[s.From:s.To], Bits: c.Grid.Bits, Stream: &c.Stream}
+	t.Step, t.Bounded = p.step(c.Steps[piece])
+	if c.gaps {
+		t.Missing = c.missing[s.From:s.To]
+	}
+	return t
+}
+
+// blank zeroes the output that no mode has defined.
+func (p *Packet) blank(c *Channel, s Span) {
+	switch {
+	case p.Muted:
+		clear(c.output[s.From:s.To])
+	case c.gaps:
+		for i := s.From; i < s.To; i++ {
+			if c.missing[i] {
+				c.output[i] = 0
+			}
+		}
+	}
+}

@@ -1,0 +1,44 @@
+package packet
+
+import (
+	"github.com/nutc/nutc/codec/internal/grid"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+)
+
+// A State is what both ends carry from one packet of a block to the next. Blocks
+// of one packet need none. The zero value is outside any block.
+type State struct {
+	coder  track.Coder // nil outside a block
+	frames int
+	grids  []grid.Grid
+	steps  []int64
+	check  uint32
+}
+
+// Frames returns the length of the last packet, or 0 if a block must start.
+func (s *State) Frames() int { return s.frames }
+
+// Drop leaves the block, so that the next packet must start one.
+func (s *State) Drop() { s.coder, s.frames = nil, 0 }
+
+// CoderFor returns the coder that is to take p.
+func (s *State) CoderFor(p *Packet) track.Coder {
+	if p.Opens {
+		return p.NewCoder()
+	}
+	return s.coder
+}
+
+// Follow moves s past p, given the coder that took it and its checksum.
+func (s *State) Follow(p *Packet, coder track.Coder, check uint32) {
+	if p.Opens {
+		s.grids, s.steps = make([]grid.Grid, len(p.Channels)), make([]int64, len(p.Channels))
+	}
+	s.coder, s.frames, s.check = coder, p.Frames, check
+	for i := range p.Channels {
+		c := &p.Channels[i]
+		if s.grids[i] = c.Grid; p.hasSteps() {
+			s.steps[i] = c.Steps[len(c.Steps)-1]
+		}
+	}
+}
