@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
 	"os"
 	"os/signal"
 	"syscall"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/nutc/nutc/codec/remote"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/live"
 	"github.com/nutc/nutc/internal/secrets"
 )
 
@@ -54,7 +56,7 @@ func (c *serveCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	out.attach(&options)
+	out.Attach(&options)
 
 	interrupt := cli.Interruptible()
 	signal.Ignore(syscall.SIGPIPE) // a player that quits is an error that the sender should hear of
@@ -68,14 +70,14 @@ func (c *serveCommand) Run() error {
 	} else if err != nil {
 		return err
 	}
-	defer out.tidy()
+	defer out.Tidy()
 	if metrics != nil {
-		defer serveMetrics(metrics, receiver, log)()
+		defer live.ServeMetrics(metrics, log, live.StreamMetrics(receiver.Stats, receiver.LastPackets)...)()
 	}
 	log.Info("listening", "address", receiver.Addr(), "tls", options.TLS != nil, "token", options.Token != "")
 	defer context.AfterFunc(interrupt, func() { log.Info("stopping") })()
 	err = receiver.Serve(interrupt)
-	return errors.Join(err, out.endLive())
+	return errors.Join(err, out.EndLive())
 }
 
 func (c *serveCommand) options(log *slog.Logger) (o remote.ReceiverOptions, err error) {
@@ -101,4 +103,19 @@ func (c *serveCommand) tls() (*tls.Config, error) {
 		return nil, cli.Usage(errors.New("TLS needs the receiver's own certificate: give --tls-cert and --tls-key"))
 	}
 	return nil, nil
+}
+
+// listenForMetrics returns nil if none are asked for.
+func (c *serveCommand) listenForMetrics() (*net.TCPListener, error) {
+	if c.Metrics == "" {
+		return nil, nil
+	}
+	address, err := net.ResolveTCPAddr("tcp", c.Metrics)
+	if err == nil && !address.IP.IsLoopback() && !c.Insecure {
+		err = errors.New("they have no TLS or authentication, so an address beyond loopback needs --insecure")
+	}
+	if err != nil {
+		return nil, cli.Usage(fmt.Errorf("--metrics: %w", err))
+	}
+	return net.ListenTCP("tcp", address)
 }

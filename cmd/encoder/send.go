@@ -19,6 +19,7 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/live"
 	"github.com/nutc/nutc/internal/secrets"
 )
 
@@ -26,7 +27,7 @@ type sendCommand struct {
 	In       string       `arg:"" help:"A WAV, FLAC, CSV or raw file, or - for standard input."`
 	To       string       `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"The receiver (default ${default})."`
 	Name     *string      `placeholder:"NAME" help:"What the receiver calls the stream (default: the input's name, or for a pipe the date and time)."`
-	Packet   packetLength `default:"20ms" placeholder:"LENGTH" help:"A packet's length: a time, or a count of samples such as 1 or 160 (default ${default})."`
+	Packet   packetLength `placeholder:"LENGTH" help:"A packet's length: a time, or a count of samples such as 1 or 160 (default 20ms)."`
 	Realtime bool         `help:"Send no faster than the signal's own rate."`
 	JSON     bool         `name:"json" help:"Print the summary as JSON."`
 
@@ -70,12 +71,12 @@ func (c *sendCommand) Run() error {
 	if options.Coding, err = c.Options(format); err != nil {
 		return err
 	}
-	feed, err := newFeed(in, c.Packet.frames(format.Rate), c.Realtime)
+	feed, err := live.NewFeed(in, c.Packet.frames(format.Rate), c.Realtime)
 	if err != nil {
 		return cli.Usage(fmt.Errorf("--packet: %w", err))
 	}
 	if c.Bitrate != nil {
-		if err := rehearse(format, *c.Bitrate, cap(feed.packet)); err != nil {
+		if err := rehearse(format, *c.Bitrate, feed.PacketSamples()); err != nil {
 			return explainFailure(err, 0)
 		}
 	}
@@ -93,7 +94,7 @@ func (c *sendCommand) Run() error {
 	defer context.AfterFunc(interrupt, func() {
 		cli.Warn("interrupted: the stream ends here, once the receiver has it (interrupt again not to wait)")
 	})()
-	if err = feed.run(interrupt, sender); err == nil {
+	if err = feed.Run(interrupt, sender); err == nil {
 		err = sender.Close()
 	} else {
 		_ = sender.Abandon() // the first failure is the one to report

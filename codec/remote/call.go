@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc/peer"
 	"google.golang.org/grpc/status"
 
+	"github.com/nutc/nutc/codec/internal/streamname"
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
@@ -123,7 +124,7 @@ func (c *call) serve(stream nutcv1.ReceiverService_TransmitServer) (err error) {
 	if !s.complete {
 		c.greet()
 		responses.accept(s, c.options.Limits.MessageBytes)
-		err = c.receive(responses)
+		err = c.receive(place, responses)
 		err = cmp.Or(responses.detach(), err)
 		s.close(err != nil && !passing(err))
 		if err != nil {
@@ -142,11 +143,11 @@ func keyOf(first *nutcv1.TransmitRequest) (key, error) {
 	case len(open.GetId()) != idSize:
 		return key{}, fmt.Errorf("a stream's id takes %d bytes, not %d", idSize, len(open.GetId()))
 	}
-	return key{open.GetName(), [idSize]byte(open.GetId())}, checkName(open.GetName())
+	return key{open.GetName(), [idSize]byte(open.GetId())}, streamname.Check(open.GetName())
 }
 
 // receive takes packets, and returns nil once the stream is finished.
-func (c *call) receive(responses *responder) error {
+func (c *call) receive(place *place, responses *responder) error {
 	s := c.session
 	for {
 		request, err := c.next()
@@ -160,6 +161,7 @@ func (c *call) receive(responses *responder) error {
 		case request.GetSequence() != uint64(due):
 			return withCode(codes.OutOfRange, fmt.Errorf("the sequence number is %d, and %d is due", request.GetSequence(), due))
 		}
+		place.lastPacket.Store(time.Now().UnixMilli())
 		for _, packet := range request.GetPackets() {
 			if c.ctx.Err() != nil {
 				return context.Cause(c.ctx)

@@ -1,23 +1,22 @@
 package remote
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
 	"google.golang.org/grpc/codes"
 
 	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/streamname"
+	"github.com/nutc/nutc/internal/durable"
 )
 
 // A folder is where receivers keep their streams. Any number of processes may
@@ -42,6 +41,14 @@ const (
 	receiptLife = 30 * 24 * time.Hour
 	lockPoll    = 5 * time.Millisecond
 )
+
+const idSize = 16
+
+// A key tells one stream from all others, even those of the same name.
+type key struct {
+	name string
+	id   [idSize]byte
+}
 
 func (k key) journalFile() string { return k.name + ".nutc" }
 func (k key) ownerFile() string   { return filepath.Join(stateDir, k.name+ownerSuffix) }
@@ -88,19 +95,7 @@ func (f *folder) sync(file string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(opened.Sync(), opened.Close(), f.syncNames(filepath.Dir(file)))
-}
-
-// syncNames syncs a folder's entries, on the systems that have a way to.
-func (f *folder) syncNames(dir string) error {
-	opened, err := f.root.Open(dir)
-	if err != nil {
-		return err
-	}
-	if err = opened.Sync(); runtime.GOOS == "windows" || errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported) {
-		err = nil
-	}
-	return errors.Join(err, opened.Close())
+	return errors.Join(opened.Sync(), opened.Close(), durable.SyncFolder(f.path(filepath.Dir(file))))
 }
 
 func (f *folder) has(file string) bool {
@@ -108,9 +103,17 @@ func (f *folder) has(file string) bool {
 	return err == nil
 }
 
-func (f *folder) owns(k key) bool {
+// owner returns the stream that holds a name.
+func (f *folder) owner(name string) (k key, held bool) {
+	k.name = name
 	id, err := f.root.ReadFile(k.ownerFile())
-	return err == nil && bytes.Equal(id, k.id[:])
+	copy(k.id[:], id)
+	return k, err == nil && len(id) == idSize
+}
+
+func (f *folder) owns(k key) bool {
+	owner, held := f.owner(k.name)
+	return held && owner == k
 }
 
 // errDone is how claim says that a stream was finished earlier.
@@ -141,7 +144,7 @@ func (f *folder) claim(k key, admit func() error) (file *os.File, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := errors.Join(f.sync(k.ownerFile()), f.syncNames(".")); err != nil {
+	if err := errors.Join(f.sync(k.ownerFile()), durable.SyncFolder(f.path("."))); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	return file, nil
@@ -199,20 +202,28 @@ func (f *folder) release(k key, keep bool) error {
 // forget removes a receipt. One that stays does no harm, and is swept up later.
 func (f *folder) forget(k key) { _ = f.root.Remove(k.receiptFile()) }
 
-// sweep removes old receipts, and returns the streams that hold a name.
-func (f *folder) sweep() (streams []key, err error) {
-	entries, err := fs.ReadDir(f.root.FS(), stateDir)
+// streams returns those that hold a name, sorted by it.
+func (f *folder) streams() (streams []key) {
+	entries, _ := fs.ReadDir(f.root.FS(), stateDir) // a folder that cannot be read shows in its health
 	for _, entry := range entries {
-		file := filepath.Join(stateDir, entry.Name())
 		if name, isOwner := strings.CutSuffix(entry.Name(), ownerSuffix); isOwner {
-			if id, err := f.root.ReadFile(file); err == nil && len(id) == idSize {
-				streams = append(streams, key{name, [idSize]byte(id)})
+			if k, held := f.owner(name); held && streamname.Check(name) == nil {
+				streams = append(streams, k)
 			}
-		} else if info, err := entry.Info(); err == nil && strings.HasSuffix(file, receiptSuffix) && time.Since(info.ModTime()) > receiptLife {
-			_ = f.root.Remove(file) // another receiver may have been quicker
 		}
 	}
-	return streams, err
+	return streams
+}
+
+// sweep removes old receipts.
+func (f *folder) sweep() error {
+	entries, err := fs.ReadDir(f.root.FS(), stateDir)
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && strings.HasSuffix(entry.Name(), receiptSuffix) && time.Since(info.ModTime()) > receiptLife {
+			_ = f.root.Remove(filepath.Join(stateDir, entry.Name())) // another receiver may have been quicker
+		}
+	}
+	return err
 }
 
 // inspect reads the two ends of a journal.

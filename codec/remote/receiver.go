@@ -85,6 +85,21 @@ func (r *Receiver) Stats() ReceiverStats {
 	}
 }
 
+// LastPackets returns when each unfinished stream last had a packet, by its name.
+// With a Dir, that covers streams whose senders are away or at other receivers.
+func (r *Receiver) LastPackets() map[string]time.Time {
+	if r.folder == nil {
+		return r.roster.lastPackets()
+	}
+	times := map[string]time.Time{}
+	for _, k := range r.folder.streams() {
+		if info, err := r.folder.root.Stat(k.journalFile()); err == nil {
+			times[k.name] = info.ModTime()
+		}
+	}
+	return times
+}
+
 var errStopping = withCode(codes.Unavailable, errors.New("the receiver is stopping"))
 
 // Serve takes streams until ctx is done. Then it makes safe what has arrived, waits

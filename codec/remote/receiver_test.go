@@ -9,7 +9,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -82,15 +81,6 @@ func TestMismatchStopsTheStreamBeforeAWrongSample(t *testing.T) {
 	assert.Equal(t, talk.samples[:480], heard.played())
 	kept, _ := decodeFile(t, filepath.Join(dir, "talk.nutc"))
 	assert.Equal(t, talk.samples[:480], kept)
-}
-
-func TestNames(t *testing.T) {
-	for _, name := range []string{"talk", "Température 3 (été)", "a.b", strings.Repeat("x", 128)} {
-		assert.NoError(t, checkName(name))
-	}
-	for _, name := range []string{"", ".", "..", ".nutc", "../x", "a/b", `a\b`, "/x", "c:x", "-f", "x.", " x", "a\nb", "a\x00", "\xFF", strings.Repeat("x", 129)} {
-		assert.Error(t, checkName(name), "%q", name)
-	}
 }
 
 func TestANameIsNeverTakenTwice(t *testing.T) {

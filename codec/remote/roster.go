@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -24,7 +25,8 @@ type roster struct {
 // A place is a stream's entry in the roster.
 type place struct {
 	key
-	session *session // the latest, or nil until a call is accepted; its holder's to use
+	session    *session     // the latest, or nil until a call is accepted; its holder's to use
+	lastPacket atomic.Int64 // in Unix milliseconds
 
 	evict   context.CancelCauseFunc // ends the call that holds it; nil if none does
 	vacated chan struct{}
@@ -41,6 +43,18 @@ func (r *roster) size() int {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return len(r.places)
+}
+
+func (r *roster) lastPackets() map[string]time.Time {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	times := map[string]time.Time{}
+	for k, p := range r.places {
+		if at := p.lastPacket.Load(); at != 0 {
+			times[k.name] = time.UnixMilli(at)
+		}
+	}
+	return times
 }
 
 // enter gives a call its stream's place. A sender only calls again once it has

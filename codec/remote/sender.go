@@ -17,6 +17,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/internal/streamname"
 )
 
 // SenderOptions adjust a [Sender]. The zero value of each field is its default.
@@ -90,7 +91,7 @@ const (
 func NewSender(ctx context.Context, address, name string, f codec.Format, o SenderOptions) (*Sender, error) {
 	o.Buffer, o.Retry, o.Keepalive = cmp.Or(o.Buffer, 8<<20), cmp.Or(o.Retry, time.Minute), cmp.Or(o.Keepalive, 10*time.Second)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
-	if err := cmp.Or(checkName(name), o.check(address)); err != nil {
+	if err := cmp.Or(streamname.Check(name), o.check(address)); err != nil {
 		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}
 	encoder, err := codec.NewPacketEncoder(f, o.Coding)

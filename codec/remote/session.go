@@ -201,11 +201,10 @@ func (s *session) close(failed bool) {
 // finishLeftovers hands over the streams that were whole when a receiver died, as
 // their senders may have given up since.
 func (r *Receiver) finishLeftovers() {
-	streams, err := r.folder.sweep()
-	if err != nil {
+	if err := r.folder.sweep(); err != nil {
 		r.options.Logger.Error("failed", "cause", err)
 	}
-	for _, k := range streams {
+	for _, k := range r.folder.streams() {
 		header, frames, whole := r.folder.inspect(k)
 		if !whole || r.running.Err() != nil {
 			continue

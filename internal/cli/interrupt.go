@@ -15,6 +15,7 @@ import (
 var interrupts = struct {
 	sync.Mutex
 	graceful   context.CancelFunc // gets the next signal instead, if set
+	hangup     func()             // gets every SIGHUP instead, if set
 	unfinished map[string]bool
 }{unfinished: map[string]bool{}}
 
@@ -26,6 +27,14 @@ func Interruptible() context.Context {
 	defer interrupts.Unlock()
 	interrupts.graceful = cancel
 	return ctx
+}
+
+// OnHangup makes SIGHUP call reload, and no longer interrupt the program.
+func OnHangup(reload func()) {
+	interrupts.Lock()
+	defer interrupts.Unlock()
+	interrupts.hangup = reload
+	signal.Notify(signals, syscall.SIGHUP) // even under nohup
 }
 
 // UntilInterrupted returns a source that ends at an interrupt, even if its pipe
@@ -66,8 +75,9 @@ func (s *interruptedSource) Read(dst []float64) (int, error) {
 	}
 }
 
+var signals = make(chan os.Signal, 2)
+
 func watchSignals() {
-	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signal.Notify(signals, syscall.SIGHUP)
@@ -75,8 +85,13 @@ func watchSignals() {
 	// A closed pipe is to be an error like any other, so that the command cleans up.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	go func() {
-		for range signals {
+		for received := range signals {
 			interrupts.Lock()
+			if reload := interrupts.hangup; reload != nil && received == syscall.SIGHUP {
+				interrupts.Unlock()
+				reload()
+				continue
+			}
 			if cancel := interrupts.graceful; cancel != nil {
 				interrupts.graceful = nil
 				interrupts.Unlock()

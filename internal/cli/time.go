@@ -31,3 +31,6 @@ func (t *Time) UnmarshalText(text []byte) error {
 
 // Frames returns the nearest whole number of frames at a sample rate.
 func (t Time) Frames(rate float64) int64 { return int64(min(math.Round(float64(t)*rate), 1<<60)) }
+
+// Duration returns t to the nearest nanosecond.
+func (t Time) Duration() time.Duration { return time.Duration(t.Frames(float64(time.Second))) }

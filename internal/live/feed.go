@@ -1,42 +1,28 @@
-package main
+// Package live is what the commands do around a live stream, whatever carries it:
+// a [Feed] cuts an input into packets, an [Output] writes what arrives, and
+// [ServeMetrics] reports on it.
+package live
 
 import (
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
 	"time"
 
-	"github.com/nutc/nutc/codec/remote"
 	"github.com/nutc/nutc/internal/cli"
 )
 
-// A packetLength is a time such as 20ms, or a count of samples in each channel.
-type packetLength struct {
-	time  cli.Time
-	count int64
+// A Sender is the sending end of a transport.
+type Sender interface {
+	// Send takes whole frames as one packet.
+	Send(samples []float64) error
+	// Done is closed when the stream has ended or failed.
+	Done() <-chan struct{}
 }
 
-func (p *packetLength) UnmarshalText(text []byte) error {
-	*p = packetLength{}
-	number := strings.TrimSuffix(strings.TrimSuffix(string(text), "samples"), "sample")
-	if count, err := strconv.ParseInt(strings.TrimSpace(number), 10, 64); err == nil && count > 0 {
-		p.count = count
-		return nil
-	}
-	d, err := time.ParseDuration(string(text))
-	if p.time = cli.Time(d.Seconds()); err != nil || d <= 0 {
-		return fmt.Errorf("%q is neither a time such as 20ms nor a count of samples such as 160", text)
-	}
-	return nil
-}
-
-func (p packetLength) frames(rate float64) int64 { return max(1, p.count, p.time.Frames(rate)) }
-
-// A feed cuts a signal into packets, and gives each to a sender when it is due.
-type feed struct {
+// A Feed cuts a signal into packets, and gives each to a sender when it is due.
+type Feed struct {
 	in       *cli.Signal
 	channels int
 	rate     float64
@@ -57,15 +43,20 @@ const (
 	lastGasp = 200 * time.Millisecond
 )
 
-func newFeed(in *cli.Signal, packetFrames int64, realtime bool) (*feed, error) {
+// NewFeed returns a feed of packets of a length. In real time, each is due when its
+// last sample would have been recorded.
+func NewFeed(in *cli.Signal, packetFrames int64, realtime bool) (*Feed, error) {
 	f := in.Format()
 	if most := int64(maxPacketSamples / f.Channels); packetFrames > most {
 		return nil, fmt.Errorf("a packet of this signal holds at most %d samples a channel, not %d", most, packetFrames)
 	}
-	return &feed{in: in, channels: f.Channels, rate: f.Rate, realtime: realtime, packet: make([]float64, 0, int(packetFrames)*f.Channels)}, nil
+	return &Feed{in: in, channels: f.Channels, rate: f.Rate, realtime: realtime, packet: make([]float64, 0, int(packetFrames)*f.Channels)}, nil
 }
 
-func (f *feed) duration(frames int64) time.Duration {
+// PacketSamples returns the size of a full packet.
+func (f *Feed) PacketSamples() int { return cap(f.packet) }
+
+func (f *Feed) duration(frames int64) time.Duration {
 	return time.Duration(cli.Time(float64(frames) / f.rate).Frames(float64(time.Second)))
 }
 
@@ -77,7 +68,7 @@ type chunk struct {
 
 // read reads in the background, since a pipe may be silent for ever. A chunk is
 // valid until the next is taken.
-func (f *feed) read(stop <-chan struct{}) <-chan chunk {
+func (f *Feed) read(stop <-chan struct{}) <-chan chunk {
 	chunks := make(chan chunk)
 	go func() {
 		size := max(8, 4096/f.channels) * f.channels
@@ -96,9 +87,9 @@ func (f *feed) read(stop <-chan struct{}) <-chan chunk {
 	return chunks
 }
 
-// run sends the signal up to its end or an interrupt. If the sender fails
+// Run sends the signal up to its end or an interrupt. If the sender fails
 // meanwhile, its Close says why.
-func (f *feed) run(interrupt context.Context, sender *remote.Sender) error {
+func (f *Feed) Run(interrupt context.Context, sender Sender) error {
 	ctx, stop := context.WithCancel(context.Background())
 	defer stop()
 	live := !f.in.CanRewind()
@@ -145,7 +136,7 @@ func (f *feed) run(interrupt context.Context, sender *remote.Sender) error {
 }
 
 // add sends each packet that some more samples fill.
-func (f *feed) add(ctx context.Context, sender *remote.Sender, samples []float64) error {
+func (f *Feed) add(ctx context.Context, sender Sender, samples []float64) error {
 	for len(samples) > 0 && (ctx.Err() == nil || !f.realtime) {
 		n := min(len(samples), cap(f.packet)-len(f.packet))
 		if f.packet, samples = append(f.packet, samples[:n]...), samples[n:]; len(f.packet) == cap(f.packet) {
@@ -159,7 +150,7 @@ func (f *feed) add(ctx context.Context, sender *remote.Sender, samples []float64
 
 // send sends the packet, full or not. In real time that is when its last sample
 // would have been recorded.
-func (f *feed) send(ctx context.Context, sender *remote.Sender) error {
+func (f *Feed) send(ctx context.Context, sender Sender) error {
 	samples := f.packet
 	if len(samples) == 0 {
 		return nil

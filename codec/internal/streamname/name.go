@@ -1,4 +1,5 @@
-package remote
+// Package streamname says what a live stream may be called, on any transport.
+package streamname
 
 import (
 	"fmt"
@@ -8,14 +9,11 @@ import (
 	"unicode/utf8"
 )
 
-const (
-	maxNameSize = 128
-	idSize      = 16
-)
+const maxNameSize = 128
 
-// checkName accepts names that make one visible file in the receiver's folder, on
+// Check accepts names that make one visible file in the receiver's folder, on
 // any system, and that neither a shell nor a terminal takes for anything else.
-func checkName(name string) error {
+func Check(name string) error {
 	unfit := func(r rune) bool { return !unicode.IsPrint(r) || strings.ContainsRune(`/\:*?"<>|`, r) }
 	switch {
 	case name == "" || len(name) > maxNameSize:
@@ -28,10 +26,4 @@ func checkName(name string) error {
 		return fmt.Errorf("the name %q is reserved on this system", name)
 	}
 	return nil
-}
-
-// A key tells one stream from all others, even those of the same name.
-type key struct {
-	name string
-	id   [idSize]byte
 }
