@@ -126,7 +126,7 @@ func (c *decodeCommand) open(file *os.File, damage *damageLog) (cli.Source, erro
 		part.skip = 0
 	}
 	if c.Salvage {
-		return damage.conceal(part), nil
+		return damage.conceal(part)
 	}
 	return part, nil
 }

@@ -4,23 +4,31 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
 
-	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/gapmark"
+	"github.com/nutc/nutc/internal/repairplot"
 )
 
 type fillCommand struct {
-	In     string `arg:"" help:"A WAV, FLAC, CSV, raw or .nutc file, or - for standard input."`
-	Output string `short:"o" required:"" placeholder:"OUT" help:"The file to write, or - for standard output."`
-	Force  bool   `short:"f" help:"Replace the output and the plot if they exist."`
-	Plot   string `placeholder:"FILE" help:"Draw the signal before and after, as .svg or .png."`
-	JSON   bool   `name:"json" help:"Print the summary as JSON."`
+	In        string `arg:"" help:"A WAV, FLAC, CSV, raw or .nutc file, or - for standard input."`
+	Output    string `short:"o" required:"" placeholder:"OUT" help:"The file to write, or - for standard output."`
+	Force     bool   `short:"f" help:"Replace the files to write if they exist."`
+	Plot      string `placeholder:"FILE" help:"Draw the signal before and after, as .svg or .png."`
+	Estimates string `placeholder:"FILE" help:"List the cells that are estimates in a CSV file, each with a 95% interval."`
+	JSON      bool   `name:"json" help:"Print the summary as JSON."`
 
-	Gap  []timeRange `group:"Gaps, besides NaN and empty cells" placeholder:"RANGE" help:"Times from the first sample, as FROM-TO or FROM+LENGTH: 1.5s-1.52s, 1:30+20ms. Can be repeated."`
-	Mask string      `group:"Gaps, besides NaN and empty cells" placeholder:"FILE" help:"A CSV or WAV file as long as the input, in which anything but 0 marks a missing sample. One channel applies to all."`
+	Only    []string  `group:"What to fill" placeholder:"COLUMN" help:"Fill only these channels, by name or by number from 1."`
+	MaxGap  gapLength `group:"What to fill" placeholder:"LENGTH" help:"Leave longer gaps alone. A number of samples, or a time with a unit: 12, 20ms, 2h."`
+	AddRows bool      `group:"What to fill" help:"Put back the rows that a table's times skip, and fill them."`
+
+	Gap  []gapmark.Range `group:"Gaps, besides NaN and empty cells" placeholder:"RANGE" help:"Times from the first sample, as FROM-TO or FROM+LENGTH: 1.5s-1.52s, 1:30+20ms. Can be repeated."`
+	Mask string          `group:"Gaps, besides NaN and empty cells" placeholder:"FILE" help:"A CSV or WAV file as long as the input, in which anything but 0 marks a missing sample. One channel applies to all."`
 
 	Method     repair.Method `group:"Method" placeholder:"M" help:"auto (default), lattice, kalman-rls, rls, lms, lms-growing, lms-sliding, k-step, incomplete-past, open-loop, ar or armax."`
 	Causal     bool          `group:"Method" help:"Use the past only, and add no delay. Every method but auto always does."`
@@ -37,18 +45,36 @@ func (*fillCommand) Help() string {
 
 Examples:
   decoder fill log.csv -o whole.csv --plot whole.svg
+  decoder fill log.csv -o whole.csv --add-rows --max-gap 2h --estimates cells.csv
   decoder fill talk.wav -o fixed.wav --gap 1.5s+20ms --gap 3.1s-3.11s
   decoder fill motor.csv -o whole.csv --input volts`
 }
 
-// A fillReport is the summary of a filling. Its counts are of samples, over all channels.
-type fillReport struct {
-	Method     repair.Method `json:"method"`
-	Samples    int64         `json:"samples"`
-	Filled     int64         `json:"filled"`
-	Unfilled   int64         `json:"unfilled"`
-	Gaps       int64         `json:"gaps"`
-	LongestGap int64         `json:"longest_gap"`
+// A gapLength is the value of --max-gap.
+type gapLength struct {
+	text    string
+	samples int64
+	time    cli.Time
+}
+
+func (l *gapLength) UnmarshalText(text []byte) (err error) {
+	l.text = string(text)
+	if l.samples, err = strconv.ParseInt(l.text, 10, 64); err == nil {
+		return nil
+	}
+	if _, err := strconv.ParseFloat(l.text, 64); err == nil || l.time.UnmarshalText(text) != nil {
+		return fmt.Errorf("%q is neither a whole number of samples nor a time with a unit, such as 20ms or 2h", text)
+	}
+	return nil
+}
+
+// frames returns 0 if the flag was not given.
+func (l *gapLength) frames(rate float64) (int, error) {
+	frames := min(max(l.samples, l.time.Frames(rate)), 1<<30)
+	if frames == 0 && l.text != "" {
+		return 0, cli.Usage(fmt.Errorf("--max-gap %s is less than one sample, so nothing would be filled", l.text))
+	}
+	return int(frames), nil
 }
 
 func (c *fillCommand) Run() error {
@@ -63,35 +89,50 @@ func (c *fillCommand) Run() error {
 	defer in.Close()
 	c.WarnIfDecoded(in)
 	format := in.Format()
-	if c.Input != "" {
-		if *options.Input, err = findChannel(format, c.Input); err != nil {
-			return cli.Usage(err)
-		}
+	if options.Channels, options.Input, err = pickChannels(format, c.Only, c.Input, "fill"); err != nil {
+		return err
 	}
-	marked, err := c.markGaps(in, options.Input)
+	if options.MaxGap, err = c.MaxGap.frames(format.Rate); err != nil {
+		return err
+	}
+	marked, err := gapmark.New(in, options.Channels, c.Gap, c.Mask)
 	if err != nil {
 		return err
 	}
-	defer marked.mask.close()
-	filler, err := repair.New(marked, format, options)
+	defer marked.Close()
+	var list *gapmark.List
+	if options.Round = signalfile.Rounder(format); c.Estimates != "" {
+		options.Report = func(e repair.Estimate) { list.Add(e) }
+	}
+	filler, err := repair.NewFiller(marked, format, options)
 	if err != nil {
 		return cli.Usage(err)
 	}
 
-	out, err := cli.CreateSignal(c.Output, c.Force, format, signalfile.WriteOptions{Frames: in.Frames()}, c.In, c.Mask, c.Model)
+	inputs, frames := []string{c.In, c.Mask, c.Model}, in.Frames()
+	if c.AddRows {
+		frames = -1
+	}
+	out, err := cli.CreateSignal(c.Output, c.Force, format, signalfile.WriteOptions{Frames: frames}, inputs...)
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
-	picture, err := createPlot(c.Plot, c.Output, c.Force, c.In, c.Mask, c.Model)
+	picture, err := repairplot.Create(c.Plot, c.Output, c.Force, inputs...)
 	if err != nil {
 		return err
 	}
-	defer picture.discard()
-	marked.plot = newFillPlot(picture, format)
-	progress := cli.NewProgress("filling", in.Frames())
-	_, err = cli.Pump(filledSource{in, filler}, progress, func(samples []float64) error {
-		marked.plot.addOutput(samples)
+	defer picture.Discard()
+	if list, err = gapmark.CreateList(c.Estimates, c.Force, signalfile.Names(format), inputs...); err != nil {
+		return err
+	}
+	defer list.Discard()
+	plot := repairplot.NewFill(picture, format)
+	marked.Watch = plot.AddInput
+
+	progress := cli.NewProgress("filling", frames)
+	frames, err = cli.Pump(repairedSource{in, filler}, progress, func(samples []float64) error {
+		plot.AddOutput(samples)
 		return out.Write(samples)
 	})
 	progress.Finish()
@@ -99,85 +140,37 @@ func (c *fillCommand) Run() error {
 		return err
 	}
 	stats := filler.Stats()
-	if stats.Samples > 0 && len(stats.Blank) == len(marked.channels) && options.Model == nil {
+	if frames > 0 && options.Model == nil && !slices.ContainsFunc(stats.Channels, func(c repair.ChannelFill) bool { return c.Known > 0 }) {
 		return fmt.Errorf("%s has no known sample to fill from", cli.Label(c.In))
 	}
-	if err := marked.plot.draw(); err != nil {
-		return err
+	for _, finish := range []func() error{plot.Draw, out.Commit, picture.Commit, list.Commit} {
+		if err := finish(); err != nil {
+			return err
+		}
 	}
-	if err := out.Commit(); err != nil {
-		return err
-	}
-	if err := picture.commit(); err != nil {
-		return err
-	}
-	if marked.uneven {
-		cli.Warn("the times are uneven, and fill takes the rows as evenly spaced and adds none: `decoder smooth --fill` follows the times")
-	}
-	return c.report(options, format, stats)
+	return c.report(options, signalfile.Names(format), frames, stats)
 }
 
-// options checks the flags, and finds the method that they imply. The input's
-// channel is not known yet.
-func (c *fillCommand) options() (o repair.Options, err error) {
-	o = repair.Options{Method: cmp.Or(c.Method, repair.Auto), Causal: c.Causal}
+// options returns those that do not depend on the input.
+func (c *fillCommand) options() (o repair.FillOptions, err error) {
+	o = repair.FillOptions{Method: cmp.Or(c.Method, repair.Auto), Causal: c.Causal, AddRows: c.AddRows}
 	if c.Method == "" && (c.Input != "" || c.Model != "") {
 		o.Method = "armax"
 	}
-	if c.Input != "" {
-		o.Input = new(int)
-	}
-	if c.Order != nil {
-		if o.Order = *c.Order; o.Order == 0 {
-			return o, cli.Usage(errors.New("--order cannot be 0"))
-		}
-	}
-	if c.Forgetting != nil {
-		if o.Forgetting = *c.Forgetting; o.Forgetting == 0 {
-			return o, cli.Usage(errors.New("--forgetting cannot be 0"))
-		}
-	}
-	if c.Mask == cli.Pipe && c.Model == cli.Pipe || c.In == cli.Pipe && (c.Mask == cli.Pipe || c.Model == cli.Pipe) {
-		return o, cli.Usage(errors.New("only one file can come from standard input"))
-	}
-	if o.Model, err = readModel(c.Model, c.Input); err != nil {
+	if o.Order, err = nonZero("--order", c.Order); err != nil {
 		return o, err
 	}
-	return o, cli.Usage(o.Validate())
-}
-
-func (c *fillCommand) report(o repair.Options, f codec.Format, s repair.Stats) error {
-	r := fillReport{Method: o.Method, Samples: s.Samples, Filled: s.Filled, Gaps: s.Gaps, LongestGap: s.LongestGap}
-	names := signalfile.Names(f)
-	for channel, n := range s.Unfilled {
-		if r.Unfilled += n; n > 0 {
-			cli.Warn(fmt.Sprintf("%q is still missing %s that had no known sample in reach", names[channel], cli.Count(n, "sample")))
-		}
-	}
-	for _, channel := range s.Blank {
-		if s.Samples > 0 && s.Unfilled[channel] == 0 && o.Model == nil {
-			cli.Warn(fmt.Sprintf("%q has no known sample, so it is silent", names[channel]))
-		}
-	}
-	if o.Method == "open-loop" && o.Model == nil && r.Filled > 0 {
-		cli.Warn("open-loop takes its model as exact, and this one was identified from the data: give yours with --model, or try --method armax")
+	if o.Forgetting, err = nonZero("--forgetting", c.Forgetting); err != nil {
+		return o, err
 	}
 	switch {
-	case c.JSON:
-		return cli.PrintJSON(cli.ReportTo(c.Output), r)
-	case r.Filled == 0 && r.Unfilled == 0:
-		fmt.Fprintln(os.Stderr, "no sample is missing: --gap, --mask or --missing marks those that are not NaN or empty")
-	default:
-		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, cli.Count(r.Samples, "sample"),
-			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), cli.Count(r.Gaps, "gap"), cli.Count(r.LongestGap, "sample"))
+	case c.Mask == cli.Pipe && c.Model == cli.Pipe || c.In == cli.Pipe && (c.Mask == cli.Pipe || c.Model == cli.Pipe):
+		return o, cli.Usage(errors.New("only one file can come from standard input"))
+	case c.Estimates != "" && slices.Contains([]string{filepath.Clean(c.Output), filepath.Clean(c.Plot)}, filepath.Clean(c.Estimates)):
+		return o, cli.Usage(errors.New("--estimates needs a file of its own"))
+	case c.Estimates == cli.Pipe && c.JSON:
+		return o, cli.Usage(errors.New("--estimates and --json cannot share standard output"))
 	}
-	return nil
+	o.Model, err = readModel(c.Model, c.Input)
+	return o, err
 }
-
-// A filledSource is a source whose samples come through a filler.
-type filledSource struct {
-	cli.Source
-	filler *repair.Filler
-}
-
-func (s filledSource) Read(samples []float64) (int, error) { return s.filler.Read(samples) }

@@ -2,10 +2,10 @@ package main
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 )
 
@@ -39,7 +39,6 @@ func (d *damageLog) note(damage *codec.DamageError) {
 		l.End = new(float64(damage.Frame+damage.Frames) / d.rate)
 		lost = fmt.Sprintf("%.3f s to %.3f s", l.Start, *l.End)
 	}
-	d.recent = slices.DeleteFunc(d.recent, func(r frameRange) bool { return r.to < damage.Frame-repair.MaxDelay })
 	d.recent = append(d.recent, frameRange{damage.Frame, damage.Frame + damage.Frames})
 	cli.Warn(fmt.Sprintf("%s: lost %s (at byte %d: %s)", cli.Label(d.path), lost, l.Offset, l.Cause))
 	if len(d.losses) < maxListed {
@@ -49,9 +48,14 @@ func (d *damageLog) note(damage *codec.DamageError) {
 
 // conceal fills the lost frames of a source. Samples that were missing in the
 // original stay missing.
-func (d *damageLog) conceal(source cli.Source) cli.Source {
-	return filledSource{source, repair.Conceal(source, source.Format(), func(frame int64) bool {
-		frame += d.first
-		return slices.ContainsFunc(d.recent, func(r frameRange) bool { return r.from <= frame && frame < r.to })
-	})}
+func (d *damageLog) conceal(source cli.Source) (cli.Source, error) {
+	lost := func(frame int64) bool {
+		for len(d.recent) > 0 && d.recent[0].to <= d.first+frame {
+			d.recent = d.recent[1:]
+		}
+		return len(d.recent) > 0 && d.recent[0].from <= d.first+frame
+	}
+	format := source.Format()
+	filler, err := repair.NewFiller(source, format, repair.FillOptions{Where: lost, Round: signalfile.Rounder(format)})
+	return repairedSource{source, filler}, err
 }

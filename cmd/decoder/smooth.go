@@ -1,29 +1,25 @@
 package main
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"math"
 	"os"
 	"slices"
-	"strconv"
 
-	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/repair/denoise"
+	"github.com/nutc/nutc/codec/repair"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/repairplot"
 )
 
 type smoothCommand struct {
-	In     string   `arg:"" help:"A WAV, FLAC, CSV, raw or .nutc file, or - for standard input."`
-	Output string   `short:"o" required:"" placeholder:"OUT" help:"The file to write, or - for standard output."`
-	Force  bool     `short:"f" help:"Replace the output and the plot if they exist."`
-	Method string   `placeholder:"M" help:"local, spline, rts or modified. The default is local, unless another flag belongs to another method."`
-	Only   []string `placeholder:"COLUMN" help:"Smooth only these channels, by name or by number from 1, and copy the rest."`
-	Fill   bool     `help:"Estimate missing samples too. By default they stay missing."`
-	Window int      `placeholder:"N" help:"Samples to smooth at a time (default 16384)."`
-	Plot   string   `placeholder:"FILE" help:"Draw the signal before and after, as .svg or .png."`
+	In     string        `arg:"" help:"A WAV, FLAC, CSV, raw or .nutc file, or - for standard input."`
+	Output string        `short:"o" required:"" placeholder:"OUT" help:"The file to write, or - for standard output."`
+	Force  bool          `short:"f" help:"Replace the output and the plot if they exist."`
+	Method repair.Method `placeholder:"M" help:"auto, local, spline, rts or modified. The default is auto, unless another flag belongs to another method."`
+	Only   []string      `placeholder:"COLUMN" help:"Smooth only these channels, by name or by number from 1, and copy the rest."`
+	Fill   bool          `help:"Estimate missing samples too. By default they stay missing."`
+	Window int           `placeholder:"N" help:"Samples to smooth at a time (default 16384)."`
+	Plot   string        `placeholder:"FILE" help:"Draw the signal before and after, as .svg or .png."`
 
 	Sections  []int64  `group:"Splines" placeholder:"N" help:"local: the samples, counted from 0, at which sections start. By default they are found."`
 	Stiffness *float64 `group:"Splines" placeholder:"LAMBDA" help:"spline: the weight of curvature. By default cross-validation chooses it."`
@@ -44,11 +40,9 @@ func (*smoothCommand) Help() string {
 }
 
 func (c *smoothCommand) Run() error {
-	options, err := c.options()
+	checks := modelChecks{}
+	options, err := c.options(checks)
 	if err != nil {
-		return cli.Usage(err)
-	}
-	if options.Model, err = readModel(c.Model, c.Input); err != nil {
 		return err
 	}
 	in, err := cli.OpenSignalOrStream(c.In, &c.InputFlags)
@@ -58,10 +52,13 @@ func (c *smoothCommand) Run() error {
 	defer in.Close()
 	c.WarnIfDecoded(in)
 	format := in.Format()
-	if longest := denoise.MaxWindowSamples / format.Channels; c.Window > longest {
-		return cli.Usage(fmt.Errorf("with %s, --window can be at most %d", cli.Count(format.Channels, "channel"), longest))
+	if options.Channels, options.Input, err = pickChannels(format, c.Only, c.Input, "smooth"); err != nil {
+		return err
 	}
-	if err := c.pickChannels(&options, format); err != nil {
+	options.Round = signalfile.Rounder(format)
+	measured := &plottedSource{Source: in}
+	smoother, err := repair.NewSmoother(measured, format, options)
+	if err != nil {
 		return cli.Usage(err)
 	}
 
@@ -70,140 +67,65 @@ func (c *smoothCommand) Run() error {
 		return err
 	}
 	defer out.Discard()
-	picture, err := createPlot(c.Plot, c.Output, c.Force, c.In, c.Model)
+	picture, err := repairplot.Create(c.Plot, c.Output, c.Force, c.In, c.Model)
 	if err != nil {
 		return err
 	}
-	defer picture.discard()
-	plot := newSmoothPlot(picture, format, options.Channels)
+	defer picture.Discard()
+	measured.plot = repairplot.NewSmooth(picture, format, options.Channels)
 
-	round := smoothRounder(format)
-	smoother := denoise.New(format, options, func(before, after []float64) error {
-		plot.add(before, after)
-		for i, x := range after {
-			if x != before[i] {
-				after[i] = round(i%format.Channels, x)
-			}
-		}
-		return out.Write(after)
-	})
 	progress := cli.NewProgress("smoothing", in.Frames())
-	frames, err := cli.Pump(in, progress, smoother.Write)
-	if err == nil {
-		err = smoother.Close()
-	}
+	frames, err := cli.Pump(repairedSource{in, smoother}, progress, func(samples []float64) error {
+		measured.plot.AddOutput(samples)
+		return out.Write(samples)
+	})
 	progress.Finish()
+	stats := smoother.Stats()
 	switch {
 	case err != nil:
 		return err
-	case !slices.ContainsFunc(smoother.Channels(), func(c *denoise.Channel) bool { return c.Windows > 0 }):
+	case !slices.ContainsFunc(stats.Channels, func(c repair.ChannelSmooth) bool { return c.Known > c.Sparse }):
 		return fmt.Errorf("%s has too few known samples to smooth: it takes five, at two or more times", cli.Label(c.In))
 	case len(c.Sections) > 0 && slices.Max(c.Sections) >= frames:
 		return fmt.Errorf("%s has %s, so no section can start at %d", cli.Label(c.In), cli.Count(frames, "sample"), slices.Max(c.Sections))
 	}
-	if err := plot.draw(smoother.Channels()); err != nil {
+	if err := measured.plot.Draw(checks.bands()); err != nil {
 		return err
 	}
 	if err := out.Commit(); err != nil {
 		return err
 	}
-	if options.Method.Kalman() && smoother.Uneven() {
-		cli.Warn("the times are uneven, and " + string(options.Method) + " takes the rows as evenly spaced: the splines do not")
+	if stats.Uneven {
+		cli.Warn("the times are uneven, and " + string(stats.Method) + " takes the rows as evenly spaced: the splines do not")
 	}
-	reportSmoothing(os.Stderr, options.Method, signalfile.Names(format), smoother.Channels())
-	return picture.commit()
+	reportSmoothing(os.Stderr, stats, signalfile.Names(format), checks)
+	return picture.Commit()
 }
 
-// options checks the flags, and finds the method that they imply.
-func (c *smoothCommand) options() (denoise.Options, error) {
-	o := denoise.Options{Method: denoise.Method(c.Method), Window: c.Window, Fill: c.Fill, Sections: c.Sections, Check: c.Check}
-	if known := []denoise.Method{"", denoise.Local, denoise.Spline, denoise.RTS, denoise.Modified}; !slices.Contains(known, o.Method) {
-		return o, fmt.Errorf("unknown method %q: there are local, spline, rts and modified", o.Method)
+// options returns those that do not depend on the input.
+func (c *smoothCommand) options(checks modelChecks) (o repair.SmoothOptions, err error) {
+	o = repair.SmoothOptions{Method: c.Method, Window: c.Window, Fill: c.Fill, Sections: c.Sections}
+	if c.Check {
+		o.Check = checks.add
 	}
-	kalman := []denoise.Method{denoise.RTS, denoise.Modified}
-	for _, flag := range []struct {
-		name    string
-		given   bool
-		methods []denoise.Method
-	}{
-		{"sections", c.Sections != nil, []denoise.Method{denoise.Local}},
-		{"stiffness", c.Stiffness != nil, []denoise.Method{denoise.Spline}},
-		{"model", c.Model != "", kalman}, {"order", c.Order != nil, kalman}, {"check", c.Check, kalman},
-	} {
-		if !flag.given {
-			continue
-		}
-		if o.Method = cmp.Or(o.Method, flag.methods[0]); !slices.Contains(flag.methods, o.Method) {
-			return o, fmt.Errorf("--%s does not apply to the %s method: try --method %s", flag.name, o.Method, flag.methods[0])
-		}
+	if o.Stiffness, err = nonZero("--stiffness", c.Stiffness); err != nil {
+		return o, err
 	}
-	o.Method = cmp.Or(o.Method, denoise.Local)
-	if c.Stiffness != nil {
-		if o.Stiffness = *c.Stiffness; !(o.Stiffness > 0) || math.IsInf(o.Stiffness, 0) {
-			return o, fmt.Errorf("--stiffness must be a number above 0, not %g", o.Stiffness)
-		}
+	if o.Order, err = nonZero("--order", c.Order); err != nil {
+		return o, err
 	}
-	if c.Order != nil {
-		if o.Order = *c.Order; o.Order < 1 || o.Order > 32 {
-			return o, fmt.Errorf("--order must be 1 to 32, not %d", o.Order)
-		}
-	}
-	slices.Sort(o.Sections)
-	o.Sections = slices.Compact(o.Sections)
-	switch {
-	case len(o.Sections) > 0 && o.Sections[0] < 0:
-		return o, fmt.Errorf("no section can start at sample %d", o.Sections[0])
-	case c.Window != 0 && c.Window < denoise.MinWindow:
-		return o, fmt.Errorf("--window must be at least %d samples, not %d", denoise.MinWindow, c.Window)
-	case c.Model != "" && c.Order != nil:
-		return o, errors.New("--order is for a fitted model, and --model gives one")
-	case c.Model == "" && c.Input != "":
-		return o, errors.New("--input needs a --model that says what the input does")
-	}
-	return o, nil
+	o.Model, err = readModel(c.Model, c.Input)
+	return o, err
 }
 
-// pickChannels finds the input channel, and those to smooth.
-func (c *smoothCommand) pickChannels(o *denoise.Options, f codec.Format) error {
-	if c.Input != "" {
-		index, err := findChannel(f, c.Input)
-		if err != nil {
-			return err
-		}
-		o.Input = &index
-	}
-	wanted := make([]bool, f.Channels)
-	for _, column := range c.Only {
-		index, err := findChannel(f, column)
-		if err != nil {
-			return err
-		}
-		wanted[index] = true
-	}
-	for index := firstChannel(f); index < f.Channels; index++ {
-		if (wanted[index] || c.Only == nil) && (o.Input == nil || index != *o.Input) {
-			o.Channels = append(o.Channels, index)
-		}
-	}
-	if len(o.Channels) == 0 {
-		return errors.New("no channel is left to smooth")
-	}
-	return nil
+// A plottedSource shows a plot what is read from it.
+type plottedSource struct {
+	cli.Source
+	plot *repairplot.Smooth
 }
 
-// smoothRounder gives a table's estimates two decimals more than its readings,
-// since an average of many readings is finer than any one of them.
-func smoothRounder(f codec.Format) func(channel int, x float64) float64 {
-	round := signalfile.Rounder(f)
-	if f.Encoding != codec.Table {
-		return round
-	}
-	return func(channel int, x float64) float64 {
-		if math.IsInf(100*x, 0) {
-			return x
-		}
-		// Fifteen digits drop the binary error of the division.
-		finer, _ := strconv.ParseFloat(strconv.FormatFloat(round(channel, 100*x)/100, 'g', 15, 64), 64)
-		return finer
-	}
+func (s *plottedSource) Read(samples []float64) (int, error) {
+	n, err := s.Source.Read(samples)
+	s.plot.AddInput(samples[:n])
+	return n, err
 }

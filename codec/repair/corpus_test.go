@@ -12,11 +12,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/repair/internal/causal"
+	"github.com/nutc/nutc/codec/repair/internal/gaps"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/dev/shared"
 )
 
-var update = flag.Bool("update", false, "measure every method on whole recordings, and redraw the picture in docs/")
+var update = flag.Bool("update", false, "measure every method on whole recordings, and redraw the pictures in docs/")
 
 // A recording is the first channel of a file.
 type recording struct {
@@ -50,7 +52,7 @@ func recordings(t testing.TB, folder, pattern string, whole bool) (all []recordi
 // A restorer fills the gaps of a recording.
 type restorer func(damaged []float64, f codec.Format) []float64
 
-func by(t testing.TB, o Options) restorer {
+func by(t testing.TB, o FillOptions) restorer {
 	return func(damaged []float64, f codec.Format) []float64 {
 		y, _ := filled(t, damaged, f, o)
 		return y
@@ -59,7 +61,7 @@ func by(t testing.TB, o Options) restorer {
 
 func byLines(damaged []float64, _ codec.Format) []float64 {
 	y := slices.Clone(damaged)
-	joinDots(y)
+	gaps.Join(y)
 	return y
 }
 
@@ -95,23 +97,23 @@ func TestTheDefaultMeetsItsTargetsOnWholeRecordings(t *testing.T) {
 	}
 	speech, music := recordings(t, "speech8k", "*.wav", true), recordings(t, "music", "flac-10.wav", true)
 	for loss, want := range map[float64]float64{0.3: 20, 0.6: 11, 0.85: 3} {
-		assert.Greater(t, by(t, Options{}).afterLoss(speech, loss), want, "speech at %g", loss)
+		assert.Greater(t, by(t, FillOptions{}).afterLoss(speech, loss), want, "speech at %g", loss)
 	}
 	for loss, want := range map[float64]float64{0.6: 23.5, 0.7: 20, 0.8: 15.5, 0.9: 9} {
-		assert.Greater(t, by(t, Options{}).afterLoss(music, loss), want, "music at %g", loss)
+		assert.Greater(t, by(t, FillOptions{}).afterLoss(music, loss), want, "music at %g", loss)
 	}
 }
 
 func TestTheDefaultBeatsSilenceAndLinesInBursts(t *testing.T) {
 	speech := recordings(t, "speech8k", "libri-*.wav", false)
 	for _, ms := range []float64{2, 5, 10, 20} {
-		assert.Greater(t, by(t, Options{}).inBursts(speech, ms), 1+max(0, restorer(byLines).inBursts(speech, ms)), "%g ms", ms)
+		assert.Greater(t, by(t, FillOptions{}).inBursts(speech, ms), 1+max(0, restorer(byLines).inBursts(speech, ms)), "%g ms", ms)
 	}
 }
 
 func TestKalmanRLSHoldsOnSpeechWithMostSamplesLost(t *testing.T) {
 	for _, r := range recordings(t, "speech8k", "*.wav", !testing.Short()) {
-		assert.Positive(t, by(t, Options{Method: "kalman-rls"}).afterLoss([]recording{r}, 0.85))
+		assert.Positive(t, by(t, FillOptions{Method: "kalman-rls"}).afterLoss([]recording{r}, 0.85))
 	}
 }
 
@@ -127,10 +129,10 @@ func TestTheDefaultBeatsEveryOtherMethod(t *testing.T) {
 		}
 		return restore.afterLoss(speech[:1], 0.3)
 	}
-	best := score("`auto`", by(t, Options{}))
-	others := math.Max(score("`auto --causal`", by(t, Options{Causal: true})), score("straight lines", byLines))
-	for _, m := range adaptiveMethods {
-		others = max(others, score("`"+string(m.name)+"`", by(t, Options{Method: m.name})))
+	best := score("`auto`", by(t, FillOptions{}))
+	others := math.Max(score("`auto --causal`", by(t, FillOptions{Causal: true})), score("straight lines", byLines))
+	for _, m := range causal.Methods()[1:9] {
+		others = max(others, score("`"+m+"`", by(t, FillOptions{Method: Method(m)})))
 	}
 	assert.Greater(t, best, others+3)
 }
@@ -141,7 +143,7 @@ func BenchmarkFillSpeech(b *testing.B) {
 		b.Run(fmt.Sprint("loss=", loss), func(b *testing.B) {
 			damaged := scatter(r.samples, loss)
 			for b.Loop() {
-				filled(b, damaged, r.format, Options{})
+				filled(b, damaged, r.format, FillOptions{})
 			}
 			b.ReportMetric(float64(b.N*len(damaged))/r.format.Rate/b.Elapsed().Seconds(), "×realtime")
 		})

@@ -18,6 +18,8 @@ var (
 	nan   = math.NaN()
 )
 
+type span struct{ start, end int }
+
 // A memory is a Reader that gives at most step samples at a time, then err.
 type memory struct {
 	samples []float64
@@ -36,7 +38,7 @@ func (m *memory) Read(samples []float64) (int, error) {
 	return n, nil
 }
 
-func readAll(r Reader) (all []float64, err error) {
+func drain(r Reader) (all []float64, err error) {
 	buffer := make([]float64, 5000)
 	for err == nil {
 		var n int
@@ -46,12 +48,13 @@ func readAll(r Reader) (all []float64, err error) {
 	return all, err
 }
 
-// filled runs x through a filler, and checks that the known samples are kept.
-func filled(t testing.TB, x []float64, f codec.Format, o Options) ([]float64, Stats) {
+// filled runs x through a filler, and checks that the known samples are kept. The
+// counts are those of the first channel.
+func filled(t testing.TB, x []float64, f codec.Format, o FillOptions) ([]float64, ChannelFill) {
 	t.Helper()
-	filler, err := New(from(x), f, o)
+	filler, err := NewFiller(from(x), f, o)
 	require.NoError(t, err)
-	y, err := readAll(filler)
+	y, err := drain(filler)
 	require.Equal(t, io.EOF, err)
 	require.Len(t, y, len(x))
 	for i, v := range x {
@@ -59,7 +62,7 @@ func filled(t testing.TB, x []float64, f codec.Format, o Options) ([]float64, St
 			require.Failf(t, "a known sample changed", "sample %d went from %g to %g", i, v, y[i])
 		}
 	}
-	return y, filler.Stats()
+	return y, filler.Stats().Channels[0]
 }
 
 func generate(n int, sample func(t float64) float64) []float64 {

@@ -26,7 +26,7 @@ func TestBothSidesBeatOneInATypicalGap(t *testing.T) {
 		}
 	}
 	damaged := without(x, loud...)
-	results := [][]float64{by(t, Options{})(damaged, r.format), by(t, Options{Causal: true})(damaged, r.format)}
+	results := [][]float64{by(t, FillOptions{})(damaged, r.format), by(t, FillOptions{Causal: true})(damaged, r.format)}
 	score := func(y []float64, gap span) float64 { return snr(x[gap.start:gap.end], y[gap.start:gap.end]) }
 	slices.SortFunc(loud, func(a, b span) int { return cmp.Compare(score(results[0], a), score(results[0], b)) })
 	gap := loud[len(loud)/2]

@@ -1,182 +1,126 @@
-// Package repair fills the missing samples of a signal as it streams by, in
-// memory that does not grow with its length. It serves both `decoder fill` and
-// the concealment of damaged blocks. docs/repair.md describes the methods.
+// Package repair estimates the samples that a signal has lost, and takes the noise
+// out of those that it has.
+//
+// [Fill] and [Smooth] work on a slice. A [Filler] and a [Smoother] do the same to
+// a signal as it streams by, in memory that does not grow with its length, and
+// can be put one after the other. The zero options suit most signals.
+//
+// Samples are as package codec has them: float64 in the signal's own units, with
+// the channels interleaved, and NaN for a missing one. A time channel is never
+// changed. Notes are passed on, and each series of a long table is repaired on
+// its own.
+//
+// Estimates may improve from one release to the next, and may differ in their
+// last digits from one CPU to another. docs/repair.md and docs/smoothing.md
+// describe the methods.
 package repair
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/predictor/statespace"
 )
 
-// A Reader gives whole frames of interleaved samples, with NaN for a missing one.
+// A Reader gives whole frames of samples, and io.EOF at the end, as the readers of
+// packages codec and signalfile do. If it has their method Notes too, the notes
+// are passed on.
 type Reader interface {
 	Read(samples []float64) (int, error)
 }
 
-// Options choose how gaps are filled. The zero value is the best for most signals.
-type Options struct {
-	// Method is one of [Methods]. The default is [Auto].
-	Method Method
-	// Causal keeps Auto to the past. The other methods never look ahead.
-	Causal bool
-	// Order and Forgetting replace the method's own, unless they are 0.
-	Order      int
-	Forgetting float64
-	// Model and Input are for the state-space methods, and both are optional.
-	// Input is the channel that drives the others. It is not filled.
-	Model *statespace.Model
-	Input *int
-}
+// A Method is a way of filling or of smoothing, named as `decoder fill` and
+// `decoder smooth` name it.
+type Method string
 
-// Stats say what a [Filler] has done so far.
-type Stats struct {
-	// Samples counts all that were read, apart from a time or input channel.
-	Samples int64
-	// Filled of them were estimated, in so many Gaps. The longest is in frames.
-	Filled, Gaps, LongestGap int64
-	// Unfilled counts, for each channel, the samples that were left missing
-	// because no known sample was in reach.
-	Unfilled []int64
-	// Blank lists the channels that have had no known sample.
-	Blank []int
-}
+// Auto is the default method, which adapts to the signal.
+const Auto Method = "auto"
 
-// A Filler is a Reader that passes on another's samples with the missing ones
-// estimated. It never changes a known sample or a time channel, and it rounds
-// each estimate to a value that the signal's format can hold.
-//
-// Where no known sample is in reach, audio gets silence. A table's sample stays
-// missing, since zero may be far from anything that its sensor reads.
-type Filler struct {
-	source   Reader // the method at work
-	format   codec.Format
-	channels []int // those to fill
-	wanted   func(frame int64) bool
-	round    func(channel int, x float64) float64
-	tallies  []tally
-	stats    Stats
-}
-
-// A tally follows one channel.
-type tally struct {
-	known            bool
-	gapStart, gapEnd int64 // of the latest gap
-}
-
-// New returns a filler that reads from source, whose samples have the format f.
-// It fails only on bad options.
-func New(source Reader, f codec.Format, o Options) (*Filler, error) {
-	if err := o.Validate(); err != nil {
-		return nil, err
+// pickChannels checks a format, and returns the channels to work on in rising
+// order: those asked for, or else all, but never the time or the input.
+func pickChannels(f codec.Format, asked []int, input *int) ([]int, error) {
+	switch {
+	case f.Channels < 1 || f.Channels > codec.MaxChannels:
+		return nil, fmt.Errorf("a signal has 1 to %d channels, not %d", codec.MaxChannels, f.Channels)
+	case !(f.Rate > 0):
+		return nil, fmt.Errorf("the sample rate must be above 0, not %g", f.Rate)
+	case !slices.Contains([]codec.Encoding{codec.Integer, codec.Float, codec.MuLaw, codec.ALaw, codec.Table}, f.Encoding):
+		return nil, fmt.Errorf("unknown sample encoding %q", f.Encoding)
+	case f.Encoding == codec.Integer && (f.Bits < 4 || f.Bits > 32):
+		return nil, fmt.Errorf("integer samples cannot have %d bits", f.Bits)
 	}
-	filler := newFiller(f, func(int64) bool { return true })
-	if o.Input != nil {
-		i := slices.Index(filler.channels, *o.Input)
-		if i < 0 {
-			return nil, fmt.Errorf("channel %d cannot be the input", *o.Input)
-		}
-		filler.channels = slices.Delete(filler.channels, i, i+1)
+	exists := func(channel int) bool { return channel >= 0 && channel < f.Channels && (channel > 0 || !f.Timed) }
+	if input != nil && !exists(*input) {
+		return nil, fmt.Errorf("channel %d cannot be the input", *input)
 	}
-	var err error
-	if o.twoSided() {
-		filler.source = newLookahead(source, filler)
-	} else {
-		filler.source, err = newCausal(source, filler, o)
+	if i := slices.IndexFunc(asked, func(channel int) bool { return !exists(channel) }); i >= 0 {
+		return nil, fmt.Errorf("channel %d is the time, or is not among the signal's %d", asked[i], f.Channels)
 	}
-	return filler, err
-}
-
-// Conceal returns a filler for the output of a salvaging decoder. It fills only
-// the frames that lost reports, so a sample that was missing before it was encoded
-// stays missing. Intact stretches cost a copy and a scan.
-//
-// Frames count from 0 at the source's first. lost is asked only about frames that
-// the source has delivered, and none more than [MaxDelay] before its latest.
-func Conceal(source Reader, f codec.Format, lost func(frame int64) bool) *Filler {
-	filler := newFiller(f, lost)
-	filler.source = newLookahead(source, filler)
-	return filler
-}
-
-func newFiller(f codec.Format, wanted func(int64) bool) *Filler {
-	filler := &Filler{format: f, wanted: wanted, round: signalfile.Rounder(f), tallies: make([]tally, f.Channels)}
-	filler.stats.Unfilled = make([]int64, f.Channels)
+	var channels []int
 	for channel := range f.Channels {
-		if channel > 0 || !f.Timed {
-			filler.channels = append(filler.channels, channel)
+		if exists(channel) && (input == nil || channel != *input) && (len(asked) == 0 || slices.Contains(asked, channel)) {
+			channels = append(channels, channel)
 		}
 	}
-	return filler
+	return channels, nil
 }
 
-// Read reads whole frames. If the source fails, the samples before the failure
-// come first.
-func (f *Filler) Read(samples []float64) (int, error) {
-	frames := len(samples) / f.format.Channels
-	if frames == 0 {
-		return 0, io.ErrShortBuffer
-	}
-	n, err := f.source.Read(samples[:frames*f.format.Channels])
-	f.stats.Samples += int64(n / f.format.Channels * len(f.channels))
-	return n, err
-}
-
-// Stats are complete once Read has returned io.EOF.
-func (f *Filler) Stats() Stats {
-	stats := f.stats
-	stats.Unfilled = slices.Clone(stats.Unfilled)
-	for _, channel := range f.channels {
-		if !f.tallies[channel].known {
-			stats.Blank = append(stats.Blank, channel)
-		}
-	}
-	return stats
-}
-
-// rest is what a channel holds where nothing is known of it.
-func (f *Filler) rest() float64 {
-	if f.format.Encoding == codec.Table {
-		return math.NaN()
-	}
-	return 0
-}
-
-// settle turns an estimate into the sample that is passed on, and counts it.
-func (f *Filler) settle(frame int64, channel int, estimate float64) float64 {
-	if math.IsNaN(estimate) {
-		f.stats.Unfilled[channel]++
-		return estimate
-	}
-	t := &f.tallies[channel]
-	if frame != t.gapEnd || frame == 0 {
-		t.gapStart = frame
-		f.stats.Gaps++
-	}
-	t.gapEnd = frame + 1
-	f.stats.Filled++
-	f.stats.LongestGap = max(f.stats.LongestGap, t.gapEnd-t.gapStart)
-
+// settler returns a function that brings an estimate to a value that a signal of
+// the format can hold, or with headroom, could hold but for its full scale.
+func settler(f codec.Format, round func(channel int, x float64) float64, headroom bool) func(int, float64) float64 {
 	lowest, highest := -math.MaxFloat64, math.MaxFloat64
-	switch f.format.Encoding {
-	case codec.Integer:
-		lowest = -math.Ldexp(1, f.format.Bits-1)
+	switch {
+	case f.Encoding == codec.Float && f.Bits == 32:
+		lowest, highest = -math.MaxFloat32, math.MaxFloat32
+	case headroom:
+	case f.Encoding == codec.Integer:
+		lowest = -math.Ldexp(1, f.Bits-1)
 		highest = -lowest - 1
-	case codec.MuLaw, codec.ALaw:
+	case f.Encoding == codec.MuLaw || f.Encoding == codec.ALaw:
 		lowest, highest = math.MinInt16, math.MaxInt16
-	case codec.Float:
-		if f.format.Bits == 32 {
-			return float64(float32(min(max(estimate, -math.MaxFloat32), math.MaxFloat32)))
-		}
 	}
-	return f.round(channel, min(max(estimate, lowest), highest)) + 0 // adding 0 turns −0 into 0
+	return func(channel int, x float64) float64 {
+		switch x = min(max(x, lowest), highest); {
+		case f.Encoding == codec.Integer:
+			x = math.RoundToEven(x)
+		case f.Encoding == codec.Float && f.Bits == 32:
+			x = float64(float32(x))
+		}
+		if round != nil && !math.IsNaN(x) {
+			x = round(channel, x)
+		}
+		return x + 0 // adding 0 turns −0 into 0
+	}
 }
 
-// usable reports whether a sample can inform an estimate. An infinite or
-// astronomical one is passed on, but is no more help than a missing one.
-func usable(x float64) bool { return math.Abs(x) <= 0x1p200 }
+// A sliceReader is a Reader of samples in memory.
+type sliceReader []float64
+
+func (s *sliceReader) Read(samples []float64) (int, error) {
+	if len(*s) == 0 {
+		return 0, io.EOF
+	}
+	n := copy(samples, *s)
+	*s = (*s)[n:]
+	return n, nil
+}
+
+// readAll returns what r makes of so many samples.
+func readAll(r Reader, samples, channels int) ([]float64, error) {
+	if samples%channels != 0 {
+		return nil, fmt.Errorf("%d samples are not a whole number of frames of %d channels", samples, channels)
+	}
+	all := make([]float64, 0, samples+channels)
+	for {
+		all = slices.Grow(all, channels)
+		n, err := r.Read(all[len(all):cap(all)])
+		if all = all[:len(all)+n]; errors.Is(err, io.EOF) {
+			return all, nil
+		} else if err != nil {
+			return nil, err
+		}
+	}
+}

@@ -1,4 +1,4 @@
-package repair
+package causal
 
 import (
 	"cmp"
@@ -10,15 +10,21 @@ import (
 	"github.com/nutc/nutc/predictor/statespace"
 )
 
-// A Method is a way of filling gaps.
-type Method string
+// Auto is the name of the default method, a blend of lattices.
+const Auto = "auto"
 
-// Auto uses both sides of a gap, or else a blend of lattices if it must be causal.
-const Auto Method = "auto"
+// Options choose a method. They are those of the same names in package repair.
+type Options struct {
+	Method     string
+	Order      int
+	Forgetting float64
+	Model      *statespace.Model
+	Input      *int
+}
 
 // An adaptive method is one of package predictor's, with its defaults.
 type adaptive struct {
-	name       Method
+	name       string
 	order      int
 	forgetting float64
 	start      func(order int, forgetting float64) (predictor.Predictor, error)
@@ -45,34 +51,30 @@ func gradient(past predictor.Past, window int) func(int, float64) (predictor.Pre
 	}
 }
 
-var stateSpaceMethods = []Method{Method(statespace.OpenLoop), Method(statespace.AR), Method(statespace.ARMAX)}
+var stateSpaceMethods = []string{string(statespace.OpenLoop), string(statespace.AR), string(statespace.ARMAX)}
 
 // Methods returns every method, the default first.
-func Methods() []Method {
-	methods := []Method{Auto}
+func Methods() []string {
+	methods := []string{Auto}
 	for _, m := range adaptiveMethods {
 		methods = append(methods, m.name)
 	}
 	return append(methods, stateSpaceMethods...)
 }
 
-// StateSpace reports whether the method can take a model and an input.
-func (m Method) StateSpace() bool { return slices.Contains(stateSpaceMethods, m) }
-
-func (o *Options) auto() bool     { return o.Method == "" || o.Method == Auto }
-func (o *Options) twoSided() bool { return o.auto() && !o.Causal }
+func (o *Options) stateSpace() bool { return slices.Contains(stateSpaceMethods, o.Method) }
 
 // Validate reports options that are wrong whatever the signal.
 func (o *Options) Validate() error {
 	method := cmp.Or(o.Method, Auto)
 	switch {
 	case !slices.Contains(Methods(), method):
-		return fmt.Errorf("unknown method %q: there are %s", method, strings.ReplaceAll(strings.Trim(fmt.Sprint(Methods()), "[]"), " ", ", "))
-	case (o.Model != nil || o.Input != nil) && !method.StateSpace():
+		return fmt.Errorf("unknown method %q: there are %s", method, strings.Join(Methods(), ", "))
+	case (o.Model != nil || o.Input != nil) && !o.stateSpace():
 		return fmt.Errorf("the %s method takes no model and no input: open-loop, ar and armax do", method)
 	case method == Auto && (o.Order != 0 || o.Forgetting != 0):
 		return fmt.Errorf("the %s method picks its own order and memory: name another, such as lattice", method)
-	case method.StateSpace() && o.Forgetting != 0:
+	case o.stateSpace() && o.Forgetting != 0:
 		return fmt.Errorf("the %s method has no forgetting factor", method)
 	}
 	_, err := o.newFollower()
@@ -81,7 +83,7 @@ func (o *Options) Validate() error {
 
 // newFollower starts the causal method on one channel.
 func (o *Options) newFollower() (follower, error) {
-	if o.Method.StateSpace() {
+	if o.stateSpace() {
 		return statespace.New(statespace.Options{Method: statespace.Method(o.Method), Model: o.Model, Order: o.Order})
 	}
 	// No one order and memory suits both onsets and steady sounds, and the mean

@@ -11,67 +11,37 @@ import (
 	"github.com/nutc/nutc/predictor/smooth"
 )
 
-// A Channel is the tally of what was done to one.
-type Channel struct {
-	Index int
-	// Known samples came in, Filled ones were estimated, and Missing ones remain so.
-	Known, Filled, Missing int64
-	// Windows were smoothed, and Skipped ones had too few samples for it.
-	Windows, Skipped int
-	// Report is the first window's under [Options.Check], and Passed counts the
-	// windows that passed each test, in the order of [Tests].
-	Report *smooth.Report
-	Passed [len(Tests)]int
-	// Checked windows were tested, and Fitted ones passed every test.
-	Checked, Fitted int
-
-	removed float64 // the RMS change so far; a sum of squares could overflow
+// A Tally is what was done to one channel, as repair.ChannelSmooth has it.
+type Tally struct {
+	Channel         int
+	Known, Sparse   int64
+	Filled, Missing int64
+	Change          float64 // kept as an RMS, since a sum of squares could overflow
 }
 
-// Tests names the figures that [PValues] returns.
-var Tests = [...]string{"bias", "whiteness", "parametric bootstrap", "discrete bootstrap", "smoothed bootstrap"}
+func (t *Tally) count(before, after float64, sparse bool) {
+	switch {
+	case math.IsNaN(after):
+		t.Missing++
+	case math.IsNaN(before):
+		t.Filled++
+	case finite(before):
+		if t.Known++; sparse {
+			t.Sparse++
+		}
+		n := float64(t.Known)
+		t.Change = math.Hypot(t.Change*math.Sqrt((n-1)/n), (before/2-after/2)*(2/math.Sqrt(n)))
+	}
+}
 
-// PValues lists a report's figures.
-func PValues(r *smooth.Report) [len(Tests)]float64 {
-	return [...]float64{r.Bias, r.Whiteness, r.Parametric.P, r.Discrete.P, r.Smoothed.P}
+// A result is what came of one channel of a window, besides its estimate.
+type result struct {
+	sparse bool // it had too few samples
+	report *smooth.Report
 }
 
 func bands(r *smooth.Report) []*smooth.Band {
 	return []*smooth.Band{&r.Parametric, &r.Discrete, &r.Smoothed}
-}
-
-// Removed returns the RMS change to the known samples.
-func (c *Channel) Removed() float64 { return c.removed }
-
-func (c *Channel) count(before, after float64) {
-	switch {
-	case math.IsNaN(after):
-		c.Missing++
-	case math.IsNaN(before):
-		c.Filled++
-	case finite(before):
-		c.Known++
-		n := float64(c.Known)
-		c.removed = math.Hypot(c.removed*math.Sqrt((n-1)/n), (before/2-after/2)*(2/math.Sqrt(n)))
-	}
-}
-
-func (c *Channel) record(report smooth.Report, start int64) {
-	if c.Report == nil {
-		for _, band := range bands(&report) {
-			band.Start += int(start)
-		}
-		c.Report = &report
-	}
-	c.Checked++
-	for i, p := range PValues(&report) {
-		if p > smooth.Significance {
-			c.Passed[i]++
-		}
-	}
-	if report.Fits() {
-		c.Fitted++
-	}
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
@@ -79,7 +49,8 @@ func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 // A window is what the channels of a run of frames have in common.
 type window struct {
 	*Options
-	start        int64
+	first        bool      // of the signal
+	sections     []int     // the starts of those given
 	times, input []float64 // either may be nil
 }
 
@@ -119,16 +90,15 @@ func (w *window) uneven() bool {
 }
 
 // smooth returns what a channel's samples become. Infinite ones stay as they are.
-func (w *window) smooth(measured []float64, c *Channel) ([]float64, error) {
-	estimate, err := w.estimateAtAnyScale(measured, c)
+func (w *window) smooth(measured []float64, r *result) ([]float64, error) {
+	estimate, err := w.estimateAtAnyScale(measured, r)
 	if errors.Is(err, smooth.ErrTooFew) {
-		c.Skipped++
+		r.sparse = true
 		return measured, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	c.Windows++
 
 	// A spline can swing far out in a long gap. A given model is trusted.
 	low, high := math.Inf(-1), math.Inf(1)
@@ -147,13 +117,17 @@ func (w *window) smooth(measured []float64, c *Channel) ([]float64, error) {
 	return estimate, nil
 }
 
-func (w *window) estimate(measured []float64, c *Channel) ([]float64, error) {
+func (w *window) estimate(measured []float64, r *result) ([]float64, error) {
 	switch w.Method {
 	case Spline:
 		curve, err := smooth.Spline(w.times, measured, w.Stiffness)
 		return curve.Values, err
-	case Local:
-		curve, err := smooth.LocalSpline(w.times, measured, w.sections(len(measured)))
+	case Local, Auto:
+		var starts []int
+		if len(w.Sections) > 0 {
+			starts = slices.Compact(append([]int{}, w.sections...))
+		}
+		curve, err := smooth.LocalSpline(w.times, measured, starts)
 		return curve.Values, err
 	}
 
@@ -168,30 +142,16 @@ func (w *window) estimate(measured []float64, c *Channel) ([]float64, error) {
 		}
 	} else {
 		model := *w.Model
-		if k.Model = &model; w.start > 0 { // its initial state is that of the first window
+		if k.Model = &model; !w.first { // its initial state is that of the first window
 			model.InitialState, model.InitialCovariance = nil, nil
 		}
 	}
-	if w.Check {
+	if w.Check != nil {
 		if report, err := k.Check(measured); err == nil {
-			c.record(report, w.start)
+			r.report = &report
 		} else if !errors.Is(err, smooth.ErrTooFew) {
 			return nil, err
 		}
 	}
 	return k.Smooth(measured)
-}
-
-// sections returns the starts of the given sections that lie within the window.
-func (w *window) sections(frames int) []int {
-	if w.Sections == nil {
-		return nil
-	}
-	starts := []int{}
-	for _, frame := range w.Sections {
-		if at := frame - w.start; at > 0 && at < int64(frames) {
-			starts = append(starts, int(at))
-		}
-	}
-	return starts
 }

@@ -1,4 +1,4 @@
-package main
+package repairplot
 
 import (
 	"fmt"
@@ -22,12 +22,13 @@ const (
 	maxCloseUp     = 2400
 )
 
-// A fillPlot draws each channel whole, and then the part where filling did most.
+// A Fill draws each channel whole, and then the part where filling did most.
 // A nil one does nothing.
-type fillPlot struct {
-	file     *plotFile
+type Fill struct {
+	file     *File
 	format   codec.Format
 	channels []plottedChannel // from the first that is not the time
+	times    []float64        // of the frames that are waiting
 	frames   int64            // of output so far
 	closeUp  int
 }
@@ -45,56 +46,62 @@ type plottedChannel struct {
 	bestScore    float64
 }
 
-func newFillPlot(file *plotFile, f codec.Format) *fillPlot {
+// NewFill returns a plot for a file, which may be nil.
+func NewFill(file *File, f codec.Format) *Fill {
 	if file == nil {
 		return nil
 	}
-	return &fillPlot{
+	return &Fill{
 		file: file, format: f,
-		channels: make([]plottedChannel, min(f.Channels-firstChannel(f), mostFollowed)),
+		channels: make([]plottedChannel, min(f.Channels-cli.FirstChannel(f), mostFollowed)),
 		closeUp:  int(min(max(closeUpSeconds*f.Rate, minCloseUp), maxCloseUp)),
 	}
 }
 
-// each pairs the channels that are followed with their samples in a frame.
-func (p *fillPlot) each(frame []float64, visit func(c *plottedChannel, sample float64)) {
-	if p != nil {
-		for i := range p.channels {
-			visit(&p.channels[i], frame[firstChannel(p.format)+i])
-		}
+// AddInput takes a frame as it was in the file, and once gaps were marked.
+func (p *Fill) AddInput(original, marked []float64) {
+	if p == nil {
+		return
+	}
+	p.times = append(p.times, original[0])
+	for i := range p.channels {
+		c, channel := &p.channels[i], cli.FirstChannel(p.format)+i
+		c.waiting = append(c.waiting, plottedSample{original: original[channel], damaged: marked[channel]})
 	}
 }
 
-func (p *fillPlot) addOriginal(frame []float64) {
-	p.each(frame, func(c *plottedChannel, x float64) { c.waiting = append(c.waiting, plottedSample{original: x}) })
-}
-
-func (p *fillPlot) addDamaged(frame []float64) {
-	p.each(frame, func(c *plottedChannel, x float64) { c.waiting[len(c.waiting)-1].damaged = x })
-}
-
-func (p *fillPlot) addOutput(samples []float64) {
+// AddOutput takes whole frames of the result, which may have rows that the input lacks.
+func (p *Fill) AddOutput(samples []float64) {
 	if p == nil {
 		return
 	}
 	for frame := range slices.Chunk(samples, p.format.Channels) {
-		p.each(frame, func(c *plottedChannel, x float64) {
-			s := c.waiting[0]
-			s.filled = x
-			c.waiting, c.recent = c.waiting[1:], append(c.recent, s)
+		added := len(p.times) == 0 || p.format.Timed && math.Float64bits(p.times[0]) != math.Float64bits(frame[0])
+		if !added {
+			p.times = p.times[1:]
+		}
+		for i := range p.channels {
+			c, s := &p.channels[i], plottedSample{original: math.NaN(), damaged: math.NaN()}
+			if !added {
+				s, c.waiting = c.waiting[0], c.waiting[1:]
+			}
+			if s.filled = frame[cli.FirstChannel(p.format)+i]; s.filled != s.damaged {
+				s.damaged = math.NaN() // it may have been clipped
+			}
+			c.recent = append(c.recent, s)
 			c.before.Add(p.position(p.frames), s.damaged)
-			c.after.Add(p.position(p.frames), x)
+			c.after.Add(p.position(p.frames), s.filled)
 			if len(c.recent) == p.closeUp {
 				c.consider(p.frames + 1)
 				c.recent = slices.Delete(c.recent, 0, p.closeUp/8)
 			}
-		})
+		}
 		p.frames++
 	}
 }
 
 // position is in seconds, or in rows for a table, whose rate may be a guess.
-func (p *fillPlot) position(frame int64) float64 {
+func (p *Fill) position(frame int64) float64 {
 	if p.format.Encoding == codec.Table {
 		return float64(frame)
 	}
@@ -118,7 +125,8 @@ func (c *plottedChannel) consider(end int64) {
 	}
 }
 
-func (p *fillPlot) draw() error {
+// Draw writes the plot.
+func (p *Fill) Draw() error {
 	if p == nil {
 		return nil
 	}
@@ -128,13 +136,13 @@ func (p *fillPlot) draw() error {
 			drawn = append(drawn, i)
 		}
 	}
-	if len(drawn) > mostDrawn || len(p.channels) < p.format.Channels-firstChannel(p.format) {
+	if len(drawn) > mostDrawn || len(p.channels) < p.format.Channels-cli.FirstChannel(p.format) {
 		cli.Warn(fmt.Sprintf("the plot shows no more than %d channels, out of the first %d", mostDrawn, mostFollowed))
 	}
 	if len(drawn) == 0 {
 		drawn = []int{0}
 	}
-	axis, names := "seconds", signalfile.Names(p.format)[firstChannel(p.format):]
+	axis, names := "seconds", signalfile.Names(p.format)[cli.FirstChannel(p.format):]
 	if p.format.Encoding == codec.Table {
 		axis = "row, from 0"
 	}
@@ -157,7 +165,7 @@ func (p *fillPlot) draw() error {
 }
 
 // detail draws the close-up, with what the file held in gaps that a flag marked.
-func (p *fillPlot) detail(c *plottedChannel) []chart.Series {
+func (p *Fill) detail(c *plottedChannel) []chart.Series {
 	var replaced, before, after, alone chart.Trace
 	var anyReplaced bool
 	for i, s := range c.best {

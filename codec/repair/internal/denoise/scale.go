@@ -15,21 +15,20 @@ const (
 // estimateAtAnyScale brings a very large or very small signal near 1 first, since
 // the smoothers work with its squares. Scaling by a power of two is exact. A
 // given model is in the signal's own units, so with one the signal stays as it is.
-func (w *window) estimateAtAnyScale(measured []float64, c *Channel) ([]float64, error) {
+func (w *window) estimateAtAnyScale(measured []float64, r *result) ([]float64, error) {
 	if w.Model != nil {
 		if largest := max(peak(measured), peak(w.input)); largest > largestModelled {
 			return nil, fmt.Errorf("a sample of size %.3g is beyond the %g that --model allows: use a larger unit, or leave out --model", largest, largestModelled)
 		}
-		return w.estimate(measured, c)
+		return w.estimate(measured, r)
 	}
 	_, exponent := math.Frexp(peak(measured))
 	if max(exponent, -exponent) <= ordinaryExponent {
-		return w.estimate(measured, c)
+		return w.estimate(measured, r)
 	}
-	unchecked := c.Report == nil
-	estimate, err := w.estimate(scaled(measured, -exponent), c)
-	if unchecked && c.Report != nil {
-		for _, band := range bands(c.Report) {
+	estimate, err := w.estimate(scaled(measured, -exponent), r)
+	if r.report != nil {
+		for _, band := range bands(r.report) {
 			band.Low, band.High = scaled(band.Low, exponent), scaled(band.High, exponent)
 		}
 	}

@@ -1,4 +1,4 @@
-package main
+package gapmark
 
 import (
 	"errors"
@@ -32,7 +32,7 @@ func openMask(path string, channels int) (*mask, error) {
 		m.close()
 		return nil, cli.In(path, err)
 	}
-	m.width, m.first = m.reader.Format().Channels, firstChannel(m.reader.Format())
+	m.width, m.first = m.reader.Format().Channels, cli.FirstChannel(m.reader.Format())
 	if have := m.width - m.first; have != 1 && have != channels {
 		m.close()
 		return nil, fmt.Errorf("%s has %s, and the input has %d: a mask needs as many, or 1", cli.Label(path), cli.Count(have, "channel"), channels)

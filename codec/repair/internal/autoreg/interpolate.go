@@ -1,4 +1,4 @@
-package repair
+package autoreg
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nutc/nutc/codec/repair/internal/banded"
+	"github.com/nutc/nutc/codec/repair/internal/gaps"
 )
 
 // Samples are scaled to ±1 before these apply.
@@ -20,7 +21,7 @@ const (
 	modelTrust  = 0.7
 )
 
-// An interpolator fills short gaps by expectation-maximisation on an
+// An Interpolator fills short gaps by expectation-maximisation on an
 // autoregressive model that changes with time. Each pass has three steps:
 //
 //  1. Fit a model to each window of the signal as guessed so far. The guesses'
@@ -31,12 +32,13 @@ const (
 //
 // Step 3 gives what a Rauch–Tung–Striebel smoother would, but its cost follows the
 // number of missing samples, which leaves time for models of far higher order.
-type interpolator struct {
-	window int
-	// sensor suits the models to readings, which drift and often have no fine
+type Interpolator struct {
+	// Window is how many samples a model is fitted to.
+	Window int
+	// Sensor suits the models to readings, which drift and often have no fine
 	// structure. They then describe the steps between samples, and grow only on
 	// evidence, so where there is none the result is a straight line.
-	sensor bool
+	Sensor bool
 
 	missing   []int     // the times to fill
 	guess     []float64 // all samples, known and guessed
@@ -52,10 +54,11 @@ type interpolator struct {
 }
 
 // fill fills x, which has a known sample, with one pass for each of the orders.
-func (p *interpolator) fill(x []float64, orders []int) {
-	centre, radius := extent(x)
+// Unless deviations is nil, it gets the standard error of each estimate.
+func (p *Interpolator) fill(x, deviations []float64, orders []int) {
+	centre, radius := gaps.Extent(x)
 	if radius == 0 {
-		joinDots(x)
+		gaps.Join(x)
 		return
 	}
 	p.missing = p.missing[:0]
@@ -67,7 +70,7 @@ func (p *interpolator) fill(x []float64, orders []int) {
 			p.known[t] = 1
 		}
 	}
-	joinDots(p.guess)
+	gaps.Join(p.guess)
 	p.blur(p.known, pulseRadius)
 
 	highest := max(len(x)/4, 1)
@@ -75,19 +78,24 @@ func (p *interpolator) fill(x []float64, orders []int) {
 		order, next := min(orders[pass], highest), 0
 		if pass+1 < len(orders) {
 			next = min(orders[pass+1], highest)
+		} else if deviations != nil {
+			next = order
 		}
 		p.removeBaseline(order)
 		p.fitModels(order, pass == 0)
 		p.weigh(pass == 0)
 		p.solve(order, next)
 	}
-	for _, t := range p.missing {
+	for v, t := range p.missing {
 		x[t] = centre + radius*p.guess[t]
+		if deviations != nil {
+			deviations[t] = radius * math.Sqrt(max(p.system.Inverse(v)[0], 0))
+		}
 	}
 }
 
 // blur smooths x with a triangle, by two running means over ±radius samples.
-func (p *interpolator) blur(x []float64, radius int) {
+func (p *Interpolator) blur(x []float64, radius int) {
 	p.sums = banded.Zeros(p.sums, len(x)+1)
 	for range 2 {
 		floats.CumSum(p.sums[1:], x)
@@ -100,7 +108,7 @@ func (p *interpolator) blur(x []float64, radius int) {
 
 // weigh finds the residuals and their weights. Straight lines leave residuals that
 // say little, so the first pass goes by the models alone.
-func (p *interpolator) weigh(firstPass bool) {
+func (p *Interpolator) weigh(firstPass bool) {
 	p.residuals, p.weights = banded.Zeros(p.residuals, len(p.guess)), banded.Zeros(p.weights, len(p.guess))
 	t := 0
 	for _, m := range p.models {
@@ -124,7 +132,7 @@ func (p *interpolator) weigh(firstPass bool) {
 
 // solve moves the guesses to the least-squares solution, and finds as much of
 // their covariance as a model of the next order needs.
-func (p *interpolator) solve(order, nextOrder int) {
+func (p *Interpolator) solve(order, nextOrder int) {
 	p.system.Reset(p.missing, order, nextOrder)
 	excess := make([]float64, len(p.missing))
 	effects, ties := make([]float64, order+1), banded.Zeros(nil, order+1)
@@ -160,7 +168,7 @@ func (p *interpolator) solve(order, nextOrder int) {
 // enters the residual at end−1−k through taps[k], for each k that effects has room
 // for, and the sample lag later enters it through taps[k+lag]. So tie adds the
 // weighted products to ties[lag], and returns those with the residuals.
-func (p *interpolator) tie(ties, effects, taps []float64, end int) (slope float64) {
+func (p *Interpolator) tie(ties, effects, taps []float64, end int) (slope float64) {
 	weights, residuals := p.weights[end-len(effects):end], p.residuals[end-len(effects):end]
 	for k, tap := range taps[:len(effects)] {
 		effect := weights[len(effects)-1-k] * tap

@@ -13,18 +13,20 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/repair/internal/causal"
+	"github.com/nutc/nutc/codec/repair/internal/gaps"
 	"github.com/nutc/nutc/predictor/statespace"
 )
 
-func everyWay(t *testing.T, test func(t *testing.T, o Options)) {
-	t.Run("causal", func(t *testing.T) { test(t, Options{Causal: true}) })
-	for _, method := range Methods() {
-		t.Run(string(method), func(t *testing.T) { test(t, Options{Method: method}) })
+func everyWay(t *testing.T, test func(t *testing.T, o FillOptions)) {
+	t.Run("causal", func(t *testing.T) { test(t, FillOptions{Causal: true}) })
+	for _, method := range causal.Methods() {
+		t.Run(method, func(t *testing.T) { test(t, FillOptions{Method: Method(method)}) })
 	}
 }
 
 func TestEveryMethodBeatsSilence(t *testing.T) {
-	everyWay(t, func(t *testing.T, o Options) {
+	everyWay(t, func(t *testing.T, o FillOptions) {
 		x := chord(1500)
 		damaged := scatter(x, 0.05)
 		y, stats := filled(t, damaged, phone, o)
@@ -36,7 +38,7 @@ func TestEveryMethodBeatsSilence(t *testing.T) {
 
 func TestOddInputsGiveBoundedResults(t *testing.T) {
 	float := codec.Format{Rate: 8000, Channels: 1, Encoding: codec.Float, Bits: 64}
-	everyWay(t, func(t *testing.T, o Options) {
+	everyWay(t, func(t *testing.T, o FillOptions) {
 		for name, x := range map[string][]float64{
 			"empty":       {},
 			"one missing": {nan},
@@ -52,7 +54,7 @@ func TestOddInputsGiveBoundedResults(t *testing.T) {
 		} {
 			var peak float64
 			for _, v := range x {
-				if usable(v) {
+				if gaps.Usable(v) {
 					peak = max(peak, math.Abs(v))
 				}
 			}
@@ -77,7 +79,7 @@ func TestAnyPatternOfGapsIsFilled(t *testing.T) {
 				x[at] = nan
 			}
 		}
-		y, stats := filled(t, x, f, Options{})
+		y, stats := filled(t, x, f, FillOptions{})
 		require.EqualValues(t, floats.Count(math.IsNaN, x), stats.Filled)
 		require.Less(t, floats.Norm(y, math.Inf(1)), 4*11_000.0)
 	}
@@ -90,29 +92,29 @@ func TestEstimatesFitTheFormat(t *testing.T) {
 		}
 		return nan
 	})
-	y, _ := filled(t, clipped, codec.Format{Rate: 8000, Channels: 1, Encoding: codec.Integer, Bits: 8}, Options{})
+	y, _ := filled(t, clipped, codec.Format{Rate: 8000, Channels: 1, Encoding: codec.Integer, Bits: 8}, FillOptions{})
 	assert.Equal(t, []float64{-128, 127}, []float64{slices.Min(y), slices.Max(y)})
-	y, _ = filled(t, clipped, codec.Format{Rate: 8000, Channels: 1, Encoding: codec.Float, Bits: 32}, Options{})
+	y, _ = filled(t, clipped, codec.Format{Rate: 8000, Channels: 1, Encoding: codec.Float, Bits: 32}, FillOptions{})
 	assert.InDelta(t, 150, slices.Max(y), 5, "the peaks come back")
 	assert.Zero(t, floats.Count(func(v float64) bool { return v != float64(float32(v)) }, y))
 }
 
 func TestTimeAndBlankChannelsAreLeftMissingInATable(t *testing.T) {
-	everyWay(t, func(t *testing.T, o Options) {
+	everyWay(t, func(t *testing.T, o FillOptions) {
 		table := codec.Format{Rate: 1, Channels: 3, Encoding: codec.Table, Timed: true}
 		y, stats := filled(t, []float64{0, 20, nan, nan, nan, nan, 2, 20, nan}, table, o)
 		assert.True(t, floats.Same([]float64{0, 20, nan, nan, 20, nan, 2, 20, nan}, y), "%v", y)
-		assert.Equal(t, Stats{Samples: 6, Filled: 1, Gaps: 1, LongestGap: 1, Unfilled: []int64{0, 0, 3}, Blank: []int{2}}, stats)
+		assert.Equal(t, ChannelFill{Channel: 1, Known: 2, Filled: 1, Gaps: 1, LongestGap: 1}, stats)
 
 		y, stats = filled(t, []float64{nan, nan}, phone, o)
 		assert.Equal(t, []float64{0, 0}, y)
-		assert.Equal(t, []int{0}, stats.Blank)
+		assert.Zero(t, stats.Known)
 	})
 }
 
 func TestShortGapsAtTheEndsAreExtrapolated(t *testing.T) {
 	x := chord(2000)
-	y, _ := filled(t, without(x, span{0, 20}, span{1980, 2000}), phone, Options{})
+	y, _ := filled(t, without(x, span{0, 20}, span{1980, 2000}), phone, FillOptions{})
 	assert.Greater(t, snr(x[:20], y[:20]), 6.0)
 	assert.Greater(t, snr(x[1980:], y[1980:]), 6.0)
 }
@@ -122,7 +124,7 @@ func TestNoGapClicksWhereverChunksMeet(t *testing.T) {
 	limit := 1.1 * steepest(x)
 	for _, length := range []int{100, 320, 321, 500, 3000, 12_000} {
 		for start := 5000; start+length < 19_000 && start < 9500; start += 431 {
-			y, _ := filled(t, without(x, span{start, start + length}), phone, Options{})
+			y, _ := filled(t, without(x, span{start, start + length}), phone, FillOptions{})
 			require.Less(t, steepest(y), limit, "%d from %d", length, start)
 			require.Greater(t, snr(x[start:start+30], y[start:start+30]), 15.0, "%d from %d", length, start)
 			require.Greater(t, snr(x[start+length-30:][:30], y[start+length-30:][:30]), 15.0, "%d from %d", length, start)
@@ -137,12 +139,12 @@ func TestAMillionMissingSamplesFadeToTheLevel(t *testing.T) {
 	}
 	x := chord(n + 2000)
 	gap := span{1000, n + 1000}
-	y, stats := filled(t, without(x, gap), phone, Options{})
+	y, stats := filled(t, without(x, gap), phone, FillOptions{})
 	assert.Equal(t, make([]float64, n-1000), y[1500:n+500])
 	assert.EqualValues(t, []int64{1, int64(n)}, []int64{stats.Gaps, stats.LongestGap})
 
 	floats.AddConst(1e6, x)
-	y, _ = filled(t, without(x, gap), gauge, Options{})
+	y, _ = filled(t, without(x, gap), gauge, FillOptions{})
 	assert.InDelta(t, 1e6, slices.Min(y[1500:n+500]), 100)
 	assert.InDelta(t, 1e6, slices.Max(y[1500:n+500]), 100)
 }
@@ -150,8 +152,8 @@ func TestAMillionMissingSamplesFadeToTheLevel(t *testing.T) {
 func TestASensorsOutageFollowsItsTrend(t *testing.T) {
 	x := generate(20_000, func(t float64) float64 { return 1000 + t/100 })
 	for _, gap := range []span{{500, 600}, {1000, 1400}, {6000, 11_000}} {
-		y, _ := filled(t, without(x, gap), gauge, Options{})
-		assert.Less(t, floats.Distance(x, y, math.Inf(1)), 0.02*float64(gap.len())/100, "%v", gap)
+		y, _ := filled(t, without(x, gap), gauge, FillOptions{})
+		assert.Less(t, floats.Distance(x, y, math.Inf(1)), 0.02*float64((gap.end-gap.start))/100, "%v", gap)
 	}
 }
 
@@ -171,7 +173,7 @@ func TestSensorsGainOnStraightLinesOrLoseLittle(t *testing.T) {
 			for range 20 {
 				whole, start := generate(n, c.reading), 1+random.IntN(n-10)
 				damaged := without(whole, span{start, start + 8})
-				y, _ := filled(t, damaged, gauge, Options{})
+				y, _ := filled(t, damaged, gauge, FillOptions{})
 				x, ours, lines = append(x, whole...), append(ours, y...), append(lines, byLines(damaged, gauge)...)
 			}
 			assert.Greater(t, snr(x, ours)-snr(x, lines), c.gain, "%s, %d samples", c.name, n)
@@ -187,12 +189,12 @@ func TestChannelsAndReadSizesDoNotMatter(t *testing.T) {
 	}
 	stereo := phone
 	stereo.Channels = 2
-	for _, o := range []Options{{}, {Method: "lattice"}} {
-		filler, err := New(&memory{both, 6, io.EOF}, stereo, o)
+	for _, o := range []FillOptions{{}, {Method: "lattice"}} {
+		filler, err := NewFiller(&memory{both, 6, io.EOF}, stereo, o)
 		require.NoError(t, err)
 		_, err = filler.Read(make([]float64, 1))
 		require.ErrorIs(t, err, io.ErrShortBuffer)
-		y, _ := readAll(filler)
+		y, _ := drain(filler)
 		alone, _ := filled(t, left, phone, o)
 		for i, want := range alone {
 			require.Equal(t, want, y[2*i])
@@ -201,19 +203,19 @@ func TestChannelsAndReadSizesDoNotMatter(t *testing.T) {
 }
 
 func TestCausalMethodsNeverLookAhead(t *testing.T) {
-	everyWay(t, func(t *testing.T, o Options) {
+	everyWay(t, func(t *testing.T, o FillOptions) {
 		x := without(chord(400), span{290, 300})
 		whole, _ := filled(t, x, phone, o)
 		cut, _ := filled(t, x[:300], phone, o)
-		assert.Equal(t, !o.twoSided(), slices.Equal(whole[:300], cut))
+		assert.Equal(t, o.Method != Auto, slices.Equal(whole[:300], cut))
 	})
 }
 
 func TestSamplesComeBeforeTheSourcesError(t *testing.T) {
 	broken := errors.New("broken")
-	filler, err := New(&memory{[]float64{4, nan, 4}, 3, broken}, phone, Options{})
+	filler, err := NewFiller(&memory{[]float64{4, nan, 4}, 3, broken}, phone, FillOptions{})
 	require.NoError(t, err)
-	y, err := readAll(filler)
+	y, err := drain(filler)
 	assert.Equal(t, []float64{4, 4, 4}, y)
 	assert.ErrorIs(t, err, broken)
 }
@@ -230,21 +232,24 @@ func TestAKnownInputCarriesADropout(t *testing.T) {
 		heat = 0.9*heat + 2*heater
 	}
 	model := &statespace.Model{Transition: [][]float64{{0.9}}, Input: []float64{2}, Output: []float64{1}, ProcessNoise: [][]float64{{1e-6}}, SensorNoise: 1e-4}
-	for _, o := range []Options{{Method: "armax", Input: new(0)}, {Method: "open-loop", Input: new(0), Model: model}} {
+	for _, o := range []FillOptions{{Method: "armax", Input: new(0)}, {Method: "open-loop", Input: new(0), Model: model}} {
 		y, _ := filled(t, damaged, codec.Format{Rate: 1, Channels: 2, Encoding: codec.Table}, o)
 		assert.InDeltaSlice(t, x, y, 0.1)
 	}
 }
 
-func TestConcealFillsOnlyWhatWasLost(t *testing.T) {
+func TestWhereFillsOnlyWhatWasLost(t *testing.T) {
 	x := chord(60_000)
 	lost, absent := span{20_000, 28_000}, []span{{100, 110}, {19_900, 19_910}, {50_000, 55_000}}
 	source := from(without(x, append(absent, lost)...))
-	y, err := readAll(Conceal(source, phone, func(frame int64) bool {
-		delivered := int64(len(x) - len(source.samples))
-		require.True(t, frame < delivered && frame >= delivered-MaxDelay)
+	asked := int64(-1)
+	filler, err := NewFiller(source, phone, FillOptions{Where: func(frame int64) bool {
+		require.True(t, frame > asked && frame < int64(len(x)-len(source.samples)))
+		asked = frame
 		return frame >= int64(lost.start) && frame < int64(lost.end)
-	}))
+	}})
+	require.NoError(t, err)
+	y, err := drain(filler)
 	require.Equal(t, io.EOF, err)
 	assert.True(t, floats.Same(without(x, append(absent, lost)...), without(y, lost)))
 	assert.Less(t, steepest(y[lost.start-1:lost.end+1]), 1.1*steepest(x))
@@ -252,7 +257,7 @@ func TestConcealFillsOnlyWhatWasLost(t *testing.T) {
 }
 
 func TestBadOptionsAreNamed(t *testing.T) {
-	for want, o := range map[string]Options{
+	for want, o := range map[string]FillOptions{
 		`unknown method "best": there are auto, lattice`: {Method: "best"},
 		"takes no model":       {Method: "rls", Input: new(0)},
 		"picks its own order":  {Order: 4},
@@ -261,7 +266,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		"under 1":              {Method: "lms", Forgetting: 1},
 		"cannot be the input":  {Method: "ar", Input: new(1)},
 	} {
-		_, err := New(from(nil), phone, o)
+		_, err := NewFiller(from(nil), phone, o)
 		assert.ErrorContains(t, err, want)
 	}
 }
@@ -269,8 +274,8 @@ func TestBadOptionsAreNamed(t *testing.T) {
 func BenchmarkConcealIntact(b *testing.B) {
 	x, buffer := chord(1<<20), make([]float64, 4096)
 	for b.Loop() {
-		filler := Conceal(from(x), phone, func(int64) bool { return false })
-		for err := error(nil); err == nil; {
+		filler, err := NewFiller(from(x), phone, FillOptions{Where: func(int64) bool { return false }})
+		for err == nil {
 			_, err = filler.Read(buffer)
 		}
 	}

@@ -1,4 +1,5 @@
-package main
+// Package repairplot draws a signal before and after it is filled or smoothed.
+package repairplot
 
 import (
 	"errors"
@@ -8,14 +9,15 @@ import (
 	"github.com/nutc/nutc/internal/cli"
 )
 
-// A plotFile is where --plot goes. Without that flag it is nil, and committing or
+// A File is where --plot goes. Without that flag it is nil, and committing or
 // discarding it does nothing.
-type plotFile struct {
+type File struct {
 	out  *cli.Output
 	kind chart.Format
 }
 
-func createPlot(path, output string, replace bool, inputs ...string) (*plotFile, error) {
+// Create starts the plot of a command with the given output and inputs.
+func Create(path, output string, replace bool, inputs ...string) (*File, error) {
 	if path == "" {
 		return nil, nil
 	}
@@ -30,17 +32,19 @@ func createPlot(path, output string, replace bool, inputs ...string) (*plotFile,
 	if err != nil {
 		return nil, err
 	}
-	return &plotFile{out, kind}, nil
+	return &File{out, kind}, nil
 }
 
-func (f *plotFile) commit() error {
+// Commit gives the plot its name.
+func (f *File) Commit() error {
 	if f == nil {
 		return nil
 	}
 	return f.out.Commit()
 }
 
-func (f *plotFile) discard() {
+// Discard removes the plot, unless it has been committed.
+func (f *File) Discard() {
 	if f != nil {
 		f.out.Discard()
 	}

@@ -1,4 +1,6 @@
-package main
+// Package gapmark says where a signal's gaps are. It marks as missing the samples
+// that `decoder fill` is told of, and lists those that were estimated.
+package gapmark
 
 import (
 	"cmp"
@@ -13,13 +15,14 @@ import (
 	"github.com/nutc/nutc/internal/cli"
 )
 
-// A timeRange is the value of --gap.
-type timeRange struct {
+// A Range is the value of --gap.
+type Range struct {
 	text     string
 	from, to cli.Time
 }
 
-func (r *timeRange) UnmarshalText(text []byte) error {
+// UnmarshalText parses FROM-TO or FROM+LENGTH.
+func (r *Range) UnmarshalText(text []byte) error {
 	r.text = string(text)
 	for at, mark := range r.text { // an exponent may have a sign too, so try each
 		if !strings.ContainsRune("-+", mark) || r.from.UnmarshalText(text[:at]) != nil || r.to.UnmarshalText(text[at+1:]) != nil {
@@ -36,33 +39,27 @@ func (r *timeRange) UnmarshalText(text []byte) error {
 	return fmt.Errorf("%q is not a range such as 1.5s-1.52s or 1:30+20ms", text)
 }
 
-// A gapMarker reads a signal, and sets the samples that the flags mark to NaN.
-type gapMarker struct {
-	source   cli.Source
-	format   codec.Format
-	channels []int       // those that can have gaps: all but the time and the input
-	ranges   []timeRange // those not yet begun, earliest first
-	until    int64       // the end of those that have
-	mask     *mask
-	plot     *fillPlot
-	frame    int64
+// A Marker reads a signal, and sets the samples that are marked to NaN.
+type Marker struct {
+	cli.Source
+	// Watch, if set, sees each frame as it was and as marked.
+	Watch func(original, marked []float64)
 
-	lastTime, firstStep float64
-	uneven              bool
+	format   codec.Format
+	channels []int
+	ranges   []Range // those not yet begun, earliest first
+	until    int64   // the end of those that have
+	mask     *mask
+	frame    int64
+	original []float64
 }
 
-func (c *fillCommand) markGaps(source cli.Source, input *int) (*gapMarker, error) {
+// New marks the given channels within the ranges, and wherever the file at
+// maskPath says, unless that is empty.
+func New(source cli.Source, channels []int, ranges []Range, maskPath string) (*Marker, error) {
 	f := source.Format()
-	m := &gapMarker{source: source, format: f, ranges: c.Gap}
-	for channel := firstChannel(f); channel < f.Channels; channel++ {
-		if input == nil || channel != *input {
-			m.channels = append(m.channels, channel)
-		}
-	}
-	if len(m.channels) == 0 {
-		return nil, cli.Usage(errors.New("no channel is left to fill"))
-	}
-	slices.SortFunc(m.ranges, func(a, b timeRange) int { return cmp.Compare(a.from, b.from) })
+	m := &Marker{Source: source, format: f, channels: channels, ranges: slices.Clone(ranges)}
+	slices.SortFunc(m.ranges, func(a, b Range) int { return cmp.Compare(a.from, b.from) })
 	for _, r := range m.ranges {
 		if r.from.Frames(f.Rate) == r.to.Frames(f.Rate) {
 			return nil, cli.Usage(fmt.Errorf("--gap %s holds no sample at %g Hz", r.text, f.Rate))
@@ -71,20 +68,21 @@ func (c *fillCommand) markGaps(source cli.Source, input *int) (*gapMarker, error
 			return nil, m.pastTheEnd(r, frames)
 		}
 	}
-	if c.Mask == "" {
+	if maskPath == "" {
 		return m, nil
 	}
 	var err error
-	m.mask, err = openMask(c.Mask, f.Channels-firstChannel(f))
+	m.mask, err = openMask(maskPath, f.Channels-cli.FirstChannel(f))
 	return m, err
 }
 
-func (m *gapMarker) pastTheEnd(r timeRange, frames int64) error {
+func (m *Marker) pastTheEnd(r Range, frames int64) error {
 	return fmt.Errorf("--gap %s starts after the input ends, at %g s", r.text, float64(frames)/m.format.Rate)
 }
 
-func (m *gapMarker) Read(samples []float64) (int, error) {
-	n, err := m.source.Read(samples)
+// Read reads whole frames.
+func (m *Marker) Read(samples []float64) (int, error) {
+	n, err := m.Source.Read(samples)
 	for frame := range slices.Chunk(samples[:n], m.format.Channels) {
 		marks, err := m.mask.next()
 		if err != nil {
@@ -103,28 +101,20 @@ func (m *gapMarker) Read(samples []float64) (int, error) {
 }
 
 // mark takes one frame, and its marks from the mask if there is one.
-func (m *gapMarker) mark(frame, marks []float64) {
+func (m *Marker) mark(frame, marks []float64) {
 	for len(m.ranges) > 0 && m.ranges[0].from.Frames(m.format.Rate) <= m.frame {
 		m.until, m.ranges = max(m.until, m.ranges[0].to.Frames(m.format.Rate)), m.ranges[1:]
 	}
-	if m.format.Timed {
-		m.checkTime(frame[0])
-	}
-	m.plot.addOriginal(frame)
+	m.original = append(m.original[:0], frame...)
 	for _, channel := range m.channels {
-		if m.frame < m.until || len(marks) > 0 && marks[(channel-firstChannel(m.format))%len(marks)] != 0 {
+		if m.frame < m.until || len(marks) > 0 && marks[(channel-cli.FirstChannel(m.format))%len(marks)] != 0 {
 			frame[channel] = math.NaN()
 		}
 	}
-	m.plot.addDamaged(frame)
+	if m.Watch != nil {
+		m.Watch(m.original, frame)
+	}
 }
 
-// checkTime notes a step of time that is far from the first.
-func (m *gapMarker) checkTime(time float64) {
-	step := time - m.lastTime
-	if m.frame == 1 {
-		m.firstStep = step
-	}
-	m.uneven = m.uneven || m.frame > 1 && math.Abs(step-m.firstStep) > math.Abs(m.firstStep)*0.6
-	m.lastTime = time
-}
+// Close closes the mask.
+func (m *Marker) Close() { m.mask.close() }

@@ -1,0 +1,77 @@
+// Package autoreg fills gaps with autoregressive models, which suit whatever
+// rings or repeats quickly: sound, vibration, a heartbeat.
+package autoreg
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nutc/nutc/codec/repair/internal/gaps"
+)
+
+// effort bounds the time that a sample takes. A pass of the interpolator costs
+// about order² for each missing sample, and may average effort over a chunk.
+const effort = 5500
+
+// Reach is the longest gap that is interpolated, and the length of a forecast.
+func (p *Interpolator) Reach() int { return p.Window / 2 }
+
+// Fill fills the gaps of x that are within reach, and returns the others. Unless
+// deviations is nil, it gets the standard error of each estimate.
+func (p *Interpolator) Fill(x, deviations []float64) (long []gaps.Span) {
+	var short []gaps.Span
+	for gap := range gaps.In(x) {
+		if gap.Len() > p.Reach() || gap.Len() == len(x) {
+			long = append(long, gap)
+		} else {
+			short = append(short, gap)
+		}
+	}
+	orders := p.schedule(short, len(x))
+	for _, island := range gaps.Between(long, len(x)) {
+		for len(short) > 0 && short[0].End <= island.End {
+			from, to := max(short[0].Start-p.Window, island.Start), short[0].End
+			for len(short) > 0 && short[0].End <= island.End && short[0].Start < to+2*p.Window {
+				to, short = short[0].End, short[1:]
+			}
+			if to = min(to+p.Window, island.End); deviations == nil {
+				p.fill(x[from:to], nil, orders)
+			} else {
+				p.fill(x[from:to], deviations[from:to], orders)
+			}
+		}
+	}
+	return long
+}
+
+// schedule returns the order of each pass of the interpolator. It starts low,
+// which is cheap and hard to mislead. It ends as high as effort allows, because a
+// model that spans a whole pitch period can copy from the periods around a gap.
+func (p *Interpolator) schedule(short []gaps.Span, samples int) []int {
+	missing := 1
+	for _, gap := range short {
+		missing += gap.Len()
+	}
+	affordable := int(math.Sqrt(effort * float64(samples) / float64(missing)))
+	top := min(affordable, p.Window/4)
+	orders := []int{10, top / 5, top * 2 / 5, top}
+	if affordable > top*3/2 {
+		orders = append(orders, top)
+	}
+	return orders
+}
+
+// Forecast returns x, which swings about zero within ±1, carried on as far as
+// the reach.
+func (p *Interpolator) Forecast(x []float64) []float64 {
+	n := len(x)
+	taps := burg(x, min(p.Window/4, n/3), p.chance(n))
+	slices.Reverse(taps)
+	order, z := len(taps)-1, append(x, make([]float64, p.Reach())...)
+	for t := n; t < len(z); t++ {
+		z[t] = bounded(-floats.Dot(taps[:order], z[t-order:t]))
+	}
+	return z
+}
