@@ -19,10 +19,11 @@ import (
 // header's, so it does not pass in a stream with other parameters.
 //
 // There is no index and no length in front, so a container is written in one
-// pass. Each record says where it belongs, so one can be found by bisection,
-// and reading can resume after damage.
+// pass. Each record says where it belongs, so reading can resume after damage.
+// Containers may be joined end to end.
 const (
 	magic      = "NUTC"
+	signature  = magic + string(rune(Version))
 	recordSync = "\xA7\x4E"
 	crcSize    = 4
 
@@ -85,15 +86,23 @@ type Writer struct {
 
 // NewWriter starts a container on out by writing its header.
 func NewWriter(out io.Writer, header []byte) (*Writer, error) {
+	w := new(Writer)
+	return w, w.Reset(out, header)
+}
+
+// Reset is [NewWriter] that keeps w's buffer. It may be called on the zero value.
+func (w *Writer) Reset(out io.Writer, header []byte) (err error) {
 	if len(header) > MaxPayload {
-		return nil, fmt.Errorf("a header of %d bytes is over the limit of %d", len(header), MaxPayload)
+		return fmt.Errorf("a header of %d bytes is over the limit of %d", len(header), MaxPayload)
 	}
-	w := &Writer{out: out}
-	w.buf = binary.AppendUvarint(append([]byte(magic), Version), uint64(len(header)))
-	w.buf = append(w.buf, header...)
-	seed, err := w.seal()
-	w.seed = seed
-	return w, err
+	*w = Writer{out: out, buf: appendHeader(w.buf[:0], header)}
+	w.seed, err = w.seal()
+	return err
+}
+
+// appendHeader appends a header but for its checksum.
+func appendHeader(dst, payload []byte) []byte {
+	return append(binary.AppendUvarint(append(dst, signature...), uint64(len(payload))), payload...)
 }
 
 // Write adds a record.

@@ -9,9 +9,31 @@ import (
 // reader has not moved.
 var ErrNotSeekable = errors.New("the input cannot seek")
 
+// A Place is a point in a [Reader]'s input, and the container that it lies in.
+type Place struct {
+	origin
+	offset int64
+}
+
+// Place returns where r stands.
+func (r *Reader) Place() Place { return Place{r.origin, r.offset} }
+
+// Return moves to a place where r has stood since it was last reset.
+func (r *Reader) Return(p Place) error {
+	if _, _, err := r.seeker(); err != nil {
+		return err
+	}
+	r.origin, r.wasted = p.origin, 0
+	return r.moveTo(p.offset)
+}
+
 // Find moves to the last intact Block or FlushedBlock at or before position and
 // returns where that one starts. If there is none it moves to the first record
 // and returns 0. It bisects, so it reads little of a long container.
+//
+// Like [Reader.Length], it is for an input that is known to hold one container.
+// Nothing in a record shows which of two joined ones it belongs to, so only reading
+// from the start tells them apart.
 func (r *Reader) Find(position int64) (start int64, err error) {
 	high, err := r.containerSize()
 	if err != nil {
@@ -20,7 +42,7 @@ func (r *Reader) Find(position int64) (start int64, err error) {
 	found := r.first // the best block so far; the one wanted lies below high
 	for low := found; low < high; {
 		probe := low
-		if high-low > readSize {
+		if high-low > maxReadSize {
 			probe += (high - low) / 2
 		}
 		offset, at, err := r.blockFrom(probe, high)
@@ -90,13 +112,9 @@ func (r *Reader) nextIntact() (record Record, offset int64, err error) {
 // containerSize measures the input relative to where it stands now, because a
 // container need not start at the beginning of its file.
 func (r *Reader) containerSize() (int64, error) {
-	seeker, ok := r.in.(io.Seeker)
-	if !ok {
-		return 0, ErrNotSeekable
-	}
-	here, err := seeker.Seek(0, io.SeekCurrent)
+	seeker, here, err := r.seeker()
 	if err != nil {
-		return 0, ErrNotSeekable
+		return 0, err
 	}
 	end, err := seeker.Seek(0, io.SeekEnd)
 	if err != nil {
@@ -106,12 +124,24 @@ func (r *Reader) containerSize() (int64, error) {
 	return r.readTo() + end - here, err
 }
 
+// seeker returns the input and where it stands, if it can seek.
+func (r *Reader) seeker() (_ io.Seeker, here int64, err error) {
+	seeker, ok := r.in.(io.Seeker)
+	if ok {
+		here, err = seeker.Seek(0, io.SeekCurrent)
+	}
+	if !ok || err != nil {
+		return nil, 0, ErrNotSeekable
+	}
+	return seeker, here, nil
+}
+
 // readTo returns the offset of the first byte that has not been buffered.
 func (r *Reader) readTo() int64 { return r.offset + int64(len(r.buf)-r.next) }
 
-// moveTo may be called once containerSize has succeeded.
+// moveTo may be called once seeker has succeeded.
 func (r *Reader) moveTo(offset int64) error {
-	if distance := offset - r.offset; distance >= -int64(r.next) && offset <= r.readTo() {
+	if distance := offset - r.offset; !r.Exact && distance >= -int64(r.next) && offset <= r.readTo() {
 		r.skip(int(distance))
 		return nil
 	}
