@@ -84,7 +84,7 @@ func TestNothingIsOverwrittenOrLeftBehind(t *testing.T) {
 	d.write("cut.nutc", kept[:len(kept)/2])
 	for line, want := range map[string]string{
 		"encoder talk.wav":                   "talk.nutc exists: use -f",
-		"decoder talk.nutc":                  "talk.wav exists: use -f",
+		"decoder talk.nutc":                  "of which this is a lossy copy (snr 30): name another output, as in -o talk-decoded.wav",
 		"encoder talk.wav -f -o talk.wav":    "is the input too",
 		"encoder talk.wav -f --bitrate 0.01": "the lowest that works is 0.",
 		"encoder talk.nutc -o again.nutc":    "already encoded",

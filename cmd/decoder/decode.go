@@ -3,155 +3,146 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
-	"math"
+	"io/fs"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/decoding"
 )
 
 type decodeCommand struct {
-	In         string    `arg:"" help:"A .nutc or G.726 file, or - for standard input."`
-	Output     string    `short:"o" placeholder:"OUT" help:"The .wav, .flac, .csv or .raw file to write, or - for standard output (default: the input's name, ending as the original did)."`
-	Force      bool      `short:"f" help:"Replace the output if it exists."`
-	Start      cli.Time  `placeholder:"T" help:"Start at this time, such as 90, 1.5s or 1:30."`
-	Duration   *cli.Time `placeholder:"T" help:"Decode no more than this long."`
-	Salvage    bool      `help:"Conceal damage instead of failing, list it, and exit with status 3."`
-	Raw        string    `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
-	PlainCSV   bool      `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
-	WholeBytes bool      `help:"Label 12-bit samples as 16-bit and 20-bit as 24-bit, which sox needs."`
-	Threads    int       `placeholder:"N" help:"Threads to use (default: one for each CPU)."`
-	JSON       bool      `name:"json" help:"Print the summary as JSON."`
+	In []string `arg:"" help:".nutc or G.726 files, folders of them, or - for standard input."`
+	cli.OutputFlags
+	decoding.Range
+	Salvage    bool   `help:"Conceal damage instead of failing, list it, and exit with status 3."`
+	Raw        string `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
+	PlainCSV   bool   `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
+	WholeBytes bool   `help:"Label 12-bit samples as 16-bit and 20-bit as 24-bit, which sox needs."`
+	cli.RunFlags
 
 	g726Flags
 }
 
-// A decodeReport is the summary of a decoding.
-type decodeReport struct {
-	Frames   int64   `json:"frames"`
-	Seconds  float64 `json:"seconds"`
-	Rate     float64 `json:"rate"`
-	Channels int     `json:"channels"`
-	Losses   []loss  `json:"losses"`
+func (c *decodeCommand) Run() error {
+	if len(c.In) == 2 && c.Output == "" && c.OutDir == "" && (cli.IsEncoded(c.In[0]) || c.In[0] == cli.Pipe) {
+		if _, signal := signalfile.KindOfPath(c.In[1]); signal && !cli.IsEncoded(c.In[1]) {
+			return cli.Usage(cli.ErrUnmarkedOutput(c.In[1]))
+		}
+	}
+	return cli.RunBatch(cli.Batch{Activity: "decoding", Inputs: c.In, Takes: cli.IsEncoded, Outputs: &c.OutputFlags, RunFlags: c.RunFlags}, c.decode)
 }
 
-func (c *decodeCommand) Run() error {
-	if c.Threads < 0 {
-		return cli.Usage(fmt.Errorf("the number of threads cannot be %d", c.Threads))
-	}
-	file, err := cli.Open(c.In)
+func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
+	file, err := cli.Open(task.In)
 	if err != nil {
-		return err
+		return none, err
 	}
 	defer file.Close() //nolint:errcheck // it is only read
-	damage := &damageLog{path: c.In, losses: []loss{}}
-	source, err := c.open(file, damage)
+	damage := &decoding.DamageLog{Warn: cli.WarnOf(task.In)}
+	source, target, err := c.open(task, file, damage)
 	if err != nil {
-		return cli.In(c.In, err)
+		return none, advise(task.In, err)
 	}
-
 	format := source.Format()
-	cli.Confine(c.Threads, format.Channels)
-	path := cli.OutputName(c.Output, c.In, signalfile.KindOf(format).Extension())
-	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{Frames: source.Frames(), Start: c.Start.Frames(format.Rate), Raw: c.Raw, PlainCSV: c.PlainCSV, WholeBytes: c.WholeBytes}, c.In)
+	task.Confine(format.Channels)
+	path, out, err := c.create(task, source, target)
 	if err != nil {
-		return err
+		return none, err
 	}
 	defer out.Discard()
-	progress := cli.NewProgress("decoding", source.Frames())
+
+	progress := task.Progress(source.Frames())
+	defer progress.Finish()
 	frames, err := cli.Pump(source, progress, out.Write)
-	progress.Finish()
 	switch {
-	case errors.As(err, new(*codec.DamageError)):
-		return fmt.Errorf("%w; --salvage decodes what is intact", cli.In(c.In, err))
 	case err != nil:
-		return err
-	case frames == 0 && c.Start > 0 && (c.Duration == nil || c.Duration.Frames(format.Rate) > 0):
-		return fmt.Errorf("%s has nothing at %g s", cli.Label(c.In), c.Start)
+		return none, advise(task.In, err)
+	case frames == 0 && c.Misses(format):
+		return none, fmt.Errorf("%s has nothing at %g s", cli.Label(task.In), c.Start)
 	}
 	if err := out.Commit(); err != nil {
-		return err
+		return none, err
 	}
-	return c.report(path, decodeReport{frames, float64(frames) / format.Rate, format.Rate, format.Channels, damage.losses})
+	report := decoding.Summarise(format, frames)
+	report.Remark, report.Silent = decoding.Lossiness(target), path == cli.Pipe
+	if report.Losses = append(report.Losses, damage.Losses...); len(report.Losses) > 0 {
+		return report, cli.ErrConcealed
+	}
+	return report, nil
 }
 
-func (c *decodeCommand) report(path string, r decodeReport) error {
-	if c.JSON {
-		if err := cli.PrintJSON(cli.ReportTo(path), r); err != nil {
-			return err
-		}
-	} else if path != cli.Pipe {
-		fmt.Fprintf(os.Stderr, "%s: %s s, %d frames at %g Hz\n", path, cli.Figure(r.Seconds), r.Frames, r.Rate)
+// open returns the part of the input that the flags ask for, and its target.
+func (c *decodeCommand) open(task *cli.Task, file *os.File, damage *decoding.DamageLog) (_ cli.Source, none codec.Target, _ error) {
+	source, in, err := c.openG726(task.In, file, c.Raw)
+	switch {
+	case err != nil:
+		return nil, none, err
+	case source != nil:
+		source, err = c.Of(source)
+		return source, none, err
 	}
-	if len(r.Losses) > 0 {
-		return cli.ErrConcealed
-	}
-	return nil
-}
-
-// open returns the part of the input that the flags ask for.
-func (c *decodeCommand) open(file *os.File, damage *damageLog) (cli.Source, error) {
-	source, in, err := c.openG726(c.In, file, c.Raw)
-	if err != nil {
-		return nil, err
-	}
-	part := &excerpt{Source: source, left: math.MaxInt64}
-	if source == nil {
-		options := codec.DecoderOptions{Threads: c.Threads}
-		if c.Salvage {
-			options.Salvage = damage.note
-		}
-		decoder, err := codec.NewDecoder(in, options)
-		if err != nil {
-			return nil, err
-		}
-		part.Source = decoder
-	}
-
-	rate := part.Format().Rate
-	part.channels, part.frames, part.skip = int64(part.Format().Channels), part.Source.Frames(), c.Start.Frames(rate)
-	if c.Duration != nil {
-		part.left = c.Duration.Frames(rate)
-	}
-	if part.frames >= 0 {
-		part.frames = max(0, min(part.frames-part.skip, part.left))
-	}
-	damage.rate, damage.first = rate, part.skip
-	if decoder, ok := part.Source.(*codec.Decoder); ok && part.skip > 0 {
-		if err := decoder.SeekFrame(part.skip); err != nil {
-			return nil, err
-		}
-		part.skip = 0
-	}
+	options := decoding.Options{Range: c.Range, Threads: task.Threads}
 	if c.Salvage {
-		return damage.conceal(part)
+		options.Salvage = damage
 	}
-	return part, nil
+	return decoding.Open(in, options)
 }
 
-// An excerpt is a range of a source's frames.
-type excerpt struct {
-	cli.Source
-	channels, frames int64
-	skip, left       int64
+func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.Target) (string, *cli.SignalOutput, error) {
+	format := source.Format()
+	kind := signalfile.KindOf(format)
+	if c.Raw != "" {
+		kind = signalfile.Raw
+	}
+	path, err := task.Output(kind.Extension())
+	if err != nil {
+		return "", nil, err
+	}
+	shortfall := c.shortfall(target)
+	if _, err := os.Stat(path); err == nil && c.Force && c.Output == "" && shortfall != "" {
+		cli.Warn(fmt.Sprintf("replacing %s with %s", path, shortfall))
+	}
+	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{
+		Frames: source.Frames(), Start: c.Start.Frames(format.Rate),
+		Raw: c.Raw, PlainCSV: c.PlainCSV, WholeBytes: c.WholeBytes, Warn: cli.WarnOf(task.In),
+	}, task.In)
+	if errors.Is(err, fs.ErrExist) && shortfall != "" {
+		return "", nil, errMayBeOriginal(path, shortfall, task.Alone())
+	}
+	return path, out, err
 }
 
-func (e *excerpt) Frames() int64 { return e.frames }
+// shortfall says how the output would fall short of the original, or is empty.
+func (c *decodeCommand) shortfall(target codec.Target) string {
+	switch lossiness := decoding.Lossiness(target); {
+	case lossiness != "":
+		return lossiness
+	case c.Range != decoding.Range{}:
+		return "only a part"
+	case c.Salvage:
+		return "only what can be salvaged"
+	default:
+		return ""
+	}
+}
 
-func (e *excerpt) Read(dst []float64) (int, error) {
-	limited := func(frames int64) []float64 { return dst[:min(int64(len(dst))/e.channels, frames)*e.channels] }
-	for e.skip > 0 {
-		n, err := e.Source.Read(limited(e.skip))
-		if e.skip -= int64(n) / e.channels; err != nil {
-			return 0, err
-		}
+// errMayBeOriginal steers people away from -f, which would destroy their original.
+func errMayBeOriginal(path, shortfall string, alone bool) error {
+	advice := "another folder with --out-dir"
+	if ending := filepath.Ext(path); alone {
+		advice = "another output, as in -o " + strings.TrimSuffix(path, ending) + "-decoded" + ending
 	}
-	if e.left == 0 {
-		return 0, io.EOF
+	return fmt.Errorf("%s exists and may be the original, of which this is %s: name %s (-f would replace it)", path, shortfall, advice)
+}
+
+// advise names the input in an error, and says what may get past damage.
+func advise(path string, err error) error {
+	if errors.As(err, new(*codec.DamageError)) {
+		err = fmt.Errorf("%w; --salvage decodes what is intact", err)
 	}
-	n, err := e.Source.Read(limited(e.left))
-	e.left -= int64(n) / e.channels
-	return n, err
+	return cli.In(path, err)
 }

@@ -21,7 +21,7 @@ type g726Flags struct {
 // Otherwise it returns a reader that is at the input's start.
 func (g *g726Flags) openG726(path string, file *os.File, raw string) (cli.Source, io.Reader, error) {
 	kind, err := g.Kind(path)
-	options := signalfile.ReadOptions{Path: path, G726: signalfile.G726Options{Bits: g.Bits, Law: g.Law, Dialect: g.Dialect}, Warn: cli.Warn}
+	options := signalfile.ReadOptions{Path: path, G726: signalfile.G726Options{Bits: g.Bits, Law: g.Law, Dialect: g.Dialect}, Warn: cli.WarnOf(path)}
 	if err := cmp.Or(err, cli.Usage(options.Validate())); err != nil {
 		return nil, nil, err
 	}

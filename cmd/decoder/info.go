@@ -2,44 +2,15 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"os"
-	"strings"
-	"text/tabwriter"
 
-	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/decoding"
 )
 
 type infoCommand struct {
 	In   string `arg:"" help:"A .nutc file, or - for standard input."`
 	JSON bool   `name:"json" help:"Print JSON."`
-}
-
-type infoReport struct {
-	FormatVersion int             `json:"format_version"`
-	Source        signalfile.Kind `json:"source"`
-	Rate          float64         `json:"rate"`
-	Channels      int             `json:"channels"`
-	Columns       []string        `json:"columns,omitempty"`
-	Encoding      codec.Encoding  `json:"encoding"`
-	SampleBits    int             `json:"sample_bits,omitempty"`
-	Frames        int64           `json:"frames"`
-	Seconds       float64         `json:"seconds"`
-	Bytes         int64           `json:"bytes"`
-	Kbps          *float64        `json:"kbps"`
-	Blocks        int64           `json:"blocks"`
-	Target        string          `json:"target"`
-	Mode          codec.Mode      `json:"mode"`
-	Preset        codec.Preset    `json:"preset"`
-	Predictor     codec.Predictor `json:"predictor,omitempty"`
-	Order         int             `json:"order,omitempty"`
-	Forgetting    float64         `json:"forgetting,omitempty"`
-	CodeBits      int             `json:"code_bits,omitempty"`
-	Law           codec.Law       `json:"law,omitempty"`
-	Packing       codec.Packing   `json:"packing,omitempty"`
-	Damage        string          `json:"damage,omitempty"`
 }
 
 // Run describes a damaged file too, as far as it is intact, and then fails.
@@ -49,71 +20,13 @@ func (c *infoCommand) Run() error {
 		return err
 	}
 	defer file.Close() //nolint:errcheck // it is only read
-	info, damage := codec.Inspect(file)
-	if info.Version == 0 {
-		return cli.In(c.In, damage)
-	}
-
-	f, o, seconds := info.Format, info.Options, float64(info.Frames)/info.Format.Rate
-	r := infoReport{
-		FormatVersion: info.Version, Source: signalfile.KindOf(f),
-		Rate: f.Rate, Channels: f.Channels, Encoding: f.Encoding, SampleBits: f.Bits,
-		Frames: info.Frames, Seconds: seconds, Bytes: info.Bytes, Kbps: cli.Kbps(info.Bytes, seconds), Blocks: info.Blocks,
-		Target: o.Target.String(), Mode: o.Mode, Preset: o.Preset, Predictor: o.Predictor, Order: o.Order,
-		Forgetting: o.Forgetting, CodeBits: o.Bits, Law: o.Law, Packing: o.Packing,
-	}
-	if f.Encoding == codec.Table {
-		r.Columns = signalfile.Names(f)
-	}
-	if damage != nil {
-		r.Damage = damage.Error()
-	}
-	if c.JSON {
-		err = cli.PrintJSON(os.Stdout, r)
-	} else {
-		err = r.print()
+	info, damage := decoding.Describe(file)
+	switch {
+	case info == nil:
+	case c.JSON:
+		err = cli.PrintJSON(os.Stdout, info)
+	default:
+		err = info.Print(os.Stdout)
 	}
 	return cmp.Or(err, cli.In(c.In, damage))
-}
-
-func (r *infoReport) print() error {
-	samples := string(r.Encoding)
-	if r.SampleBits != 0 {
-		samples = fmt.Sprintf("%d-bit %s", r.SampleBits, r.Encoding)
-	}
-	size := fmt.Sprintf("%d bytes in %s", r.Bytes, cli.Count(r.Blocks, "block"))
-	if r.Kbps != nil {
-		size += fmt.Sprintf(", %s kbit/s", cli.Figure(*r.Kbps))
-	}
-	coding := []string{fmt.Sprintf("%s mode", r.Mode)}
-	if r.Mode == codec.Residual {
-		coding = append(coding, fmt.Sprintf("%s preset", r.Preset))
-	}
-	if r.Predictor != "" {
-		coding = append(coding, fmt.Sprintf("%s of order %d with forgetting %.4g", r.Predictor, r.Order, r.Forgetting))
-	}
-	if r.CodeBits != 0 {
-		coding = append(coding, fmt.Sprintf("%d-bit codes", r.CodeBits))
-	}
-	if r.Law != "" {
-		coding = append(coding, fmt.Sprintf("%s levels", r.Law))
-	}
-	if r.Packing != "" {
-		coding = append(coding, fmt.Sprintf("%s packing", r.Packing))
-	}
-
-	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "signal\t%s at %g Hz, %s, from %s\n", cli.Count(r.Channels, "channel"), r.Rate, samples, r.Source)
-	if r.Columns != nil {
-		fmt.Fprintf(w, "columns\t%q\n", r.Columns)
-	}
-	if r.Damage != "" {
-		fmt.Fprintln(w, "damaged\tthe length and size are of what precedes the damage")
-	}
-	fmt.Fprintf(w, "length\t%s s, %d frames\n", cli.Figure(r.Seconds), r.Frames)
-	fmt.Fprintf(w, "size\t%s\n", size)
-	fmt.Fprintf(w, "target\t%s\n", r.Target)
-	fmt.Fprintf(w, "coding\t%s\n", strings.Join(coding, ", "))
-	fmt.Fprintf(w, "format\tversion %d\n", r.FormatVersion)
-	return w.Flush()
 }

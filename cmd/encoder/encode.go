@@ -3,19 +3,21 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
+	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/recording"
 )
 
 type encodeCommand struct {
-	In      string `arg:"" help:"A WAV, FLAC, CSV or raw file, or - for standard input."`
-	Output  string `short:"o" placeholder:"OUT" help:"The file to write, or - for standard output (default: the input's name, ending in .nutc)."`
-	Force   bool   `short:"f" help:"Replace the output if it exists."`
-	Threads int    `placeholder:"N" help:"Threads to use (default: one for each CPU)."`
-	JSON    bool   `name:"json" help:"Print the summary as JSON."`
+	In []string `arg:"" help:"WAV, FLAC, CSV or raw files, folders of them, or - for standard input."`
+	cli.OutputFlags
+	Verify bool `help:"Decode the output and compare it with the input, before it gets its name."`
+	cli.RunFlags
 
 	cli.CodingFlags
 	cli.G726Flags
@@ -30,97 +32,119 @@ type sink interface {
 }
 
 func (c *encodeCommand) Run() error {
-	in, err := cli.OpenSignal(c.In, &c.InputFlags)
+	if len(c.In) == 2 && c.Output == "" && c.OutDir == "" && cli.IsEncoded(c.In[1]) && !cli.IsEncoded(c.In[0]) {
+		return cli.Usage(cli.ErrUnmarkedOutput(c.In[1]))
+	}
+	return cli.RunBatch(cli.Batch{Activity: "encoding", Inputs: c.In, Takes: c.takes, Outputs: &c.OutputFlags, RunFlags: c.RunFlags}, c.encode)
+}
+
+// takes chooses the signals in a folder by their names.
+func (c *encodeCommand) takes(path string) bool {
+	kind, known := signalfile.KindOfPath(path)
+	if ending := strings.ToLower(filepath.Ext(path)); c.Raw != "" {
+		return kind == signalfile.Raw || ending == ".bin" || ending == ".dat"
+	}
+	return known && !cli.IsEncoded(path)
+}
+
+func (c *encodeCommand) encode(task *cli.Task) (none cli.Summary, _ error) {
+	in, err := cli.OpenSignal(task.In, &c.InputFlags)
 	if err != nil {
-		return err
+		return none, err
 	}
 	defer in.Close()
-	format, path := in.Format(), cli.OutputName(c.Output, c.In, ".nutc")
+	format := in.Format()
 	options, err := c.Options(format)
 	if err != nil {
-		return err
+		return none, err
 	}
-	options.Threads = c.Threads
-	cli.Confine(c.Threads, format.Channels)
+	options.Threads = task.Threads
+	task.Confine(format.Channels)
 
-	out, err := cli.Create(path, c.Force, c.In)
+	path, out, err := c.create(task, in)
 	if err != nil {
-		return err
+		return none, err
 	}
 	defer out.Discard()
-	if err := out.RefuseTerminal(); err != nil {
-		return err
-	}
-	encoder, err := c.newSink(out, path, format, options)
+	encoder, err := c.newSink(task.In, in, out, path, options)
 	if err != nil {
-		return err
+		return none, err
 	}
-	if err := encode(encoder, in); err != nil {
-		return err
+	progress := task.Progress(in.Frames() * c.passes(encoder))
+	defer progress.Finish()
+	if in.CanRewind() {
+		err = encodeFile(encoder, in, progress)
+	} else {
+		err = record(encoder, in, out, task.Alone(), progress)
 	}
-	if err := out.Commit(); err != nil {
-		return err
+	if err != nil {
+		return none, err
 	}
-
+	if c.Verify {
+		if err := c.verify(in, out.Draft(), encoder.Stats().Frames, task.Threads, progress); err != nil {
+			return none, fmt.Errorf("%s fails verification, so it is not written: %w", path, err)
+		}
+	}
 	summary := cli.Summarise(format, options.Mode, encoder.Stats())
-	if c.JSON {
-		return cli.PrintJSON(cli.ReportTo(path), summary)
-	}
-	if path == cli.Pipe {
-		path = "standard output"
-	}
-	fmt.Fprintf(os.Stderr, "%s: %s\n", path, summary)
-	return nil
+	summary.Verified = c.Verify
+	return summary, out.Commit()
 }
 
-func (c *encodeCommand) newSink(out *cli.Output, path string, f codec.Format, o codec.Options) (sink, error) {
+func (c *encodeCommand) create(task *cli.Task, in *cli.Signal) (path string, out *cli.Output, err error) {
+	kind, err := c.Kind("")
+	if err != nil {
+		return "", nil, err
+	}
+	extension := ".nutc"
+	if kind != "" && !task.Alone() { // -o cannot name them all
+		extension = kind.Extension()
+	}
+	if path, err = task.Output(extension); err != nil {
+		return "", nil, err
+	}
+	create := cli.Create
+	if !in.CanRewind() {
+		create = cli.CreatePartial
+	}
+	if out, err = create(path, c.Force, task.In); err != nil {
+		return "", nil, err
+	}
+	if c.Verify && out.Draft() == "" {
+		return "", nil, cli.Usage(errors.New("--verify reads the output back, so it needs a file: name one with -o"))
+	}
+	return path, out, out.RefuseTerminal()
+}
+
+func (c *encodeCommand) newSink(name string, in *cli.Signal, out *cli.Output, path string, o codec.Options) (sink, error) {
+	f := in.Format()
 	if o.Mode == codec.G726 {
 		if err := checkG726(f); err != nil {
-			return nil, cli.In(c.In, err)
+			return nil, cli.In(name, err)
 		}
 	}
-	kind, err := c.Kind(path)
-	_, isSignal := signalfile.KindOfPath(path)
-	switch {
+	switch kind, err := c.Kind(path); {
 	case err != nil:
 		return nil, err
-	case kind == "" && c.Dialect != "":
+	case kind != "" && c.Verify:
+		return nil, cli.Usage(errors.New("--verify is for .nutc files: a G.726 file has no checksum and makes no promise"))
+	case kind != "":
+		return c.newG726Sink(out, path, kind, f, o)
+	case c.Dialect != "":
 		return nil, cli.Usage(errors.New("--dialect is for G.726 files: in a .nutc file G.726 always follows the standard"))
-	case kind == "" && isSignal:
+	case namesAFormat(path):
 		return nil, cli.Usage(fmt.Errorf("%s would not be what its name says: end the output's name in .nutc", path))
-	case kind == "":
+	case in.CanRewind():
 		return codec.NewEncoder(out, f, o)
 	default:
-		return c.newG726Sink(out, path, kind, f, o)
+		return recording.New(out.File, f, o)
 	}
 }
 
-// encode passes a whole signal to an encoder, twice if that helps it.
-func encode(encoder sink, in *cli.Signal) error {
-	previewer, previews := encoder.(*codec.Encoder)
-	previews = previews && previewer.WantsPreview() && in.CanRewind()
-	work := in.Frames()
-	if previews {
-		work *= 2
-	}
-	progress := cli.NewProgress("encoding", work)
-	defer progress.Finish()
-	if previews {
-		if _, err := cli.Pump(in, progress, previewer.Preview); err != nil {
-			return err
-		}
-		if err := in.Rewind(); err != nil {
-			return err
-		}
-	}
-
-	// Ctrl-C is how a recording from a pipe ends, so what has come is kept.
-	var source cli.Source = in
-	if !in.CanRewind() {
-		source = cli.UntilInterrupted(in)
-	}
-	if _, err := cli.Pump(source, progress, encoder.Write); err != nil {
-		return err
-	}
-	return encoder.Close()
+// namesAFormat reports whether a name's ending promises a kind of signal file, or
+// else one of the formats whose names signalfile refuses to write under.
+func namesAFormat(path string) bool {
+	_, known := signalfile.KindOfPath(path)
+	telephone := codec.Format{Rate: 8000, Channels: 1, Encoding: codec.Integer, Bits: 16}
+	_, refusal := signalfile.NewWriter(io.Discard, signalfile.WAV, telephone, signalfile.WriteOptions{Path: path})
+	return known || refusal != nil
 }

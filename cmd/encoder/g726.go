@@ -35,5 +35,5 @@ func (c *encodeCommand) newG726Sink(out *cli.Output, path string, kind signalfil
 	if o.Law != codec.LinearCodes {
 		codes.Law = codec.Encoding(o.Law)
 	}
-	return signalfile.NewWriter(out.File, kind, f, signalfile.WriteOptions{Path: path, G726: codes, Warn: cli.Warn})
+	return signalfile.NewWriter(out.File, kind, f, signalfile.WriteOptions{Path: path, G726: codes, Warn: cli.WarnOf(path)})
 }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
 	"runtime/debug"
 	"strings"
 
@@ -41,6 +40,10 @@ func Usage(err error) error {
 	return usageError{err}
 }
 
+func isUsage(err error) bool {
+	return errors.As(err, new(usageError)) || errors.Is(err, codec.ErrOptions)
+}
+
 // version is set when a release is built.
 var version string
 
@@ -70,18 +73,13 @@ func Main[Grammar any](name, description string, grammar *Grammar) {
 	}
 	watchSignals()
 
-	command, err := parser.Parse(args)
-	if err == nil {
-		err = command.Run()
-	} else {
-		err = Usage(err)
-	}
+	err := run(parser, args)
 	if err == nil {
 		return
 	}
 	say(err.Error())
 	switch {
-	case errors.As(err, new(usageError)) || errors.Is(err, codec.ErrOptions):
+	case isUsage(err):
 		fmt.Fprintf(os.Stderr, "Try '%s --help'.\n", name)
 		os.Exit(exitUsage)
 	case errors.Is(err, ErrConcealed):
@@ -89,6 +87,18 @@ func Main[Grammar any](name, description string, grammar *Grammar) {
 	default:
 		os.Exit(exitFailed)
 	}
+}
+
+func run(parser *kong.Kong, args []string) error {
+	args, err := proofread(parser.Model, args)
+	if err != nil {
+		return Usage(err)
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		return Usage(err)
+	}
+	return command.Run()
 }
 
 // printHelp makes the program's help that of its default command, which is the
@@ -103,7 +113,7 @@ func printHelp(options kong.HelpOptions, ctx *kong.Context) error {
 		return err
 	}
 	options.NoAppSummary = true
-	fmt.Fprintf(ctx.Stdout, "Usage: %s <in> [flags]\n       %[1]s <command> [flags]\n\n%s\n\nCommands:\n", ctx.Model.Name, ctx.Model.Help)
+	fmt.Fprintf(ctx.Stdout, "Usage: %s <in> ... [flags]\n       %[1]s <command> [flags]\n\n%s\n\nCommands:\n", ctx.Model.Name, ctx.Model.Help)
 	for _, command := range ctx.Model.Children {
 		if command != main {
 			fmt.Fprintf(ctx.Stdout, "  %-8s %s\n", command.Name, command.Help)
@@ -116,23 +126,16 @@ func printHelp(options kong.HelpOptions, ctx *kong.Context) error {
 // Warn tells the user of something that does not stop the command.
 func Warn(message string) { say("warning: " + message) }
 
-func say(message string) { fmt.Fprintf(os.Stderr, "%s: %s\n", program, message) }
+// WarnOf returns a function like [Warn] for messages about one input.
+func WarnOf(path string) func(message string) {
+	return func(message string) { Warn(Label(path) + ": " + message) }
+}
+
+func say(message string) { printLine(program + ": " + message) }
 
 // PrintJSON writes a report as indented JSON.
 func PrintJSON[Report any](w io.Writer, report Report) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(report)
-}
-
-// Confine keeps the whole process to the threads that the user allows, where 0
-// allows one for each CPU. For mono and stereo, whose buffers are known to fit,
-// it also has garbage collected before the process reaches 64 MB.
-func Confine(threads, channels int) {
-	if threads > 0 && threads < runtime.GOMAXPROCS(0) {
-		runtime.GOMAXPROCS(threads)
-	}
-	if channels <= 2 && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(42 << 20) // the program's own code takes the rest
-	}
 }

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"path/filepath"
+	"strings"
 
 	"github.com/nutc/nutc/codec/signalfile"
 )
@@ -33,4 +35,10 @@ func (g *G726Flags) Kind(path string) (signalfile.Kind, error) {
 
 func isG726(kind signalfile.Kind) bool {
 	return kind == signalfile.G726 || kind == signalfile.G726LE || kind == signalfile.G726WAV
+}
+
+// IsEncoded reports whether a file's name is that of a .nutc stream or of bare G.726.
+func IsEncoded(path string) bool {
+	kind, _ := signalfile.KindOfPath(path)
+	return isG726(kind) || strings.EqualFold(filepath.Ext(path), ".nutc")
 }

@@ -2,12 +2,10 @@ package cli
 
 import (
 	"context"
-	"io"
 	"os"
 	"os/signal"
 	"sync"
 	"syscall"
-	"time"
 )
 
 // interrupts says what Ctrl-C is to do. By default it removes unfinished output
@@ -35,44 +33,6 @@ func OnHangup(reload func()) {
 	defer interrupts.Unlock()
 	interrupts.hangup = reload
 	signal.Notify(signals, syscall.SIGHUP) // even under nohup
-}
-
-// UntilInterrupted returns a source that ends at an interrupt, even if its pipe
-// has stalled. What is already on its way is still read.
-func UntilInterrupted(source Source) Source {
-	const grace = 200 * time.Millisecond
-	s := &interruptedSource{Source: source, ended: make(chan struct{})}
-	context.AfterFunc(Interruptible(), func() { time.AfterFunc(grace, func() { close(s.ended) }) })
-	return s
-}
-
-type interruptedSource struct {
-	Source
-	ended chan struct{}
-}
-
-// Read may leave a read into dst pending when it returns io.EOF.
-func (s *interruptedSource) Read(dst []float64) (int, error) {
-	type outcome struct {
-		n   int
-		err error
-	}
-	read := make(chan outcome, 1)
-	select {
-	case <-s.ended:
-	default:
-		go func() {
-			n, err := s.Source.Read(dst)
-			read <- outcome{n, err}
-		}()
-	}
-	select {
-	case o := <-read:
-		return o.n, o.err
-	case <-s.ended:
-		Warn("interrupted: the output ends here")
-		return 0, io.EOF
-	}
 }
 
 var signals = make(chan os.Signal, 2)

@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"golang.org/x/term"
 
@@ -23,6 +22,7 @@ type Output struct {
 	*os.File
 	draft *durable.File // nil if written directly
 	path  string
+	kept  bool // the draft is worth having even if it is never committed
 }
 
 // Create starts an output. It refuses to replace a file unless told to, and ever
@@ -112,36 +112,34 @@ func (o *Output) RefuseTerminal() error {
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
+// Draft returns the output's name until it is committed, or "" if it is written directly.
+func (o *Output) Draft() string {
+	if o.draft == nil {
+		return ""
+	}
+	return o.Name()
+}
+
 // Commit closes the output and gives it its name.
 func (o *Output) Commit() error {
 	if o.draft == nil {
 		return o.Close()
 	}
 	err := o.draft.Commit()
+	o.kept = o.kept && err != nil
 	if errors.Is(err, fs.ErrExist) {
 		return ErrExists(o.path)
 	}
 	return err
 }
 
-// Discard removes what was written, unless it has been committed.
+// Discard removes what was written, unless it has been committed or kept.
 func (o *Output) Discard() {
-	if o.draft != nil {
+	if o.kept {
+		Warn("what was recorded is kept in " + o.Name())
+	} else if o.draft != nil {
 		o.draft.Discard()
 		spareOnInterrupt(o.Name())
-	}
-}
-
-// OutputName returns the output that a command writes: the one named, or else
-// the input's name with another extension, or a pipe for a pipe.
-func OutputName(named, input, extension string) string {
-	switch {
-	case named != "":
-		return named
-	case input == Pipe:
-		return Pipe
-	default:
-		return strings.TrimSuffix(input, filepath.Ext(input)) + extension
 	}
 }
 

@@ -37,13 +37,22 @@ func Label(path string) string {
 	return path
 }
 
-// In puts an input's name before an error, if there is one.
+// In puts an input's name before an error, if there is one and it lacks the name.
 func In(path string, err error) error {
-	if err == nil {
-		return nil
+	if named, ok := errors.AsType[inputError](err); err == nil || ok && named.path == path {
+		return err
 	}
-	return fmt.Errorf("%s: %w", Label(path), err)
+	return inputError{path, err}
 }
+
+type inputError struct {
+	path string
+	err  error
+}
+
+func (e inputError) Error() string { return Label(e.path) + ": " + e.err.Error() }
+
+func (e inputError) Unwrap() error { return e.err }
 
 // A Source gives the samples of a signal, whole frames at a time.
 type Source interface {
@@ -103,7 +112,7 @@ func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
 		}
 		return reader, err
 	}
-	if s.Source, err = s.open(func(message string) { Warn(Label(path) + ": " + message) }); err != nil {
+	if s.Source, err = s.open(WarnOf(path)); err != nil {
 		s.Close()
 		return nil, In(path, err)
 	}
@@ -157,8 +166,10 @@ type SignalOutput struct {
 func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteOptions, inputs ...string) (*SignalOutput, error) {
 	kind, known := signalfile.KindOfPath(path)
 	switch ending := strings.ToLower(filepath.Ext(path)); {
-	case ending == ".nutc" || isG726(kind):
+	case IsEncoded(path):
 		return nil, Usage(fmt.Errorf("this command writes .wav, .flac, .csv or .raw: `encoder` makes %s files", ending))
+	case o.Raw != "" && known && kind != signalfile.Raw:
+		return nil, Usage(fmt.Errorf("with --raw, %s would not be what its name says: end it in .raw", path))
 	case o.Raw != "":
 		kind = signalfile.Raw
 	case !known:
@@ -168,11 +179,14 @@ func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteO
 	if err != nil {
 		return nil, err
 	}
+	if o.Warn == nil {
+		o.Warn = Warn
+	}
 	out := &SignalOutput{file: file, live: path == Pipe && o.Frames < 0}
 	if kind != signalfile.CSV {
 		err = file.RefuseTerminal()
 	}
-	if o.Path, o.Warn = path, Warn; err == nil {
+	if o.Path = path; err == nil {
 		out.Writer, err = signalfile.NewWriter(file.File, kind, f, o)
 	}
 	if err != nil {

@@ -21,7 +21,9 @@ type Summary struct {
 	MaxError     float64  `json:"max_error"`
 	Lossless     bool     `json:"lossless"`
 	ShareSent    *float64 `json:"share_sent"`
+	Verified     bool     `json:"verified,omitempty"`
 
+	format codec.Format
 	sparse bool // the mode is about leaving samples out
 }
 
@@ -35,6 +37,7 @@ func Summarise(f codec.Format, mode codec.Mode, s codec.Stats) Summary {
 		Frames: s.Frames, Seconds: seconds, Bytes: s.Bytes, Kbps: Kbps(s.Bytes, seconds),
 		SNR: finite(s.SNR), SegmentalSNR: finite(s.SegmentalSNR), MaxError: s.MaxError, Lossless: s.MaxError == 0,
 		ShareSent: finite(float64(s.Sent) / float64(s.Frames) / float64(channels)),
+		format:    f,
 		sparse:    mode == codec.Flagged || mode == codec.ADPCM,
 	}
 }
@@ -52,8 +55,8 @@ func finite(x float64) *float64 {
 // String returns the summary in one line.
 func (s Summary) String() string {
 	parts := []string{fmt.Sprintf("%d bytes", s.Bytes)}
-	if s.Kbps != nil {
-		parts = append(parts, Figure(*s.Kbps)+" kbit/s")
+	if density := Density(s.format, s.Bytes, s.Frames); density != "" {
+		parts = append(parts, density)
 	}
 	if s.SNR != nil {
 		snr := fmt.Sprintf("SNR %.2f dB", *s.SNR)
@@ -72,6 +75,9 @@ func (s Summary) String() string {
 	}
 	if s.sparse && s.ShareSent != nil {
 		parts = append(parts, fmt.Sprintf("%.1f%% of samples sent", 100**s.ShareSent))
+	}
+	if s.Verified {
+		parts = append(parts, "verified")
 	}
 	return strings.Join(parts, ", ")
 }

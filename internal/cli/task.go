@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+)
+
+// A Task is the work on one input of a [Batch].
+type Task struct {
+	In string
+	// Threads is this input's share of them. 0 allows one for each CPU.
+	Threads int
+
+	batch *Batch
+	out   string
+
+	// The rest is only for an input among several.
+	plan    *plan
+	stem    string // the output's name without its extension
+	refusal error  // why the work cannot start
+	weight  int64
+	part    *Progress
+}
+
+// Alone reports whether this is the command's only input.
+func (t *Task) Alone() bool { return t.plan == nil }
+
+// Output returns the output's name, and makes its folder in --out-dir. Unless -o
+// names it, that is the input's name with the extension, or a pipe for a pipe.
+func (t *Task) Output(extension string) (string, error) {
+	switch named := t.batch.Outputs.Output; {
+	case named != "" || t.In == Pipe:
+		t.out = cmp.Or(named, Pipe)
+	case t.Alone():
+		t.out = stemOf(t.In) + extension
+	default:
+		t.out = t.stem + extension
+		if existing, err := os.Stat(t.out); err == nil && isAmong(existing, t.plan.inputs[fingerprintOf(existing)]) {
+			return "", errIsInput(t.out)
+		}
+		return t.out, os.MkdirAll(filepath.Dir(t.out), 0o777)
+	}
+	return t.out, nil
+}
+
+// Progress is [NewProgress], or the task's part of the batch's bar. Call it once.
+func (t *Task) Progress(total int64) *Progress {
+	if t.Alone() {
+		return NewProgress(t.batch.Activity, total)
+	}
+	if t.part != nil {
+		t.part.total = total
+	}
+	return t.part
+}
+
+// Confine keeps the whole process to the threads that the user allows. For one
+// mono or stereo input, whose buffers are known to fit, it also has garbage
+// collected before the process reaches 64 MB.
+func (t *Task) Confine(channels int) {
+	if threads := t.batch.Threads; threads > 0 && threads < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(threads)
+	}
+	if channels <= 2 && t.Alone() && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(42 << 20) // the program's own code takes the rest
+	}
+}
+
+// announce prints a report, unless it has nothing to say.
+func (t *Task) announce(report fmt.Stringer) {
+	subject := cmp.Or(t.out, Label(t.In))
+	if t.out == Pipe {
+		subject = "standard output"
+	}
+	if text := report.String(); text != "" {
+		printLine(subject + ": " + text)
+	}
+}

@@ -1,0 +1,64 @@
+package decoding
+
+import (
+	"io"
+	"math"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/cli"
+)
+
+// A Range is a stretch of a signal's time. The zero value is all of it.
+type Range struct {
+	Start    cli.Time  `placeholder:"T" help:"Start at this time, such as 90, 1.5s or 1:30."`
+	Duration *cli.Time `placeholder:"T" help:"Decode no more than this long."`
+}
+
+// Of returns that stretch of a source, from which nothing has been read yet.
+func (r Range) Of(source cli.Source) (cli.Source, error) {
+	f := source.Format()
+	part := &excerpt{Source: source, channels: int64(f.Channels), frames: source.Frames(), skip: r.Start.Frames(f.Rate), left: math.MaxInt64}
+	if r.Duration != nil {
+		part.left = r.Duration.Frames(f.Rate)
+	}
+	if part.frames >= 0 {
+		part.frames = max(0, min(part.frames-part.skip, part.left))
+	}
+	if decoder, ok := source.(*codec.Decoder); ok && part.skip > 0 {
+		if err := decoder.SeekFrame(part.skip); err != nil {
+			return nil, err
+		}
+		part.skip = 0
+	}
+	return part, nil
+}
+
+// Misses reports whether a range that gave no frames must lie past the signal's end.
+func (r Range) Misses(f codec.Format) bool {
+	return r.Start > 0 && (r.Duration == nil || r.Duration.Frames(f.Rate) > 0)
+}
+
+// An excerpt is a range of a source's frames.
+type excerpt struct {
+	cli.Source
+	channels, frames int64
+	skip, left       int64
+}
+
+func (e *excerpt) Frames() int64 { return e.frames }
+
+func (e *excerpt) Read(dst []float64) (int, error) {
+	limited := func(frames int64) []float64 { return dst[:min(int64(len(dst))/e.channels, frames)*e.channels] }
+	for e.skip > 0 {
+		n, err := e.Source.Read(limited(e.skip))
+		if e.skip -= int64(n) / e.channels; err != nil {
+			return 0, err
+		}
+	}
+	if e.left == 0 {
+		return 0, io.EOF
+	}
+	n, err := e.Source.Read(limited(e.left))
+	e.left -= int64(n) / e.channels
+	return n, err
+}

@@ -1,0 +1,35 @@
+// Package decoding is what the decoder does with a file besides decoding it: it takes
+// a range of time, conceals and lists what salvage has lost, and describes the result.
+package decoding
+
+import (
+	"io"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/cli"
+)
+
+// Options say what is wanted of a .nutc stream.
+type Options struct {
+	Range
+	Threads int
+	// Salvage, if set, makes damage no error, and lists it.
+	Salvage *DamageLog
+}
+
+// Open returns a range of a stream's signal, and the target that it was encoded to.
+func Open(in io.Reader, o Options) (cli.Source, codec.Target, error) {
+	options := codec.DecoderOptions{Threads: o.Threads}
+	if o.Salvage != nil {
+		options.Salvage = o.Salvage.note
+	}
+	decoder, err := codec.NewDecoder(in, options)
+	if err != nil {
+		return nil, codec.Target{}, err
+	}
+	source, err := o.Of(decoder)
+	if err == nil && o.Salvage != nil {
+		source, err = o.Salvage.conceal(source, o.Start.Frames(decoder.Format().Rate))
+	}
+	return source, decoder.Options().Target, err
+}
