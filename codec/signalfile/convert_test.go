@@ -139,7 +139,7 @@ func TestConversionsAreExactOrSaySo(t *testing.T) {
 		{"other floats", floats, signalfile.FLAC, []float64{0x1p-30}, []float64{0}, "rounded to fit 24-bit PCM"},
 		{"float peaks", floats, signalfile.FLAC, []float64{1.5}, []float64{1<<23 - 1}, "clipped"},
 		{"32 bits", integers(1, 32), signalfile.FLAC, []float64{256, 257}, []float64{1, 1}, "1 sample was rounded"},
-		{"10 bits", integers(1, 10), signalfile.FLAC, []float64{-512, 1}, []float64{-2048, 4}, ""},
+		{"10 bits", integers(1, 10), signalfile.FLAC, []float64{-512, 1}, []float64{-2048, 4}, "10-bit samples become 12-bit ones"},
 		{"µ-law", codec.Format{Rate: 8000, Channels: 1, Encoding: codec.MuLaw}, signalfile.FLAC, []float64{-32124}, []float64{-32124}, ""},
 		{"table", table.Format, signalfile.WAV, []float64{0, -0.145, nan}, []float64{-0.145, nan}, "time column"},
 		{"audio", integers(2, 16), signalfile.CSV, []float64{1, 2, 3, nan}, []float64{0, 1, 2, 0.000125, 3, nan}, ""},

@@ -43,6 +43,7 @@ func FuzzWAV(f *testing.F) {
 	for _, c := range wavCases {
 		f.Add([]byte(c.file))
 	}
+	f.Add(audioFile(f, "float.w64")[:120])
 	f.Fuzz(checkFile)
 }
 

@@ -88,8 +88,11 @@ type WriteOptions struct {
 	// Frames is the signal's length, if it is known and above 0. It gives a
 	// header that goes down a pipe its true sizes.
 	Frames int64
-	// Start is the number of frames that came before the first one written, if the
-	// file is an excerpt. Markers and clocks are moved to match.
+	// Excerpt says that only a part of the signal is written, so that markers
+	// outside it are left out. A Start above 0 implies it.
+	Excerpt bool
+	// Start is the number of frames that came before the first one written.
+	// Markers and clocks are moved to match.
 	Start int64
 	// Raw is the layout of raw output, as in [ReadOptions]. By default it is the
 	// one that went in, or else the narrowest that holds the samples.
@@ -108,7 +111,7 @@ type WriteOptions struct {
 
 // Validate reports options that are wrong whatever the signal. [NewWriter] calls it.
 func (o *WriteOptions) Validate() (err error) {
-	if o.Start < 0 {
+	if o.Start < 0 || o.Start > 1<<60 {
 		return fmt.Errorf("an excerpt cannot start at frame %d", o.Start)
 	}
 	if o.Raw != "" {

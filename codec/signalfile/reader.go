@@ -8,9 +8,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
-	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
 )
 
 // A Reader reads the samples of a signal file.
@@ -77,39 +75,14 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 	return reader, nil
 }
 
-func (r *Reader) openWAV(o ReadOptions) error {
-	w, err := wavfile.NewReader(r.in, wavfile.Options{IgnoreLength: o.IgnoreLength, NoTags: o.NoTags, Warn: o.Warn})
-	if err != nil {
-		return err
-	}
-	r.format = codec.Format{Rate: float64(w.Rate), Channels: w.Channels, Encoding: w.Layout.Encoding, Bits: w.Layout.Bits}
-	r.origin = origin{kind: WAV, extensible: w.Extensible, mask: w.Mask, ambisonic: w.Ambisonic, chunks: w.Chunks}
-	r.frames, r.samples = w.Frames, w
-	return nil
-}
-
-func (r *Reader) openFLAC(o ReadOptions) error {
-	f, err := flacfile.NewReader(r.in, o.NoTags, o.Warn)
-	if err != nil {
-		return err
-	}
-	r.format = codec.Format{Rate: float64(f.Rate), Channels: f.Channels, Encoding: codec.Integer, Bits: f.Bits}
-	r.origin = origin{kind: FLAC, comments: f.Comments, blocks: f.Blocks}
-	if f.Channels > 2 || f.Mask != flacfile.DefaultMask(f.Channels) {
-		r.origin.extensible, r.origin.mask = true, f.Mask
-	}
-	r.frames, r.samples = f.Frames, f
-	return nil
-}
-
 // Format describes the signal. Its Metadata lets a [Writer] restore the file.
 func (r *Reader) Format() codec.Format { return r.format }
 
 // Kind returns the kind of file that is being read.
 func (r *Reader) Kind() Kind { return r.kind }
 
-// Frames returns the signal's length, or −1 if only reading it will tell. A
-// pipe that is cut short delivers fewer, with a warning.
+// Frames returns the signal's length, or −1 if only reading it will tell. If a
+// header is wrong or a pipe is cut short, Read delivers what is there, and warns.
 func (r *Reader) Frames() int64 { return r.frames }
 
 // Read reads whole frames into dst and returns the number of samples, or 0 and

@@ -10,6 +10,7 @@ import (
 	"github.com/go-audio/wav"
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
 )
 
@@ -89,10 +90,26 @@ func (o *origin) wavChunks() (chunks []wavfile.Chunk, lost []string) {
 	if chunks = slices.Clip(o.chunks); entries != nil {
 		chunks = append(chunks, wavfile.Info(entries))
 	}
-	if len(o.blocks) > 0 {
-		lost = append(lost, "pictures and cue sheets")
+	for _, block := range o.blocks {
+		switch id, body, isChunk := flacfile.RIFFChunk(block); {
+		case !isChunk:
+			lost = append(lost, flacfile.Describe(block))
+		case wavfile.Keepable(id):
+			chunks = append(chunks, wavfile.Chunk{ID: id, Body: body})
+		}
 	}
 	return chunks, lost
+}
+
+// addID3v1 adds to a FLAC file's comments what only its ID3v1 tag says.
+func (o *origin) addID3v1(tag []byte) {
+	comments, _ := (&origin{chunks: []wavfile.Chunk{wavfile.FromID3v1(tag)}}).flacComments()
+	for _, comment := range comments {
+		// The tag's short fields hold only the start of a long text.
+		if !slices.ContainsFunc(o.comments, func(c string) bool { return strings.HasPrefix(strings.ToUpper(c), strings.ToUpper(comment)) }) {
+			o.comments = append(o.comments, comment)
+		}
+	}
 }
 
 func (w *Writer) warnOfLostTags(name string, lost []string) {

@@ -7,12 +7,11 @@ import (
 	"io"
 	"math"
 	"os"
+	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
-	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
 )
 
 // A sink is the writer of one kind of file.
@@ -66,6 +65,9 @@ func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer,
 	if writer.origin, err = originOf(f); err != nil {
 		writer.warn.Warnf("the signal's metadata is left out: %v", err)
 	}
+	if name := extension(o.Path); name != "" && endingOf(o.Path).kind == "" && (kind == WAV || kind == FLAC) {
+		writer.warn.Warnf("no format that is written here ends in .%s, so the file is %s", name, strings.ToUpper(string(kind)))
+	}
 	if o.Frames <= 0 || o.Frames > math.MaxInt64/(16*codec.MaxChannels) {
 		o.Frames = -1
 	}
@@ -103,59 +105,6 @@ func checkFormat(f codec.Format) error {
 		return fmt.Errorf("cannot write %s of %d-bit %q samples at %g Hz", stream.Count(f.Channels, "channel"), f.Bits, f.Encoding, f.Rate)
 	}
 	return nil
-}
-
-func (w *Writer) startWAV(o WriteOptions) error {
-	chunks, lost := w.origin.wavChunks()
-	w.warnOfLostTags("WAV", lost)
-	h := wavfile.Header{
-		Layout: pcm.For(w.format), Chunks: chunks,
-		Extensible: w.origin.extensible, Mask: w.origin.mask, Ambisonic: w.origin.ambisonic,
-	}
-	if h.Layout.Encoding == codec.Integer {
-		h.Layout.Bits = o.bits(h.Layout.Bits)
-		if n := w.format.Channels; !h.Extensible && n > 2 && n <= flacfile.MaxChannels {
-			h.Mask = flacfile.DefaultMask(n) // flac refuses such a file with no mask
-		}
-	}
-	var err error
-	if h.Rate, err = w.wholeRate("WAV", math.MaxInt32); err != nil {
-		return err
-	}
-	if h.Channels, err = w.audioChannels(); err != nil {
-		return err
-	}
-	w.convertTo(h.Layout, wavfile.NewWriter(w.out, h, o.Frames, &w.changes, w.warn))
-	return nil
-}
-
-func (w *Writer) startFLAC(o WriteOptions) error {
-	f := w.format
-	switch {
-	case f.Encoding == codec.Table:
-		return errors.New("FLAC holds integers with a full scale, and a table has none: write CSV, or WAV for exact floats")
-	case f.Channels > flacfile.MaxChannels:
-		return fmt.Errorf("FLAC holds at most %d channels, and the signal has %d: write WAV", flacfile.MaxChannels, f.Channels)
-	}
-	rate, err := w.wholeRate("FLAC", flacfile.MaxRate)
-	if err != nil {
-		return err
-	}
-	comments, lost := w.origin.flacComments()
-	if w.origin.ambisonic {
-		lost = append(lost, "B-format")
-	}
-	w.warnOfLostTags("FLAC", lost)
-	h := flacfile.Header{
-		Rate: rate, Channels: f.Channels, Bits: flacfile.Depth(o.bits(cmp.Or(f.Bits, 16))),
-		Mask: flacfile.DefaultMask(f.Channels), Comments: comments, Blocks: w.origin.blocks,
-	}
-	if w.origin.extensible {
-		h.Mask = w.origin.mask
-	}
-	samples, err := flacfile.NewWriter(w.out, h, o.Frames, &w.changes, w.warn)
-	w.convertTo(pcm.Layout{Encoding: codec.Integer, Bits: h.Bits}, samples)
-	return err
 }
 
 // Write writes whole frames. Integer output is rounded and clamped.

@@ -1,6 +1,7 @@
 package flacfile
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
 	"errors"
@@ -31,6 +32,8 @@ type Reader struct {
 	Header
 	// Frames is the length that the header states, or −1.
 	Frames int64
+	// ID3v1 is the tag of that kind at the end of a file, if it has one.
+	ID3v1 []byte
 
 	in     *stream.Input
 	warn   stream.Warner
@@ -39,12 +42,14 @@ type Reader struct {
 	block  []*frame.Subframe
 	next   int // in the block
 	done   int64
+	noTags bool
+	summed bool // the MD5 sum fits the frames that the header counts
 }
 
 // NewReader reads the metadata blocks. With noTags it keeps none of them.
 func NewReader(in *stream.Input, noTags bool, warn stream.Warner) (*Reader, error) {
-	r := &Reader{in: in, warn: warn, Frames: -1, digest: newDigest()}
-	if err := r.readBlocks(noTags); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	r := &Reader{in: in, warn: warn, Frames: -1, digest: newDigest(), noTags: noTags}
+	if err := r.readBlocks(); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, errors.New("the FLAC file is cut short: it ends before its samples begin")
 	} else if err != nil {
 		return nil, fmt.Errorf("the FLAC header is damaged: %w", err)
@@ -54,11 +59,23 @@ func NewReader(in *stream.Input, noTags bool, warn stream.Warner) (*Reader, erro
 	}
 	if noTags {
 		r.Comments = nil
+	} else if left := in.Remaining(); left >= id3v1Size {
+		return r, in.Ahead(left-id3v1Size, r.readID3v1)
 	}
 	return r, nil
 }
 
-func (r *Reader) readBlocks(noTags bool) error {
+const id3v1Size = 128
+
+func (r *Reader) readID3v1(in *bufio.Reader) error {
+	tag, err := in.Peek(id3v1Size)
+	if bytes.HasPrefix(tag, []byte("TAG")) {
+		r.ID3v1 = tag
+	}
+	return err
+}
+
+func (r *Reader) readBlocks() error {
 	if _, err := r.in.Discard(len("fLaC")); err != nil {
 		return err
 	}
@@ -72,10 +89,13 @@ func (r *Reader) readBlocks(noTags bool) error {
 		if (kind == meta.TypeStreamInfo) != (r.Channels == 0) {
 			return errors.New("it must have one STREAMINFO block, at its start")
 		}
-		wanted := kind == meta.TypeStreamInfo || kind == meta.TypeVorbisComment || Keepable(byte(kind)) && !noTags
+		wanted := kind == meta.TypeStreamInfo || kind == meta.TypeVorbisComment || Keepable(byte(kind)) && !r.noTags
 		if wanted && kept+size+4 > MaxTags {
 			wanted = false
 			r.warn.Warnf("the FLAC file's %v block of %s is not kept: tags are limited to 960 KiB", kind, stream.Count(int64(size), "byte"))
+		}
+		if kind > meta.TypePicture && !r.noTags {
+			r.warn.Warnf("the FLAC file's block of the unknown type %d is not kept", kind)
 		}
 		if !wanted {
 			if _, err := r.in.Discard(4 + size); err != nil {
@@ -139,12 +159,18 @@ func (r *Reader) Read(dst []float64) (int, error) {
 	return frames * r.Channels, nil
 }
 
+// trailingTags are what taggers append to any file, by their first bytes.
+var trailingTags = map[string]string{"TAG": "ID3v1", "ID3": "ID3v2", "APE": "APE", "LYR": "Lyrics3"}
+
 func (r *Reader) readBlock() error {
 	next, err := r.in.Peek(3)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	if len(next) == 0 || string(next) == "TAG" || string(next) == "ID3" || string(next) == "APE" {
+	if name := trailingTags[string(next)]; name != "" || len(next) == 0 {
+		if kept := r.ID3v1 != nil && r.in.Remaining() == id3v1Size; name != "" && !kept && !r.noTags {
+			r.warn.Warnf("the %s tag after the FLAC file's samples is left out", name)
+		}
 		return r.finish()
 	}
 	f, err := r.parseFrame()
@@ -152,17 +178,17 @@ func (r *Reader) readBlock() error {
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		r.warn.Warnf("the FLAC file is cut short: it ends inside a block, after %s", stream.Count(r.done, "frame"))
 		return io.EOF
-	case err != nil && r.done == r.Frames:
+	case err != nil && r.Frames >= 0 && r.done >= r.Frames:
 		r.warn.Warnf("what follows the end of the FLAC stream is left out")
 		return r.finish()
 	case err != nil:
 		return fmt.Errorf("the FLAC file is damaged after %s (%w); `flac -d -F` decodes past damage", stream.Count(r.done, "frame"), err)
 	}
 	r.block, r.next = f.Subframes, 0
-	if r.done += int64(f.BlockSize); r.Frames >= 0 && r.done > r.Frames {
-		return fmt.Errorf("the FLAC file is damaged: it has more than the %s that its header states", stream.Count(r.Frames, "frame"))
-	}
 	r.digest.add(f.Subframes, r.Bits)
+	if r.done += int64(f.BlockSize); r.done == r.Frames {
+		r.summed = r.fitsSum()
+	}
 	return nil
 }
 
@@ -198,8 +224,14 @@ func (r *Reader) finish() error {
 	switch {
 	case r.done < r.Frames:
 		r.warn.Warnf("the FLAC file is cut short: it holds %d of the %s that its header promises", r.done, stream.Count(r.Frames, "frame"))
-	case r.sum != [16]byte{} && !bytes.Equal(r.sum[:], r.digest.Sum(nil)):
-		return errors.New("the FLAC file is damaged: its samples do not match its MD5 sum")
+	case !r.summed && !r.fitsSum():
+		return errors.New("the FLAC file is damaged: its samples do not match its MD5 sum; `flac -d -F` decodes them all the same")
+	case r.Frames >= 0 && r.done > r.Frames:
+		r.warn.Warnf("the FLAC header states %s, and the file holds %d: all are read", stream.Count(r.Frames, "frame"), r.done)
 	}
 	return io.EOF
+}
+
+func (r *Reader) fitsSum() bool {
+	return r.sum == [16]byte{} || bytes.Equal(r.sum[:], r.digest.Sum(nil))
 }

@@ -29,6 +29,14 @@ type Reader struct {
 
 // NewReader reads up to the first code.
 func NewReader(in *stream.Input, o Options) (*Reader, error) {
+	r, err := newReader(in, o)
+	if err == nil && o.Kind != WAV {
+		r.checkPacking()
+	}
+	return r, err
+}
+
+func newReader(in *stream.Input, o Options) (*Reader, error) {
 	r := &Reader{Bits: cmp.Or(o.Bits, DefaultBits), Frames: -1, in: in, options: o}
 	if o.Kind == WAV {
 		h, err := readHeader(in)

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
@@ -52,15 +53,18 @@ func readBody(in *bufio.Reader, size int64) ([]byte, error) {
 }
 
 // skipPad passes the byte that follows a chunk of odd size, if it was written.
-func skipPad(in *bufio.Reader, size int64) {
-	if next, _ := in.Peek(1); size%2 == 1 && len(next) == 1 && next[0] <= ' ' {
+// Wave64 pads to eight bytes.
+func (r *Reader) skipPad(in *bufio.Reader, size int64) {
+	if r.wave64 {
+		_, _ = in.Discard(int(-size & 7)) // the next read reports a failure
+	} else if next, _ := in.Peek(1); size%2 == 1 && len(next) == 1 && next[0] <= ' ' {
 		_, _ = in.Discard(1) // it is buffered
 	}
 }
 
 // takeChunk reads the body of any chunk but the samples'.
 func (r *Reader) takeChunk(in *bufio.Reader, id string, size int64) error {
-	defer skipPad(in, size)
+	defer r.skipPad(in, size)
 	if id == "fmt " && r.Channels == 0 && size <= MaxChunks {
 		body, err := readBody(in, size)
 		if err != nil {
@@ -112,7 +116,7 @@ func (r *Reader) lost(id, reason string) {
 // IsInfo reports whether c is a LIST INFO chunk, which holds text tags.
 func (c Chunk) IsInfo() bool { return c.ID == "LIST" && bytes.HasPrefix(c.Body, []byte("INFO")) }
 
-// Entries returns the tags in a LIST INFO chunk, with or without their pad bytes.
+// Entries returns the chunks within a LIST chunk, with or without their pad bytes.
 func (c Chunk) Entries() []Chunk {
 	var entries []Chunk
 	for rest := c.Body[4:]; len(rest) >= chunkHeader && isID(rest[:4]); {
@@ -155,7 +159,7 @@ func (r *Reader) readTrailer(in *bufio.Reader) error {
 		case id[:3] == "TAG":
 			tag, _ := in.Peek(id3v1Size + 1)
 			if len(tag) == id3v1Size {
-				r.keepID3v1(tag)
+				r.keep(FromID3v1(tag))
 				return nil
 			}
 		}
@@ -193,8 +197,9 @@ func (r *Reader) readExcess(in *bufio.Reader) error {
 
 const id3v1Size = 128
 
-// keepID3v1 keeps the text fields of an ID3v1 tag as a LIST INFO chunk.
-func (r *Reader) keepID3v1(tag []byte) {
+// FromID3v1 returns the fields of an ID3v1 tag as a LIST INFO chunk. A genre is
+// its number in brackets, as in ID3v2.
+func FromID3v1(tag []byte) Chunk {
 	var entries []Chunk
 	for _, field := range []Chunk{
 		{"INAM", tag[3:33]}, {"IART", tag[33:63]}, {"IPRD", tag[63:93]}, {"ICRD", tag[93:97]}, {"ICMT", tag[97:127]},
@@ -204,7 +209,13 @@ func (r *Reader) keepID3v1(tag []byte) {
 			entries = append(entries, Chunk{field.ID, append(bytes.Clone(text), 0)})
 		}
 	}
-	r.keep(Info(entries))
+	if track := tag[126]; tag[125] == 0 && track != 0 {
+		entries = append(entries, Chunk{"ITRK", fmt.Appendf(nil, "%d\x00", track)})
+	}
+	if genre := tag[127]; genre != 0 && genre != 0xFF { // taggers write either for none
+		entries = append(entries, Chunk{"IGNR", fmt.Appendf(nil, "(%d)\x00", genre)})
+	}
+	return Info(entries)
 }
 
 func ignoreEOF(err error) error {

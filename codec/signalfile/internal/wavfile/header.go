@@ -1,5 +1,5 @@
 // Package wavfile reads and writes WAV files as real programs save them: RIFF,
-// RIFX and RF64, with the plain or the extensible header, from a file or from a
+// RIFX, RF64 and Wave64, with the plain or the extensible header, from a file or from a
 // pipe whose writer could not know the length.
 //
 // The chunks are walked here because go-audio/wav needs to seek, trusts every
@@ -64,7 +64,9 @@ const (
 	ambisonicGUID = "\x00\x00\x21\x07\xd3\x11\x86\x44\xc8\xc1\xca\x00\x00\x00"
 )
 
-const convertAdvice = "convert it with: ffmpeg -i INPUT -c:a pcm_s16le OUTPUT.wav"
+// ConvertAdvice is the way to a file that is read here. Only 64-bit floats keep
+// whatever ffmpeg decodes: 32-bit integers, and floats beyond full scale.
+const ConvertAdvice = "convert it with: ffmpeg -i INPUT -c:a pcm_f64le -rf64 auto OUTPUT.wav"
 
 // parseFormat reads the body of a fmt chunk. The byte rate is never needed, and
 // often wrong, so it is ignored.
@@ -88,7 +90,7 @@ func (h *Header) parseFormat(body []byte, order binary.ByteOrder) error {
 		}
 		h.Ambisonic = string(body[32:40]) == ambisonicGUID[6:]
 		if !h.Ambisonic && string(body[32:40]) != standardGUID[6:] {
-			return fmt.Errorf("the WAV file has the unknown subformat %x; %s", body[24:40], convertAdvice)
+			return fmt.Errorf("the WAV file has the unknown subformat %x; %s", body[24:40], ConvertAdvice)
 		}
 	}
 	encoding, ok := encodings[tag]
@@ -128,7 +130,7 @@ func (h *Header) checkLayout(stored int) error {
 	}
 	if !fits {
 		return fmt.Errorf("the WAV file has %s samples of %s in %s, which are not supported; %s",
-			l.Encoding, stream.Count(max(l.Bits, 0), "bit"), stream.Count(l.Width, "byte"), convertAdvice)
+			l.Encoding, stream.Count(max(l.Bits, 0), "bit"), stream.Count(l.Width, "byte"), ConvertAdvice)
 	}
 	return nil
 }
@@ -138,7 +140,7 @@ func refuseTag(tag uint16) error {
 	if !ok {
 		name = "an unknown format"
 	}
-	return fmt.Errorf("the WAV file holds %s (format tag 0x%04X), not plain samples; %s", name, tag, convertAdvice)
+	return fmt.Errorf("the WAV file holds %s (format tag 0x%04X), not plain samples; %s", name, tag, ConvertAdvice)
 }
 
 // formatChunk is the reverse of parseFormat.
@@ -152,7 +154,7 @@ func (h *Header) formatChunk() Chunk {
 	}
 	padded := l.Encoding == codec.Integer && l.Bits != 8*l.Width
 	extensible := h.Extensible || h.Channels > 2 || h.Mask != 0 || h.Ambisonic || padded
-	le, align := binary.LittleEndian, h.Channels*l.Width
+	align := h.Channels * l.Width
 
 	body := le.AppendUint16(nil, tag)
 	body = le.AppendUint16(body, uint16(h.Channels))

@@ -30,6 +30,7 @@ type Reader struct {
 	in       *stream.Input
 	options  Options
 	order    binary.ByteOrder
+	wave64   bool
 	riffSize int64
 	size     int64 // of the samples as declared, in bytes; −1 if unknown
 	samples  *pcm.Reader
@@ -83,7 +84,10 @@ func (r *Reader) findSamples() error {
 	if _, err := io.ReadFull(r.in, head[:]); err != nil {
 		return err
 	}
-	if string(head[:4]) == "RIFX" {
+	switch string(head[:4]) {
+	case "riff":
+		return r.findSamples64()
+	case "RIFX":
 		r.order = binary.BigEndian
 	}
 	r.riffSize = int64(r.order.Uint32(head[4:]))
@@ -142,14 +146,16 @@ func (r *Reader) settleSize(size, size64, room int64) int64 {
 // unwrapSize corrects the size in a plain WAV file that grew past 4 GiB, whose
 // writer kept only the low 32 bits.
 func (r *Reader) unwrapSize(left int64) {
-	if wraps := (left - r.size) >> 32; r.size > 0 && r.size < unknownSize && wraps > 0 {
+	if wraps := (left - r.size) >> 32; !r.wave64 && r.size > 0 && r.size < unknownSize && wraps > 0 {
 		r.size += wraps << 32
 		r.options.Warn.Warnf("the WAV file is longer than its header can say: reading all %d bytes of samples", r.size)
 	}
 }
 
 func (r *Reader) readAfterSamples(in *bufio.Reader) error {
-	skipPad(in, r.size)
+	if r.skipPad(in, r.size); r.wave64 {
+		return r.readTrailer64(in)
+	}
 	return r.readTrailer(in)
 }
 

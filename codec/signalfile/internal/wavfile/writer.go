@@ -1,7 +1,6 @@
 package wavfile
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 
@@ -40,7 +39,7 @@ func (w *Writer) size(frames int64) int64 {
 // head returns all that precedes the samples. The tags are there, so that they
 // survive a pipe.
 func (w *Writer) head(frames int64) []byte {
-	le, size := binary.LittleEndian, w.size(frames)
+	size := w.size(frames)
 	field := func(n int64) uint32 {
 		if w.rf64 || frames < 0 || size > w.maxSize {
 			return unknownSize
