@@ -31,6 +31,9 @@ func newHeader(f Format, o Options, live bool) (*packet.Header, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Burst != nil && !live {
+		return nil, fmt.Errorf("%w: a burst is for live packets, and a file keeps its bit rate as a whole", ErrOptions)
+	}
 	// Rounding a lossy result back to G.711's levels would break the promise.
 	if f.companded() && (o.Target.kind != mode.Lossless || o.Mode != Residual) {
 		f.Encoding, f.Bits = Integer, 16
@@ -75,7 +78,7 @@ func formatOf(h *packet.Header) Format {
 }
 
 func (o *Options) settings() mode.Settings {
-	return mode.Settings{
+	s := mode.Settings{
 		Target:     mode.Target{Kind: o.Target.kind, Values: o.Target.values},
 		Mode:       mode.Mode(slices.Index(modes, o.Mode)),
 		Preset:     mode.Preset(slices.Index(presets, o.Preset)),
@@ -85,12 +88,20 @@ func (o *Options) settings() mode.Settings {
 		Bits:       o.Bits,
 		Law:        mode.Law(slices.Index(laws, o.Law)),
 		Packing:    mode.Packing(slices.Index(packings, o.Packing)),
+		Listening:  o.Tune == Listening,
 	}
+	if o.Preset == BetterPreset {
+		s.Preset, s.Search = mode.Default, true
+	}
+	if o.Burst != nil {
+		s.Target.Burst = new(o.Burst.Seconds())
+	}
+	return s
 }
 
 func optionsOf(h *packet.Header) Options {
 	c := &h.Coding
-	return Options{
+	o := Options{
 		Target:     Target{c.Target.Kind, c.Target.Values},
 		Mode:       modes[c.Mode],
 		Preset:     presets[c.Preset],
@@ -101,4 +112,8 @@ func optionsOf(h *packet.Header) Options {
 		Law:        laws[c.Law],
 		Packing:    packings[c.Packing],
 	}
+	if c.Listening {
+		o.Tune = Listening
+	}
+	return o
 }

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"errors"
+	"time"
 )
 
 // ErrOptions is wrapped by every error that comes from the choice of [Options].
@@ -12,6 +13,12 @@ var ErrOptions = errors.New("invalid options")
 type Options struct {
 	// Target is the promise to keep.
 	Target Target
+	// Tune says what a [Bitrate] is spent on. By default that is the SNR.
+	Tune Tuning
+	// Burst, unless it is nil, is the buffer of the link that a [PacketEncoder]
+	// feeds at a [Bitrate]: packets that last for a time t take at most the rate
+	// times (t + Burst). So with 0 each fits its own share. It is at most an hour.
+	Burst *time.Duration
 	// Mode is Residual by default.
 	Mode Mode
 	// Preset applies to the Residual mode.
@@ -61,9 +68,20 @@ type Preset string
 const (
 	// DefaultPreset is fast.
 	DefaultPreset Preset = "default"
-	// BestPreset is smaller, and about a hundred times slower at both ends.
+	// BetterPreset is smaller under [SNR], [SegmentalSNR] and [Bitrate], and a few
+	// times slower to encode. It needs the Lattice predictor. What it writes is
+	// a stream of the default preset, and as fast to decode.
+	BetterPreset Preset = "better"
+	// BestPreset is smallest, and about a hundred times slower at both ends.
 	BestPreset Preset = "best"
 )
+
+// A Tuning is a purpose other than the least noise.
+type Tuning string
+
+// Listening makes the noise follow the level and the spectrum of the sound. Speech
+// is then more intelligible, at a lower SNR. It is for audio from 4 kHz up.
+const Listening Tuning = "listening"
 
 // A Predictor names an adaptive model from package predictor.
 type Predictor string

@@ -2,9 +2,11 @@ package codec
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/nutc/nutc/codec/internal/mode"
 	"github.com/nutc/nutc/codec/internal/mode/pcm"
@@ -62,7 +64,7 @@ func (o Options) resolve(f *Format) (Options, error) {
 	if o.Target.kind == mode.NoTarget && !slices.Contains(rules.targets, mode.NoTarget) {
 		o.Target = SNR(30)
 	}
-	if rules.predicts && o.Preset == DefaultPreset {
+	if rules.predicts && o.Preset != BestPreset {
 		order, forgetting := mode.DefaultModel(o.settings().Mode, f.Rate)
 		o.Predictor = cmp.Or(o.Predictor, Lattice)
 		o.Order, o.Forgetting = cmp.Or(o.Order, order), cmp.Or(o.Forgetting, forgetting)
@@ -77,16 +79,14 @@ func (o Options) resolve(f *Format) (Options, error) {
 // validate checks options that have no defaults left to fill in.
 func (o *Options) validate(f *Format) error {
 	if err := cmp.Or(
-		oneOf("mode", o.Mode, modes), oneOf("preset", o.Preset, presets), oneOf("predictor", o.Predictor, predictors),
+		oneOf("mode", o.Mode, modes), o.validatePreset(), oneOf("predictor", o.Predictor, predictors),
 		oneOf("law", o.Law, laws), oneOf("packing", o.Packing, packings), o.Target.validate(f.Channels),
+		o.validateTune(f), o.validateBurst(),
 	); err != nil {
 		return err
 	}
 	rules, subject := modeRules[o.Mode], fmt.Sprintf("the %s mode", o.Mode)
 	if o.Preset == BestPreset {
-		if o.Mode != Residual {
-			return fmt.Errorf("the best preset is for the residual mode, not %s", o.Mode)
-		}
 		rules.predicts, subject = false, "the best preset"
 	}
 	switch {
@@ -112,6 +112,47 @@ func (o *Options) validate(f *Format) error {
 		return fmt.Errorf("%s has no packing to choose", subject)
 	case o.Threads < 0:
 		return fmt.Errorf("the number of threads cannot be %d", o.Threads)
+	}
+	return nil
+}
+
+func (o *Options) validatePreset() error {
+	if err := oneOf("preset", o.Preset, append([]Preset{BetterPreset}, presets...)); err != nil {
+		return err
+	}
+	switch {
+	case o.Preset != DefaultPreset && o.Mode != Residual:
+		return fmt.Errorf("the %s preset is for the residual mode, not %s", o.Preset, o.Mode)
+	case o.Preset == BetterPreset && o.Predictor != Lattice:
+		return fmt.Errorf("the better preset is for the lattice predictor, not %s", o.Predictor)
+	}
+	return nil
+}
+
+func (o *Options) validateTune(f *Format) error {
+	switch {
+	case o.Tune == "":
+	case o.Tune != Listening:
+		return fmt.Errorf("unknown tuning %q: there is only %q", o.Tune, Listening)
+	case o.Mode != Residual:
+		return fmt.Errorf("tuning for listening is for the residual mode, not %s", o.Mode)
+	case o.Target.kind != mode.Bitrate:
+		return fmt.Errorf("tuning for listening needs a bit rate: it adds noise where the sound hides it, which could break the %s target", o.Target.Name())
+	case f.Encoding == Table:
+		return errors.New("tuning for listening is for audio, not for a table")
+	case f.Rate < mode.AudioRate:
+		return fmt.Errorf("tuning for listening is for audio at %d Hz or more, not at %g Hz", mode.AudioRate, f.Rate)
+	}
+	return nil
+}
+
+func (o *Options) validateBurst() error {
+	switch {
+	case o.Burst == nil:
+	case o.Target.kind != mode.Bitrate:
+		return errors.New("a burst goes with a bit rate, and no other target")
+	case *o.Burst < 0 || *o.Burst > time.Hour:
+		return fmt.Errorf("a burst must be from 0 to an hour, not %v", *o.Burst)
 	}
 	return nil
 }

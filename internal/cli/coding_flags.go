@@ -15,7 +15,7 @@ import (
 // CodingFlags choose a target and a way of coding.
 type CodingFlags struct {
 	SNR      *float64 `group:"Target (choose one)" xor:"target" name:"snr" placeholder:"DB" help:"At least this signal-to-noise ratio (default 30)."`
-	SegSNR   *float64 `group:"Target (choose one)" xor:"target" name:"seg-snr" placeholder:"DB" help:"At least this SNR in every 20 ms, so quiet passages stay clean."`
+	SegSNR   *float64 `group:"Target (choose one)" xor:"target" name:"seg-snr" placeholder:"DB" help:"At least this SNR in every 20 ms."`
 	MaxError []string `group:"Target (choose one)" xor:"target" sep:"none" placeholder:"[COLUMN=]E" help:"No sample off by more than E: counts for integer PCM, 1.0 = full scale for float, the column's unit for CSV. Repeat it to set columns by name."`
 	Bitrate  *float64 `group:"Target (choose one)" xor:"target" placeholder:"KBPS" help:"At most this many kbit/s, counting every byte."`
 	Lossless bool     `group:"Target (choose one)" xor:"target" help:"Every sample exact."`
@@ -24,8 +24,9 @@ type CodingFlags struct {
 	AdaptiveThreshold *float64 `group:"Other rules of the flagged mode" xor:"target" placeholder:"T" help:"The same, with T scaled by how hard the signal is to predict."`
 	BeatBits          *int     `group:"Other rules of the flagged mode" xor:"target" placeholder:"B" help:"Send the samples whose prediction is worse than B-bit PCM."`
 
+	Tune       codec.Tuning    `group:"Coding" placeholder:"listening" help:"Spend --bitrate on how the audio sounds, instead of on its SNR."`
 	Mode       codec.Mode      `group:"Coding" placeholder:"MODE" help:"residual (default), flagged, adpcm, g726 or pcm."`
-	Preset     codec.Preset    `group:"Coding" placeholder:"PRESET" help:"default, or best: smaller and much slower."`
+	Preset     codec.Preset    `group:"Coding" placeholder:"PRESET" help:"default, better (smaller under an SNR or a bit rate, slower to encode) or best (smallest, much slower at both ends)."`
 	Predictor  codec.Predictor `group:"Coding" placeholder:"NAME" help:"lattice (default), kalman-rls or rls."`
 	Order      *int            `group:"Coding" placeholder:"N" help:"Past samples that a prediction draws on, 1 to 32."`
 	Forgetting *float64        `group:"Coding" placeholder:"FACTOR" help:"The predictor's forgetting factor, 0.9 to 1 (default: the encoder chooses)."`
@@ -37,7 +38,7 @@ type CodingFlags struct {
 // Options returns the flags as the codec's options for a signal.
 func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
 	o := codec.Options{
-		Mode: c.Mode, Preset: c.Preset, Predictor: c.Predictor,
+		Tune: c.Tune, Mode: c.Mode, Preset: c.Preset, Predictor: c.Predictor,
 		Bits: c.Bits, Law: c.Law, Packing: c.Packing,
 	}
 	if c.Order != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/nutc/nutc/codec/internal/mode/best"
 	"github.com/nutc/nutc/codec/internal/mode/flagged"
 	"github.com/nutc/nutc/codec/internal/mode/g726"
+	"github.com/nutc/nutc/codec/internal/mode/listening"
 	"github.com/nutc/nutc/codec/internal/mode/pcm"
 	"github.com/nutc/nutc/codec/internal/mode/residual"
 	"github.com/nutc/nutc/codec/internal/mode/track"
@@ -40,6 +41,17 @@ func DefaultModel(m Mode, rate float64) (order int, forgetting float64) {
 
 // NewCoder returns the state at the start of a block.
 func (s *Settings) NewCoder(channels int, rate float64) track.Coder {
+	return s.tuned(s.newPlainCoder(channels, rate), rate)
+}
+
+func (s *Settings) tuned(c track.Coder, rate float64) track.Coder {
+	if s.Listening {
+		return listening.New(c, rate)
+	}
+	return c
+}
+
+func (s *Settings) newPlainCoder(channels int, rate float64) track.Coder {
 	law, packing := pcmLaws[s.Law], wire.Entropy
 	if s.Packing == Fixed {
 		packing = wire.Fixed
@@ -59,6 +71,8 @@ func (s *Settings) NewCoder(channels int, rate float64) track.Coder {
 		return pcm.New(pcm.Config{Bits: s.Bits, Law: law, Promise: pcmPromises[s.Target.Kind]}, channels)
 	case s.Preset == Best:
 		return best.New(best.Config{Channels: channels, Rate: rate})
+	case s.Predictor == Lattice && (s.Search || s.Listening):
+		return residual.NewSearch(channels, s.Order, float32(s.Forgetting))
 	case s.Predictor == Lattice:
 		return residual.NewLattice(channels, s.Order, float32(s.Forgetting))
 	default:
@@ -73,7 +87,8 @@ func (s *Settings) NewQuickCoder(channels int, rate float64) track.Coder {
 		return s.NewCoder(channels, rate)
 	}
 	order, forgetting := DefaultModel(Residual, rate)
-	return residual.NewLattice(channels, order, float32(forgetting))
+	quick := Settings{Predictor: Lattice, Order: order, Forgetting: forgetting, Listening: s.Listening}
+	return quick.NewCoder(channels, rate)
 }
 
 var (

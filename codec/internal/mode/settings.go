@@ -12,6 +12,10 @@ type Settings struct {
 	Law        Law
 	Packing    Packing
 	Target     Target
+	Listening  bool // see package listening
+
+	// Search has the lattice's encoder try several paths. No header holds it.
+	Search bool
 }
 
 // A Mode is a way of sending what the predictor missed.
@@ -76,6 +80,7 @@ const (
 type Target struct {
 	Kind   TargetKind
 	Values []float64 // none, one, or one for each channel
+	Burst  *float64  // the seconds by which a live bit rate may be overdrawn, or nil; in no header
 }
 
 // A TargetKind is what a [Target] promises.

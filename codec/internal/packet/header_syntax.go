@@ -19,14 +19,16 @@ import (
 const (
 	timedFlag = 1 << iota
 	liveFlag
-	knownFlags = 1<<iota - 1
+	listeningFlag = 64
+	knownFlags    = timedFlag | liveFlag | listeningFlag
 )
 
 // switches returns the fields that the flags stand for.
 func (h *Header) switches() map[int]*bool {
 	return map[int]*bool{
-		timedFlag: &h.Signal.Timed,
-		liveFlag:  &h.Live,
+		timedFlag:     &h.Signal.Timed,
+		liveFlag:      &h.Live,
+		listeningFlag: &h.Coding.Listening,
 	}
 }
 
@@ -63,6 +65,9 @@ func ParseHeader(encoded []byte) (*Header, error) {
 	s, c, in := &h.Signal, &h.Coding, &headerFields{rest: h.encoded}
 
 	flags := in.number("set of flags", knownFlags)
+	if flags&^knownFlags != 0 {
+		in.err = fmt.Errorf("its set of flags is %d, which this version does not know", flags)
+	}
 	for flag, on := range h.switches() {
 		*on = flags&flag != 0
 	}

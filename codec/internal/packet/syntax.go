@@ -39,7 +39,11 @@ func (p *Packet) parts() int {
 	return count
 }
 
-func (p *Packet) hasSteps() bool { return p.Coding.Mode == mode.Residual && !p.Muted }
+// hasSteps reports whether the details hold steps. A stream that is tuned for
+// listening has them in its tracks.
+func (p *Packet) hasSteps() bool {
+	return p.Coding.Mode == mode.Residual && !p.Muted && !p.Coding.Listening
+}
 
 // before returns what channel i's grid and step are told apart from: its own in
 // the last packet, or at the start of a block its neighbour's.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nutc/nutc/codec/internal/mode/listening"
 	"github.com/nutc/nutc/codec/internal/packet"
 )
 
@@ -27,13 +28,24 @@ func (a *allocation) weight(channel int) float64 {
 	return a.weights[channel]
 }
 
+// unitOf returns the level, as a step, that gives a channel a track.Step of 1. In a
+// tuned stream, a level is the step for a prediction error of 1 in the signal's
+// units, so that it means the same on every grid.
+func unitOf(p *packet.Outgoing, channel int) float64 {
+	g := &p.Sources[channel].Grid
+	if p.Coding.Listening {
+		return g.Unit() / listening.Growth(math.Ldexp(g.Unit(), g.Bits))
+	}
+	return g.Unit()
+}
+
 // start sets the range of levels, from lossless in every channel to beyond every
 // channel's range, and the first to try.
 func (a *allocation) start(guess packet.Level) {
 	finest, coarsest := math.Inf(1), 0.0
 	for _, p := range a.packets {
 		for i := a.from; i < a.to; i++ {
-			unit := p.Sources[i].Grid.Unit() / a.weight(i)
+			unit := unitOf(p, i) / a.weight(i)
 			finest, coarsest = min(finest, unit), max(coarsest, math.Ldexp(unit, p.Sources[i].Grid.Bits+1))
 			a.Samples += float64(p.Frames)
 		}
@@ -65,7 +77,7 @@ func (a *allocation) apply() {
 		for i := a.from; i < a.to; i++ {
 			c := &p.Sources[i]
 			for piece := range c.Steps {
-				level := packet.LevelOf(levels[piece].Step() * a.weight(i) / c.Grid.Unit())
+				level := packet.LevelOf(levels[piece].Step() * a.weight(i) / unitOf(p, i))
 				c.Steps[piece] = max(0, min(p.MaxStep(), int64(level/p.Grain())))
 			}
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode"
+	"github.com/nutc/nutc/codec/internal/mode/listening"
 	"github.com/nutc/nutc/codec/internal/packet"
 	"github.com/nutc/nutc/codec/internal/portable"
 )
@@ -220,7 +221,11 @@ func (a *allocation) guessForBytes() packet.Level {
 		}
 	}
 	samples = max(1, samples)
-	return packet.LevelOf(math.Sqrt(energy/samples) * portable.Exp2(-1-8*a.High/samples))
+	size := math.Sqrt(energy / samples)
+	if a.packets[0].Coding.Listening && size > 0 {
+		size /= listening.Growth(size / 5) // which is about the prediction error
+	}
+	return packet.LevelOf(size * portable.Exp2(-1-8*a.High/samples))
 }
 
 func (b *averageBitrate) spend(_ *Window, allocations []allocation) error {

@@ -117,7 +117,7 @@ func (p *pass) follow() {
 		var index int64
 		if p.Known(i) {
 			if p.wire.encoding {
-				index = int64(round(g.position(m.forecast, p.Input[i])))
+				index = int64(round(g.position(m.forecast, float64(p.Input[i]))))
 			}
 			index = p.codeIndex(index, m.forecast.bell)
 		}

@@ -73,8 +73,8 @@ func (g *grid) point(f forecast, index int64) float64 {
 }
 
 // position returns where a sample lies, in steps from the origin.
-func (g *grid) position(f forecast, sample int32) float64 {
-	return (float64(sample) - g.level - f.origin) / g.step
+func (g *grid) position(f forecast, sample float64) float64 {
+	return (sample - g.level - f.origin) / g.step
 }
 
 // centroid returns the likeliest error of a prediction, given that its point

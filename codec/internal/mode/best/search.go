@@ -3,6 +3,8 @@ package best
 import (
 	"math"
 	"sync"
+
+	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
 const (
@@ -24,11 +26,13 @@ type beam struct {
 	options []option
 	trace   [2 * decisionDelay][maxPaths]decision // a ring, by sample and path
 	models  [maxPaths]model
+	shapers [2][maxPaths]track.Shaper // for even and odd samples
 }
 
 type path struct {
-	model *model
-	cost  float64 // in bits
+	model  *model
+	shaper *track.Shaper // nil if the noise is to be flat
+	cost   float64       // in bits
 }
 
 // An option is a way to extend a path by one sample.
@@ -36,6 +40,7 @@ type option struct {
 	parent int
 	index  int64
 	cost   float64
+	miss   float64
 }
 
 // A decision is what it takes to write an option out once it has won.
@@ -52,7 +57,7 @@ var beams = sync.Pool{New: func() any { return new(beam) }}
 func (p *pass) search() {
 	b := beams.Get().(*beam)
 	defer beams.Put(b)
-	b.start(p.model)
+	b.start(p.model, p.Shaper)
 	written := 0
 	for i := range p.Output {
 		b.propose(p, i)
@@ -64,11 +69,14 @@ func (p *pass) search() {
 	}
 	b.settle(p, written, len(p.Output), len(p.Output)-1)
 	p.model.copyFrom(b.paths[0].model)
+	if p.Shaper != nil {
+		*p.Shaper = *b.paths[0].shaper
+	}
 }
 
-func (b *beam) start(from *model) {
+func (b *beam) start(from *model, shaper *track.Shaper) {
 	b.models[0].copyFrom(from)
-	b.paths, b.spare = append(b.paths[:0], path{model: &b.models[0]}), b.spare[:0]
+	b.paths, b.spare = append(b.paths[:0], path{model: &b.models[0], shaper: shaper}), b.spare[:0]
 	for k := 1; k < len(b.models); k++ {
 		b.spare = append(b.spare, &b.models[k])
 	}
@@ -85,14 +93,14 @@ func (b *beam) propose(p *pass, i int) {
 		p.neighbours.read(m.sideInputs(), i)
 		m.predict(g)
 		if !p.Known(i) {
-			b.offer(option{parent, 0, path.cost})
+			b.offer(option{parent: parent, cost: path.cost})
 			continue
 		}
-		f := m.forecast
-		below := int64(math.Floor(g.position(f, p.Input[i])))
+		f, aim := m.forecast, float64(p.Input[i])+path.shaper.Feedback()
+		below := int64(math.Floor(g.position(f, aim)))
 		for index := below; index <= below+1; index++ {
-			miss := float64(p.Input[i]) - g.level - f.value - g.centroid(f, g.point(f, index)-f.value)
-			b.offer(option{parent, index, path.cost + float64(miss*miss*perSquare) - log2(f.bell.chance(index))})
+			miss := aim - g.level - f.value - g.centroid(f, g.point(f, index)-f.value)
+			b.offer(option{parent, index, path.cost + float64(miss*miss*perSquare) - log2(f.bell.chance(index)), miss})
 		}
 	}
 	b.prune(p.model.profile)
@@ -139,7 +147,13 @@ func (b *beam) extend(p *pass, i int) {
 			m = fork
 		}
 		m.update(&p.grid, o.index, p.Known(i))
-		b.paths = append(b.paths, path{m, o.cost - b.options[0].cost})
+		shaper := b.parents[o.parent].shaper
+		if shaper != nil {
+			b.shapers[i%2][k] = *shaper
+			shaper = &b.shapers[i%2][k]
+			shaper.Add(float32(o.miss), float32(p.grid.step))
+		}
+		b.paths = append(b.paths, path{m, shaper, o.cost - b.options[0].cost})
 		*b.decision(i, k) = decision{o, m.forecast.bell, p.grid.sample(m.past()[smoothingLag])}
 	}
 }

@@ -45,7 +45,9 @@ func (c *generalCoder) Encode(tracks []track.Track) error {
 		}
 		q := t.Quantiser()
 		c.channels[i].run(t, func(n int, guess float64, scale int32) int64 {
-			index := q.Index(float64(t.Input[n]) - guess)
+			aim := float64(t.Input[n]) + t.Shaper.Feedback()
+			index := q.Index(aim - guess)
+			t.Shaper.Add(float32(aim-q.Sample(guess, index)), float32(q.Step))
 			bitstream.EncodeScaled([]*bitstream.RangeEncoder{&t.Encoder}, []int32{scale}, []int64{index})
 			if index != 0 {
 				t.Sent++

@@ -22,6 +22,7 @@ func BlocksAtOnce(channels int) int {
 type latticeCoder struct {
 	channels, order int
 	forgetting      float32
+	searches        bool
 	banks           []lanes.Bank // for each lanes.Width pairs, the leaders' and any followers'; nil before the first call
 }
 
@@ -38,16 +39,20 @@ func (c *latticeCoder) Clone() track.Coder {
 }
 
 func (c *latticeCoder) Encode(tracks []track.Track) error {
-	c.run(tracks, (*rank).writeOpenings, (*rank).encode)
+	if c.searches && leavesChoice(tracks) {
+		c.run(tracks, lanes.Span, (*rank).writeOpenings, (*rank).search)
+	} else {
+		c.run(tracks, lanes.Chunk, (*rank).writeOpenings, (*rank).encode)
+	}
 	return nil
 }
 
 func (c *latticeCoder) Decode(tracks []track.Track) {
-	c.run(tracks, (*rank).readOpenings, (*rank).decode)
+	c.run(tracks, lanes.Chunk, (*rank).readOpenings, (*rank).decode)
 }
 
-// run deals the tracks to ranks, and codes those a chunk of rows at a time.
-func (c *latticeCoder) run(tracks []track.Track, start func(r, leaders *rank), code func(r, leaders *rank, from, to int)) {
+// run deals the tracks to ranks, and codes those so many rows at a time.
+func (c *latticeCoder) run(tracks []track.Track, rows int, start func(r, leaders *rank), code func(r, leaders *rank, from, to int)) {
 	pairsPerBlock, depth := (c.channels+1)/2, min(c.channels, 2)
 	pairs := len(tracks) / c.channels * pairsPerBlock
 	fresh := c.banks == nil
@@ -77,9 +82,9 @@ func (c *latticeCoder) run(tracks []track.Track, start func(r, leaders *rank), c
 				start(r, leaders[place])
 			}
 		}
-		for from, length := 0, len(tracks[0].Output); from < length; from += lanes.Chunk {
+		for from, length := 0, len(tracks[0].Output); from < length; from += rows {
 			for place := range ranks {
-				code(&ranks[place], leaders[place], from, min(length, from+lanes.Chunk))
+				code(&ranks[place], leaders[place], from, min(length, from+rows))
 			}
 		}
 		for place := range ranks {

@@ -10,7 +10,7 @@ import (
 
 // A rank is a bank and the tracks in its lanes.
 type rank struct {
-	rows            [lanes.Chunk]lanes.Row
+	rows            [lanes.Span]lanes.Row
 	bank            *lanes.Bank
 	tracks          []*track.Track // nil in a lane that is empty
 	inputs, outputs lanes.Tracks

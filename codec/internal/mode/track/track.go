@@ -30,6 +30,10 @@ type Track struct {
 	// is always Bounded, and so exact.
 	Bounded bool
 
+	// Shaper, unless it is nil, shapes the noise of a track that is not Bounded.
+	// Only the encoder has one, and coding moves it on.
+	Shaper *Shaper
+
 	// Tolerance is the flagged mode's threshold or maximum error, in the units
 	// of Input. Only the encoder knows it.
 	Tolerance float64
@@ -56,6 +60,19 @@ type Stream struct {
 // Range returns the lowest and highest value that a sample of t may have.
 func (t *Track) Range() (lowest, highest int32) {
 	return -1 << (t.Bits - 1), 1<<(t.Bits-1) - 1
+}
+
+// Slice returns some samples of t as a track of their own, on the same stream.
+func (t *Track) Slice(from, to int) Track {
+	part := *t
+	part.Output, part.Sent = t.Output[from:to], 0
+	if t.Input != nil {
+		part.Input = t.Input[from:to]
+	}
+	if t.Missing != nil {
+		part.Missing = t.Missing[from:to]
+	}
+	return part
 }
 
 // Known reports whether sample i is to be coded.

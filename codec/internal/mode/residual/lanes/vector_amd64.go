@@ -24,6 +24,20 @@ func (b *Bank) decodeVector(row, leader *Row) {
 	}
 }
 
+func (m *Beam) branchVector(c *choice, leader *Row) {
+	if leader == nil {
+		branchLeading(m, c)
+	} else {
+		branchFollowing(m, c, leader)
+	}
+}
+
+//go:noescape
+func branchLeading(m *Beam, c *choice)
+
+//go:noescape
+func branchFollowing(m *Beam, c *choice, leader *Row)
+
 //go:noescape
 func encodeLeading(b *Bank, row *Row)
 

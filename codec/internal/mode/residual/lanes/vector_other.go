@@ -9,3 +9,5 @@ func (b *Bank) decodeVector(row, leader *Row) { b.decodeScalar(row, leader) }
 
 // Without vector code, these are never called.
 var loadRows, storeRows func(rows *Row, count int, starts *[Width]*int32)
+
+func (m *Beam) branchVector(c *choice, leader *Row) { m.branchScalar(c, leader) }

@@ -1,5 +1,5 @@
-// Gen writes the AVX2 twin of step.go. Its functions have the names of the
-// scalar ones, and do the same operations in the same order.
+// Gen writes the AVX2 twins of step.go and branch.go. Its functions have the names
+// of the scalar ones, and do the same operations in the same order.
 //
 // The quantiser works in float64, four lanes to a register, so that 32-bit
 // samples stay exact. The lattice works in float32, eight to a register.
@@ -40,6 +40,7 @@ func main() {
 		k.generate()
 	}
 	generateTransposes()
+	generateBranches()
 	build.Generate()
 }
 
@@ -187,34 +188,41 @@ func (k *kernel) adapt(halves []*half) {
 		h.backward, h.forecast = load(h.forward), build.YMM()
 		build.VXORPS(h.forecast, h.forecast, h.forecast)
 	}
+	k.eachStage(func(s offsets.Struct) {
+		for _, h := range halves {
+			delayed := load(s.At("backward", h.lane))
+			plus, minus := add32(h.forward, delayed), sub32(h.forward, delayed)
+			sum := add32(mul32(h.decay, s.At("sum", h.lane)), mul32(plus, plus))
+			difference := add32(mul32(h.decay, s.At("difference", h.lane)), mul32(minus, minus))
+			reflection := div32(sub32(sum, difference), add32(sum, difference))
+
+			store(s.At("sum", h.lane), sum)
+			store(s.At("difference", h.lane), difference)
+			store(s.At("backward", h.lane), h.backward)
+			build.VADDPS(mul32(reflection, h.backward), h.forecast, h.forecast)
+
+			build.VSUBPS(mul32(reflection, h.forward), delayed, h.backward)
+			build.VSUBPS(mul32(delayed, s.At("reflection", h.lane)), h.forward, h.forward)
+			store(s.At("reflection", h.lane), reflection)
+		}
+	})
+
+	for _, h := range halves {
+		store(k.bank.At("forecast", h.lane), h.forecast)
+	}
+}
+
+// eachStage writes a loop over the stages of the lattice.
+func (k *kernel) eachStage(body func(s offsets.Struct)) {
 	remaining, s := build.GP64(), lanes.Struct("stage", build.GP64())
 	build.MOVQ(k.bank.At("order", 0), remaining)
 	build.LEAQ(k.bank.At("stages", 0), s.Address)
 
 	build.Label("stage")
-	for _, h := range halves {
-		delayed := load(s.At("backward", h.lane))
-		plus, minus := add32(h.forward, delayed), sub32(h.forward, delayed)
-		sum := add32(mul32(h.decay, s.At("sum", h.lane)), mul32(plus, plus))
-		difference := add32(mul32(h.decay, s.At("difference", h.lane)), mul32(minus, minus))
-		reflection := div32(sub32(sum, difference), add32(sum, difference))
-
-		store(s.At("sum", h.lane), sum)
-		store(s.At("difference", h.lane), difference)
-		store(s.At("backward", h.lane), h.backward)
-		build.VADDPS(mul32(reflection, h.backward), h.forecast, h.forecast)
-
-		build.VSUBPS(mul32(reflection, h.forward), delayed, h.backward)
-		build.VSUBPS(mul32(delayed, s.At("reflection", h.lane)), h.forward, h.forward)
-		store(s.At("reflection", h.lane), reflection)
-	}
+	body(s)
 	build.ADDQ(operand.U32(s.Size()), s.Address)
 	build.DECQ(remaining)
 	build.JNZ(operand.LabelRef("stage"))
-
-	for _, h := range halves {
-		store(k.bank.At("forecast", h.lane), h.forecast)
-	}
 }
 
 // narrow converts four float64 to float32, in the low half of a register.

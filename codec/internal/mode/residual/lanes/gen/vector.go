@@ -57,3 +57,17 @@ func u64(x uint64) operand.Mem {
 	}
 	return pool[x]
 }
+
+var tables = map[[8]uint32]operand.Mem{}
+
+// table returns a vector in read-only memory with eight values.
+func table(values ...uint32) operand.Mem {
+	key := [8]uint32(values)
+	if _, known := tables[key]; !known {
+		tables[key] = build.GLOBL(fmt.Sprint("table", len(tables)), build.RODATA|build.NOPTR)
+		for i, v := range key {
+			build.DATA(4*i, operand.U32(v))
+		}
+	}
+	return tables[key]
+}
