@@ -38,7 +38,11 @@ func newHeader(f Format, o Options, live bool) (*packet.Header, error) {
 	if f.companded() && (o.Target.kind != mode.Lossless || o.Mode != Residual) {
 		f.Encoding, f.Bits = Integer, 16
 	}
-	return packet.NewHeader(f.signal(), o.settings(), live), nil
+	h := packet.NewHeader(f.signal(), o.settings(), live)
+	if live && o.Refresh > 0 {
+		h.Shorten(o.Refresh)
+	}
+	return h, nil
 }
 
 // parseHeader accepts only what newHeader could have been given.
@@ -111,6 +115,9 @@ func optionsOf(h *packet.Header) Options {
 		Bits:       c.Bits,
 		Law:        laws[c.Law],
 		Packing:    packings[c.Packing],
+	}
+	if h.Short {
+		o.Refresh = h.BlockFrames
 	}
 	if c.Listening {
 		o.Tune = Listening

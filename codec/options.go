@@ -41,6 +41,10 @@ type Options struct {
 	Law Law
 	// Packing applies to the Flagged and ADPCM modes, and is EntropyPacking by default.
 	Packing Packing
+	// Refresh is how many frames a [PacketEncoder] sends before it starts afresh, with
+	// a packet that needs no earlier one. With 1, every packet decodes alone. The
+	// default, and the most, is a block: 4 s of speech. An [Encoder] ignores it.
+	Refresh int
 	// Threads is the most goroutines that an [Encoder] keeps busy. The default
 	// is GOMAXPROCS.
 	Threads int

@@ -2,8 +2,8 @@ package codec
 
 import (
 	"fmt"
-	"slices"
 
+	"github.com/nutc/nutc/codec/internal/conceal"
 	"github.com/nutc/nutc/codec/internal/packet"
 )
 
@@ -14,6 +14,11 @@ type PacketDecoder struct {
 	header *packet.Header
 	state  packet.State
 	packet *packet.Incoming
+
+	position  int64              // frames given so far
+	concealed int                // of the last call's
+	concealer *conceal.Concealer // nil for a table
+	clock     conceal.Clock
 }
 
 // NewPacketDecoder returns a decoder for the stream with the given
@@ -23,7 +28,11 @@ func NewPacketDecoder(header []byte) (*PacketDecoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &PacketDecoder{header: h, packet: packet.NewIncoming(h)}, nil
+	d := &PacketDecoder{header: h, packet: packet.NewIncoming(h)}
+	if h.Signal.Encoding != packet.Table {
+		d.concealer = conceal.New(h.Signal.Rate, h.Signal.Channels)
+	}
+	return d, nil
 }
 
 // Format describes the decoded signal.
@@ -52,14 +61,22 @@ func (d *PacketDecoder) Peek(data []byte) (PacketInfo, error) {
 
 // Decode appends a packet's samples to dst. After an error, which may be
 // [ErrMismatch], it refuses packets until one starts a block.
+//
+// A duplicate of one of the last 16 packets adds nothing, and does no harm. But
+// blocks may start alike, as in silence, so a packet that starts one is decoded
+// again under [Options.Refresh], and in a float signal or a table with no time.
+// [PacketDecoder.DecodeAt] knows every duplicate.
 func (d *PacketDecoder) Decode(dst []float64, data []byte) ([]float64, error) {
-	p := d.packet
-	p.Payload = data
-	if err := p.DecodeAfter(&d.state); err != nil {
+	d.forget()
+	d.packet.Payload = data
+	switch repeated, err := d.packet.DecodeUnlessRepeated(&d.state); {
+	case err != nil:
 		return dst, fmt.Errorf("bad packet: %w", err)
+	case repeated:
+		return dst, nil
 	}
-	had, size := len(dst), p.Frames*d.header.Signal.Channels
-	dst = slices.Grow(dst, size)[:had+size]
-	p.Get(dst[had:], packet.Span{To: p.Frames})
-	return dst, nil
+	return d.deliver(dst, 0), nil
 }
+
+// forget clears what is known of the last call's frames.
+func (d *PacketDecoder) forget() { d.concealed = 0 }

@@ -12,7 +12,8 @@ import (
 // A PacketEncoder turns each run of frames into a packet at once, with no
 // look-ahead. The predictor's state carries over from packet to packet, so a
 // [PacketDecoder] needs them all, in order, from the last one that started a
-// block: see [PacketInfo]. It is not safe for concurrent use.
+// block: see [PacketInfo]. For a link that loses packets, [Options.Refresh] starts
+// blocks more often. It is not safe for concurrent use.
 type PacketEncoder struct {
 	header  *packet.Header
 	blocker *packet.Blocker
@@ -20,6 +21,7 @@ type PacketEncoder struct {
 	window  ratecontrol.Window // of one packet
 	meter   *meter
 	bytes   int64
+	fitted  int // frames that the last limit on a packet left room for
 }
 
 // NewPacketEncoder returns an encoder for a live stream. It ignores
@@ -43,6 +45,13 @@ func (e *PacketEncoder) Header() []byte { return bytes.Clone(e.header.Bytes()) }
 // Stats describes the packets so far. Bytes leaves out the header.
 func (e *PacketEncoder) Stats() Stats { return e.meter.stats(e.bytes) }
 
+// Refresh makes the next packet start a block, so that it needs no earlier one.
+func (e *PacketEncoder) Refresh() { e.blocker.End() }
+
+// Charge counts bytes that the link adds, such as parity, against a [Bitrate]. The
+// next packet makes room for them.
+func (e *PacketEncoder) Charge(bytes int) { e.window.Packets[0].Overhead += max(0, bytes) }
+
 // Encode appends the packet for some frames to dst. It takes at least one frame
 // and at most 2²⁰ samples. After an error, the next packet starts a block.
 func (e *PacketEncoder) Encode(dst []byte, samples []float64) ([]byte, error) {
@@ -65,6 +74,7 @@ func (e *PacketEncoder) Encode(dst []byte, samples []float64) ([]byte, error) {
 		return dst, exported(err)
 	}
 	e.meter.add(p)
+	p.Overhead = 0
 	e.bytes += int64(len(p.Payload))
 	return append(dst, p.Payload...), nil
 }

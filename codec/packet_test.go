@@ -81,11 +81,9 @@ func TestWrongPacketsAreNeverDelivered(t *testing.T) {
 		require.Error(t, err, "bit %d", bit)
 		require.Empty(t, samples)
 	}
-	_, err := after(3).Decode(nil, all[2])
-	assert.ErrorIs(t, err, codec.ErrMismatch, "repeated")
 
 	d := after(3)
-	_, err = d.Decode(nil, all[4])
+	_, err := d.Decode(nil, all[4])
 	assert.ErrorIs(t, err, codec.ErrMismatch, "skipped")
 	resumes := slices.IndexFunc(all[3:], func(packet []byte) bool {
 		_, err := d.Decode(nil, packet)

@@ -110,6 +110,8 @@ func (o *Options) validate(f *Format) error {
 		return fmt.Errorf("%s has no law to choose", subject)
 	case (rules.usualPacking == "") != (o.Packing == ""):
 		return fmt.Errorf("%s has no packing to choose", subject)
+	case o.Refresh < 0:
+		return fmt.Errorf("the state cannot start afresh every %d frames", o.Refresh)
 	case o.Threads < 0:
 		return fmt.Errorf("the number of threads cannot be %d", o.Threads)
 	}

@@ -125,6 +125,14 @@ func recipes() map[string]recipe {
 		r.packet = 130
 		all["live-"+name] = r
 	}
+	for name, refresh := range map[string]int{
+		"residual-default-max-error": 1, "residual-default-snr": 400, "residual-default-stereo": 1,
+		"residual-default-seg-snr": 1, "residual-default-table": 1, "residual-rls": 1,
+	} {
+		r := all[name]
+		r.packet, r.options.Refresh = 160, refresh
+		all["short-"+name] = r
+	}
 	return all
 }
 

@@ -1,6 +1,10 @@
 package packet
 
-import "github.com/nutc/nutc/codec/internal/grid"
+import (
+	"slices"
+
+	"github.com/nutc/nutc/codec/internal/grid"
+)
 
 // A Blocker decides where the blocks of a live stream start, and their grids.
 type Blocker struct {
@@ -19,6 +23,14 @@ func NewBlocker(h *Header) *Blocker {
 	}
 	return b
 }
+
+// Clone returns an independent copy.
+func (b *Blocker) Clone() *Blocker {
+	return &Blocker{header: b.header, left: b.left, recent: slices.Clone(b.recent), current: slices.Clone(b.current)}
+}
+
+// End makes a new block due.
+func (b *Blocker) End() { b.left = 0 }
 
 // Place decides whether p, which follows s, starts a block, and analyses it. A
 // block ends when it is due, or early if values have come that its grids cannot hold.

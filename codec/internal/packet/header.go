@@ -13,6 +13,7 @@ type Header struct {
 	Coding      mode.Settings
 	BlockFrames int  // the usual length of a block
 	Live        bool // blocks may be made of several packets
+	Short       bool // and they are short, so their start is made cheap
 
 	encoded []byte
 	seed    uint32 // the CRC of encoded, from which each block's check starts
@@ -32,6 +33,12 @@ func NewHeader(s Signal, coding mode.Settings, live bool) *Header {
 	}
 	h.Seal()
 	return h
+}
+
+// Shorten gives a live stream blocks of at most so many frames.
+func (h *Header) Shorten(frames int) {
+	h.BlockFrames, h.Short = min(h.BlockFrames, frames), true
+	h.Seal()
 }
 
 // Seal serialises h. It must be called again after any change.

@@ -20,7 +20,8 @@ const (
 	timedFlag = 1 << iota
 	liveFlag
 	listeningFlag = 64
-	knownFlags    = timedFlag | liveFlag | listeningFlag
+	shortFlag     = 128
+	knownFlags    = timedFlag | liveFlag | listeningFlag | shortFlag
 )
 
 // switches returns the fields that the flags stand for.
@@ -29,6 +30,7 @@ func (h *Header) switches() map[int]*bool {
 		timedFlag:     &h.Signal.Timed,
 		liveFlag:      &h.Live,
 		listeningFlag: &h.Coding.Listening,
+		shortFlag:     &h.Short,
 	}
 }
 
@@ -89,6 +91,9 @@ func ParseHeader(encoded []byte) (*Header, error) {
 	}
 	if in.err == nil && h.BlockFrames == 0 {
 		in.err = errors.New("its block length is 0")
+	}
+	if in.err == nil && h.Short && !h.Live {
+		in.err = errors.New("it has short blocks, and is not live")
 	}
 	return h, in.err
 }

@@ -45,6 +45,7 @@ func (p *Outgoing) Marshal(s *State) {
 			put(c.Stream.Encoder.Finish())
 		}
 	}
+	p.distinguish(s)
 }
 
 // Sign writes the check into a marshalled packet.
@@ -64,11 +65,12 @@ func (p *Outgoing) setHead(head int) {
 }
 
 func (p *Outgoing) hasDetails(s *State) bool {
-	if p.Opens || p.Muted || p.Segmental() || p.Split > 0 || p.Frames != s.frames {
+	if p.Opens && !p.Short || p.Muted || p.Segmental() || p.Split > 0 || p.Frames != p.usualFrames(s) {
 		return true
 	}
 	for i := range p.Channels {
-		if c := &p.Channels[i]; c.gaps || p.hasSteps() && c.Steps[0] != s.steps[i] {
+		g, step := p.before(s, i)
+		if c := &p.Channels[i]; c.gaps || c.Grid != g || p.hasSteps() && c.Steps[0] != step {
 			return true
 		}
 	}
@@ -95,7 +97,7 @@ func (p *Outgoing) writeDetails(w *bitstream.BitWriter, s *State) {
 		}
 		w.WriteFlag(c.gaps)
 		for j := 0; p.hasSteps() && j < len(c.Steps); j++ {
-			w.WriteGolomb(bitstream.Fold(c.Steps[j]-step), p.stepOrder())
+			w.WriteGolomb(bitstream.Fold(c.Steps[j]-step), p.stepOrder(i, j))
 			step = c.Steps[j]
 		}
 	}

@@ -13,6 +13,8 @@ import (
 type Outgoing struct {
 	Packet
 	Sources []Source // one for each of the Channels
+	// Overhead is bytes of the link's that count against a bit rate with the packet.
+	Overhead int
 
 	analysed bool
 	details  bitstream.BitWriter

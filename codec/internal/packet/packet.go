@@ -115,7 +115,7 @@ func resized[T int32 | int64 | float64 | bool | Moments](s []T, n int) []T {
 // track returns what both ends know of a piece of a channel, as a coder takes it.
 func (p *Packet) track(c *Channel, piece int) track.Track {
 	s := p.piece(piece)
-	t := track.Track{Output: c.output[s.From:s.To], Bits: c.Grid.Bits, Stream: &c.Stream}
+	t := track.Track{Output: c.output[s.From:s.To], Bits: c.Grid.Bits, Short: p.Short, Stream: &c.Stream}
 	t.Step, t.Bounded = p.step(c.Steps[piece])
 	if c.gaps {
 		t.Missing = c.missing[s.From:s.To]

@@ -1,6 +1,8 @@
 package packet
 
 import (
+	"slices"
+
 	"github.com/nutc/nutc/codec/internal/grid"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
@@ -13,6 +15,7 @@ type State struct {
 	grids  []grid.Grid
 	steps  []int64
 	check  uint32
+	trail  trail
 }
 
 // Frames returns the length of the last packet, or 0 if a block must start.
@@ -34,6 +37,7 @@ func (s *State) Follow(p *Packet, coder track.Coder, check uint32) {
 	if p.Opens {
 		s.grids, s.steps = make([]grid.Grid, len(p.Channels)), make([]int64, len(p.Channels))
 	}
+	s.trail.add(p)
 	s.coder, s.frames, s.check = coder, p.Frames, check
 	for i := range p.Channels {
 		c := &p.Channels[i]
@@ -41,4 +45,12 @@ func (s *State) Follow(p *Packet, coder track.Coder, check uint32) {
 			s.steps[i] = c.Steps[len(c.Steps)-1]
 		}
 	}
+}
+
+func (s *State) clone() State {
+	twin := *s
+	if twin.steps = slices.Clone(s.steps); s.coder != nil {
+		twin.coder = s.coder.Clone()
+	}
+	return twin
 }

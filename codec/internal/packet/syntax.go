@@ -52,23 +52,40 @@ func (p *Packet) before(s *State, i int) (g grid.Grid, step int64) {
 	case !p.Opens:
 		return s.grids[i], s.steps[i]
 	case i == 0:
-		return p.Signal.plainGrid(), 0
+		return p.Signal.plainGrid(), p.usualStep()
 	default:
 		return p.Channels[i-1].Grid, p.Channels[i-1].Steps[0]
 	}
 }
 
 func (p *Packet) usualFrames(s *State) int {
-	if p.Opens {
+	switch {
+	case !p.Opens:
+		return s.frames
+	case p.Short:
+		return min(p.SegmentFrames(), p.MaxFrames())
+	default:
 		return p.BlockFrames
 	}
-	return s.frames
+}
+
+// usualStep is what a block's first step is told apart from. Short blocks of
+// integers, which keep one bound throughout, then need no details.
+func (h *Header) usualStep() int64 {
+	if !h.Short || h.Coding.Target.Kind != mode.MaxError || h.Signal.Encoding != Integer {
+		return 0
+	}
+	return int64(min(h.Coding.Target.Value(0), float64(h.MaxStep())))
 }
 
 // stepOrder is the order of the Exp-Golomb code for a change of step.
-func (h *Header) stepOrder() uint {
-	if h.Segmental() {
+func (p *Packet) stepOrder(channel, piece int) uint {
+	switch {
+	case p.Short && p.Opens && channel == 0 && piece == 0 && !p.bounded():
+		return 6
+	case p.Segmental():
 		return 2
+	default:
+		return 0
 	}
-	return 0
 }

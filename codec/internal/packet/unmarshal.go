@@ -107,7 +107,7 @@ func (p *Incoming) readDetails(r *bitstream.BitReader, s *State) (err error) {
 		c.gaps = flag()
 		for j := range c.Steps {
 			if present && p.hasSteps() {
-				step += bitstream.Unfold(r.ReadGolomb(p.stepOrder()))
+				step += bitstream.Unfold(r.ReadGolomb(p.stepOrder(i, j)))
 			}
 			if c.Steps[j] = step; step < 0 || step > p.MaxStep() {
 				return errors.New("its step is out of range")

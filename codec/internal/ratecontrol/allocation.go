@@ -100,7 +100,7 @@ func (a *allocation) cost() (sum float64) {
 // sizeOf returns the bytes that a marshalled packet counts for against a bit rate.
 func sizeOf(p *packet.Outgoing) int {
 	if p.Live {
-		return len(p.Payload)
+		return len(p.Payload) + p.Overhead
 	}
 	return p.Record().Size()
 }

@@ -17,8 +17,21 @@ type Window struct {
 	Flushed bool // the next packet may be long in coming
 	// State is what a live packet follows. Encoding moves it on.
 	State *packet.State
+	// Keep, if set, is asked whether a live packet of some size will do. If not,
+	// nothing moves on, and the error is [ErrNotKept].
+	Keep func(size int) bool
 
 	coder track.Coder // after the last attempt at a live packet
+}
+
+// ErrNotKept means that [Window.Keep] has turned a packet down.
+var ErrNotKept = errors.New("the packet was only a trial")
+
+func (w *Window) kept() error {
+	if w.Keep != nil && !w.Keep(len(w.Packets[0].Payload)) {
+		return ErrNotKept
+	}
+	return nil
 }
 
 func framesOf(packets []*packet.Outgoing) (sum int64) {
@@ -101,7 +114,7 @@ func (c *Controller) Preview(w *Window) error {
 func (c *Controller) Encode(w *Window) error {
 	err := c.encode(w)
 	switch {
-	case w.State == nil:
+	case w.State == nil || errors.Is(err, ErrNotKept):
 	case err != nil:
 		w.State.Drop()
 	default:
@@ -113,7 +126,10 @@ func (c *Controller) Encode(w *Window) error {
 
 func (c *Controller) encode(w *Window) error {
 	if c.budget == nil { // then windows come at once, and must change nothing in c
-		return c.attempt(w, w.Packets, false)
+		if err := c.attempt(w, w.Packets, false); err != nil {
+			return err
+		}
+		return w.kept()
 	}
 	first := c.position == 0
 	c.position += framesOf(w.Packets)
@@ -131,6 +147,9 @@ func (c *Controller) encode(w *Window) error {
 		err = c.attempt(w, w.Packets, false)
 	default:
 		err = meet(allocations, func(stale []*packet.Outgoing) error { return c.attempt(w, stale, true) })
+	}
+	if err == nil {
+		err = w.kept()
 	}
 	if err != nil {
 		return err
@@ -179,7 +198,7 @@ func (c *Controller) attempt(w *Window, packets []*packet.Outgoing, trial bool) 
 	}
 	p := packets[0]
 	coder := w.State.CoderFor(&p.Packet)
-	if trial && !p.Opens {
+	if (trial || w.Keep != nil) && !p.Opens {
 		coder = coder.Clone()
 	}
 	if w.coder, err = encodeTracks(coder, packets); err == nil {

@@ -1,6 +1,8 @@
 package ratecontrol
 
 import (
+	"slices"
+
 	"github.com/nutc/nutc/codec/internal/packet"
 	"github.com/nutc/nutc/codec/internal/portable"
 )
@@ -26,8 +28,9 @@ func (n *noiseReservoir) allocate(w *Window) ([]allocation, error) {
 	n.allocations = n.allocations[:0]
 	for i := range n.accounts {
 		account := &n.accounts[i]
-		outline := account.outline(p, account.seen)
-		reservoir := max(outline.Floor, n.allowance(account.seen)-account.spent)
+		seen := slices.Clone(account.seen) // the packet may be only a trial
+		outline := account.outline(p, seen)
+		reservoir := max(outline.Floor, n.allowance(seen)-account.spent)
 		guess := levelForNoise(reservoir*min(1, float64(p.Frames)/held), outline.Samples)
 		if i < len(previous) { // a small change is not worth its bits
 			if last := previous[i].Level(); max(guess-last, last-guess) < 2*p.Grain() {
@@ -42,8 +45,9 @@ func (n *noiseReservoir) allocate(w *Window) ([]allocation, error) {
 	return n.allocations, nil
 }
 
-func (n *noiseReservoir) spend(_ *Window, allocations []allocation) error {
+func (n *noiseReservoir) spend(w *Window, allocations []allocation) error {
 	for i := range allocations {
+		n.accounts[i].outline(w.Packets[0], n.accounts[i].seen)
 		n.accounts[i].spent += allocations[i].cost()
 	}
 	return nil

@@ -40,7 +40,7 @@ func (c *generalCoder) Encode(tracks []track.Track) error {
 		t := &tracks[i]
 		if !c.started {
 			o := open(t, nil)
-			o.write(&t.Encoder, false)
+			o.write(t, false)
 			c.channels[i].start(o, t)
 		}
 		q := t.Quantiser()
@@ -63,7 +63,7 @@ func (c *generalCoder) Decode(tracks []track.Track) {
 	for i := range tracks {
 		t := &tracks[i]
 		if !c.started {
-			c.channels[i].start(readOpening(&t.Decoder, false), t)
+			c.channels[i].start(readOpening(t, false), t)
 		}
 		c.channels[i].run(t, func(_ int, _ float64, scale int32) int64 {
 			var index [1]int64

@@ -62,7 +62,7 @@ func (r *rank) writeOpenings(leaders *rank) {
 			leader = leaders.tracks[lane]
 		}
 		o := open(t, leader)
-		o.write(&t.Encoder, leaders != nil)
+		o.write(t, leaders != nil)
 		r.start(lane, o)
 	}
 }
@@ -70,13 +70,14 @@ func (r *rank) writeOpenings(leaders *rank) {
 func (r *rank) readOpenings(leaders *rank) {
 	for lane, t := range r.tracks {
 		if t != nil {
-			r.start(lane, readOpening(&t.Decoder, leaders != nil))
+			r.start(lane, readOpening(t, leaders != nil))
 		}
 	}
 }
 
 func (r *rank) start(lane int, o opening) {
 	level, spread := o.inSamples(r.tracks[lane].Step)
+	r.bank.Staggered = r.tracks[lane].Short
 	r.bank.Start(lane, float64(o.link), level, spread)
 }
 

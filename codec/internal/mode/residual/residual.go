@@ -42,7 +42,7 @@ func open(t, leader *track.Track) opening {
 
 	// The level only has to be near: it is tracked from there on.
 	const levelSpan, spreadSpan = 512, 16
-	var sum, count, previous, motion int64
+	var sum, size, count, previous, motion int64
 	for i := 0; i < len(t.Input) && count < levelSpan; i++ {
 		if !t.Known(i) {
 			continue
@@ -51,7 +51,7 @@ func open(t, leader *track.Track) opening {
 		if 0 < count && count <= spreadSpan {
 			motion += abs(x - previous)
 		}
-		sum, count, previous = sum+x, count+1, x
+		sum, size, count, previous = sum+x, size+abs(x), count+1, x
 	}
 	if count == 0 {
 		return o
@@ -59,6 +59,12 @@ func open(t, leader *track.Track) opening {
 	o.level = int64(math.Round(float64(sum) / float64(count) / t.Step))
 	if meanMotion := float64(motion) / float64(min(count, spreadSpan)) / t.Step; meanMotion > 0.01 {
 		o.spread = min(maxSpread, uint(bits.Len64(uint64(meanMotion*(1<<spreadBias)))))
+	}
+	if t.Short { // where the slow means of the spread have no time to come down
+		o.spread -= min(o.spread, 1)
+		if 3*abs(sum) < 2*size { // and a level that the signal swings through is not worth its bits
+			o.level = 0
+		}
 	}
 	return o
 }
@@ -88,20 +94,29 @@ func chooseLink(t, leader *track.Track) int64 {
 
 func abs(x int64) int64 { return max(x, -x) }
 
-func (o opening) write(e *bitstream.RangeEncoder, follows bool) {
+func (o opening) write(t *track.Track, follows bool) {
+	e := &t.Encoder
 	if follows {
 		e.EncodeBits(bitstream.Fold(o.link), linkBits)
 	}
-	e.EncodeNumber(bitstream.Fold(o.level))
+	if t.Short {
+		e.EncodeBits(uint64(min(abs(o.level), 1)), 1)
+	}
+	if !t.Short || o.level != 0 {
+		e.EncodeNumber(bitstream.Fold(o.level))
+	}
 	e.EncodeBits(uint64(o.spread), spreadBits)
 }
 
-func readOpening(d *bitstream.RangeDecoder, follows bool) opening {
+func readOpening(t *track.Track, follows bool) opening {
 	var o opening
+	d := &t.Decoder
 	if follows {
 		o.link = max(-1, bitstream.Unfold(d.DecodeBits(linkBits)))
 	}
-	o.level = max(-maxLevel, min(maxLevel, bitstream.Unfold(d.DecodeNumber())))
+	if !t.Short || d.DecodeBits(1) == 1 {
+		o.level = max(-maxLevel, min(maxLevel, bitstream.Unfold(d.DecodeNumber())))
+	}
 	o.spread = min(maxSpread, uint(d.DecodeBits(spreadBits)))
 	return o
 }

@@ -21,6 +21,8 @@ type Track struct {
 	// Bits is the signed width, 2 to 32, that holds Input and must hold Output.
 	// It does not change within a block.
 	Bits int
+	// Short means that the block is, so that a cheap start matters. Both ends know it.
+	Short bool
 
 	// Step is the residual mode's quantiser step, at least 1. Both ends know it.
 	Step float64

@@ -59,7 +59,10 @@ type Bank struct {
 	active, order int
 	age           int // rows since Reset
 	forgetting    float32
-	_             [36]byte // fills a cache line, so that the vectors of banks in a slice stay aligned
+	// Staggered makes each stage start its sums only when the signal reaches it. What
+	// it has summed until then would hold its coefficient near 0.
+	Staggered bool
+	_         [35]byte // fills a cache line, so that the vectors of banks in a slice stay aligned
 }
 
 // A stage is one section of the lattice. With forward error f and backward
@@ -144,8 +147,19 @@ func (b *Bank) Decode(row, leader *Row) {
 }
 
 func (b *Bank) grow() {
+	if b.age < b.order && b.Staggered {
+		b.restart(&b.stages[b.age])
+	}
 	if b.age++; b.age%floorEvery == 0 {
 		b.raiseSums()
+	}
+}
+
+func (b *Bank) restart(s *stage) {
+	for lane := range b.active {
+		spread := b.spreadOf(lane)
+		size := spread.Mean() + b.noise[lane]
+		s.sum[lane], s.difference[lane] = size*size, size*size
 	}
 }
 
