@@ -98,7 +98,7 @@ func TestDamageIsLocatedAndConfined(t *testing.T) {
 		})
 	}
 
-	_, err := tryDecode(bytes.NewReader(slices.Concat(data, data)), codec.DecoderOptions{})
+	_, err := tryDecode(bytes.NewReader(append(slices.Clone(data), "junk"...)), codec.DecoderOptions{})
 	assert.ErrorContains(t, err, "follow the end")
 	_, err = codec.Inspect(bytes.NewReader(flipped(at[2] + 9)))
 	assert.ErrorContains(t, err, "(time 2.040 s)")
@@ -141,6 +141,16 @@ func TestFalsePositionDoesNotMakeEndlessSilence(t *testing.T) {
 	got, losses := salvage(t, join(t, header, records[0], bitstream.Record{Kind: bitstream.End, Position: 1 << 50}))
 	assert.Len(t, got, 10)
 	assert.Len(t, losses, 1)
+
+	// Nor does junk buy much, and what is intact beyond a forged gap is kept.
+	far := records[0]
+	far.Position = 1 << 25
+	whole := join(t, header, records[0], far, bitstream.Record{Kind: bitstream.End, Position: far.Position + 10})
+	at := len(join(t, header, records[0]))
+	got, losses = salvage(t, slices.Concat(whole[:at], make([]byte, 1<<20), whole[at:]))
+	assert.Len(t, got, 20)
+	require.Len(t, losses, 1)
+	assert.ErrorContains(t, losses[0].Err, "too long to believe")
 }
 
 // seedStreams returns a short stream of each kind.

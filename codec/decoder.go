@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/packet"
@@ -19,75 +18,87 @@ type DecoderOptions struct {
 	// stretch as Read reaches it, and Read then delivers the lost frames as
 	// missing samples, so that every other frame keeps its time.
 	Salvage func(loss *DamageError)
+	// SpareHeader lets Salvage get past a damaged header. It is another stream that
+	// was made the same way, or enough of its start to hold its header.
+	SpareHeader []byte
+	// Embedded is for a stream that other data follows. The decoder stops at the
+	// stream's end, and when Read returns [io.EOF] no later byte has been consumed.
+	Embedded bool
+	// Joins decides whether a stream continues the one that it is joined to, when
+	// their formats differ in Metadata alone. By default it does not.
+	Joins func(first, next Format) bool
 }
 
 // A Decoder reads a .nutc stream. It delivers no sample that it has not checked.
 // It is not safe for concurrent use.
+//
+// Streams of one [Format] that are joined end to end are read as one signal. If a
+// stream of another format follows, Read fails there and names its offset.
 type Decoder struct {
-	header  *packet.Header
-	scanner *scanner
-	salvage func(*DamageError)
+	options DecoderOptions
+	scanner scanner
+	err     error        // from Reset
 	state   packet.State // of a live stream
 
-	frames   int64
-	schedule schedule
+	frames   int64 // the length, once measured
+	measured bool
 	queue    []*batch // the first is being delivered, and the others decoded
 	spare    []*batch
 	position int64 // of the next frame to deliver
 }
 
-// A batch is a window of blocks to decode, and what comes after them.
-type batch struct {
-	task
-	blocks   []*packet.Incoming // its capacity holds spare ones
-	flushed  bool               // the next block may be long in coming
-	offsets  []int64
-	failures []error
-	next     int // the first block that is not yet delivered
-
-	loss     *DamageError // may follow the blocks
-	reported bool
-	end      error // io.EOF or worse, if nothing follows
-}
-
 // NewDecoder reads a stream's header.
 func NewDecoder(r io.Reader, o DecoderOptions) (*Decoder, error) {
-	s, err := newScanner(r, o.Salvage != nil)
-	if err != nil {
+	d := &Decoder{options: o}
+	if err := d.Reset(r); err != nil {
 		return nil, err
-	}
-	d := &Decoder{header: s.header, scanner: s, salvage: o.Salvage, schedule: independent(s.header, threadsOrDefault(o.Threads))}
-	if d.frames, err = s.container.Length(); err != nil {
-		d.frames = -1 // Read reports whatever is wrong
-	}
-	if d.header.Live { // each packet needs the one before
-		d.schedule = schedule{blocks: 1}
 	}
 	return d, nil
 }
 
+// Reset starts on another stream, of any format, with the same options. It keeps the
+// buffers, so a short stream allocates next to nothing. After an error, Read returns
+// that error until the next Reset.
+func (d *Decoder) Reset(r io.Reader) error {
+	d.retireAll()
+	last := d.scanner.first
+	d.state, d.position, d.measured = packet.State{}, 0, false
+	if d.err = d.scanner.reset(r, d.options); d.err != nil {
+		d.scanner.first, d.frames, d.measured = last, -1, true
+	}
+	return d.err
+}
+
 // Format describes the decoded signal.
-func (d *Decoder) Format() Format { return formatOf(d.header) }
+func (d *Decoder) Format() Format { return formatOf(d.scanner.first) }
 
-// Frames returns the signal's length. That stands at the stream's end, so it is
-// −1 if the input cannot seek or is cut off.
-func (d *Decoder) Frames() int64 { return d.frames }
+// Frames returns the signal's length, or −1 if the input cannot seek or is cut off.
+// The first call reads through the input, since another stream may start anywhere.
+func (d *Decoder) Frames() int64 {
+	if !d.measured {
+		d.frames, d.measured = d.scanner.length(), true
+	}
+	return d.frames
+}
 
-// Options returns how the stream was encoded, with the defaults filled in.
-func (d *Decoder) Options() Options { return optionsOf(d.header) }
+// Options returns how the first stream was encoded, with the defaults filled in.
+func (d *Decoder) Options() Options { return optionsOf(d.scanner.first) }
 
 // SeekFrame makes a frame the next one to be read. If the input is an
-// [io.Seeker], its block is found by bisection. Otherwise only later frames can be
-// reached. Past the end, Read returns [io.EOF].
+// [io.Seeker], its block is found by checking the records before it, once and
+// without decoding them. Damage among those matters only if it hides how much time has
+// passed. In other inputs only later frames can be reached. Past the end, Read
+// returns [io.EOF].
 func (d *Decoder) SeekFrame(frame int64) error {
+	if d.err != nil {
+		return d.err
+	}
 	if frame < 0 {
 		return fmt.Errorf("there is no frame %d", frame)
 	}
 	switch err := d.scanner.find(frame); {
 	case err == nil:
-		for len(d.queue) > 0 {
-			d.retire()
-		}
+		d.retireAll()
 	case !errors.Is(err, bitstream.ErrNotSeekable):
 		return err
 	case frame < d.position:
@@ -101,7 +112,11 @@ func (d *Decoder) SeekFrame(frame int64) error {
 // may be fewer than fit. At the end it returns 0 and [io.EOF]. Damage is a
 // [*DamageError], once all that precedes it has been delivered.
 func (d *Decoder) Read(dst []float64) (int, error) {
-	room := int64(len(dst) / d.header.Signal.Channels)
+	if d.err != nil {
+		return 0, d.err
+	}
+	channels := d.scanner.first.Signal.Channels
+	room := int64(len(dst) / channels)
 	if room == 0 {
 		return 0, io.ErrShortBuffer
 	}
@@ -114,7 +129,7 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 		case b.next < len(b.blocks):
 			p = b.blocks[b.next]
 			if start, end = p.Start, p.Start+int64(p.Frames); b.failures[b.next] != nil {
-				loss = damage(d.header, b.offsets[b.next], start, b.failures[b.next])
+				loss = damage(b.header, b.offsets[b.next], start, b.failures[b.next])
 				loss.Frames = end - start
 			}
 		case b.loss != nil:
@@ -127,18 +142,18 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 		}
 
 		if loss != nil && !b.reported && (end > d.position || end == start) {
-			if d.salvage == nil {
+			if d.options.Salvage == nil {
 				return 0, loss
 			}
 			b.reported = true
-			d.salvage(loss)
+			d.options.Salvage(loss)
 		}
 		frames := min(room, end-d.position)
 		if frames <= 0 {
 			b.pass()
 			continue
 		}
-		dst = dst[:int(frames)*d.header.Signal.Channels]
+		dst = dst[:int(frames)*channels]
 		if loss == nil {
 			p.Get(dst, packet.Span{From: int(d.position - start), To: int(d.position - start + frames)})
 		}
@@ -148,82 +163,4 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 		d.position += frames
 		return len(dst), nil
 	}
-}
-
-// pass moves on from the block or the loss that is being delivered.
-func (b *batch) pass() {
-	if b.reported = false; b.next < len(b.blocks) {
-		b.next++
-	} else {
-		b.loss = nil
-	}
-}
-
-// current returns the batch to deliver from, and keeps the threads busy with
-// those after it. It does not read ahead of a writer that has paused.
-func (d *Decoder) current() *batch {
-	for len(d.queue) <= d.schedule.inFlight {
-		if n := len(d.queue); n > 0 && (d.queue[n-1].end != nil || d.queue[n-1].flushed) {
-			break
-		}
-		b := d.fetch()
-		b.start(d.schedule.inFlight > 0, func() error { return d.decode(b) })
-		d.queue = append(d.queue, b)
-	}
-	_ = d.queue[0].wait() // failures are kept block by block
-	return d.queue[0]
-}
-
-// retire is done with the first batch of the queue.
-func (d *Decoder) retire() {
-	b := d.queue[0]
-	_ = b.wait()
-	*b = batch{blocks: b.blocks[:0], offsets: b.offsets[:0], failures: b.failures[:0]}
-	d.queue, d.spare = slices.Delete(d.queue, 0, 1), append(d.spare, b)
-}
-
-// fetch reads the records of a batch.
-func (d *Decoder) fetch() *batch {
-	b := new(batch)
-	if last := len(d.spare) - 1; last >= 0 {
-		b, d.spare = d.spare[last], d.spare[:last]
-	}
-	for size := 0; len(b.blocks) < d.schedule.blocks && size < windowBytes/2 && !b.flushed; {
-		e, err := d.scanner.next()
-		if b.end, b.loss = err, e.loss; err != nil || e.loss != nil {
-			break
-		}
-		b.flushed = e.record.Kind == bitstream.FlushedBlock
-		if !d.header.Live && d.scanner.position <= d.position {
-			continue // a pipe is being skipped
-		}
-		b.blocks = extend(b.blocks, d.header, packet.NewIncoming)
-		p := b.blocks[len(b.blocks)-1]
-		p.Start, p.Frames, p.Payload = e.record.Position, e.frames, append(p.Payload[:0], e.record.Payload...)
-		b.offsets, b.failures, size = append(b.offsets, e.offset), append(b.failures, nil), size+len(p.Payload)
-	}
-	return b
-}
-
-// decode reconstructs a batch's blocks, and notes the failure of each.
-func (d *Decoder) decode(b *batch) error {
-	if d.header.Live && len(b.blocks) > 0 {
-		frames := b.blocks[0].Frames // a packet that fails still takes its time
-		b.failures[0] = b.blocks[0].DecodeAfter(&d.state)
-		b.blocks[0].Frames = frames
-		return nil
-	}
-	var sound []*packet.Incoming
-	for i, p := range b.blocks {
-		if b.failures[i] = p.Unmarshal(nil); b.failures[i] == nil {
-			sound = append(sound, p)
-		}
-	}
-	return packet.InJobs(1, sound, func(job []*packet.Incoming) error {
-		packet.Decode(d.header.NewCoder(), job...)
-		for _, p := range job {
-			_, b.failures[slices.Index(b.blocks, p)] = p.Verify(nil)
-		}
-		return nil
-	})
 }

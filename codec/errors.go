@@ -16,7 +16,7 @@ type DamageError struct {
 	Frame   int64
 	Seconds float64
 	// Frames is how many are lost. It is −1 if that is not known, because
-	// nothing intact follows or because only salvage would look.
+	// nothing of the same stream follows or because only salvage would look.
 	Frames int64
 	// Err is the cause: bitstream.ErrDamaged, bitstream.ErrTruncated,
 	// [ErrMismatch], or what is wrong with a block.

@@ -19,10 +19,11 @@ type Info struct {
 }
 
 // Inspect reads a whole stream and checks its bytes, without decoding it. With a
-// [*DamageError] it returns what precedes the damage.
+// [*DamageError] it returns what precedes the damage. Joined streams whose samples
+// are of one kind count together, under the first one's format and options.
 func Inspect(r io.Reader) (Info, error) {
-	s, err := newScanner(r, false)
-	if err != nil {
+	var s scanner
+	if err := s.reset(r, DecoderOptions{Joins: func(_, _ Format) bool { return true }}); err != nil {
 		return Info{}, err
 	}
 	info := Info{Version: bitstream.Version, Format: formatOf(s.header), Options: optionsOf(s.header)}
@@ -33,7 +34,7 @@ func Inspect(r io.Reader) (Info, error) {
 		} else if err != nil {
 			return info, err
 		}
-		if e.record.Kind != bitstream.Continuation {
+		if e.frames > 0 && e.record.Kind != bitstream.Continuation {
 			info.Blocks++
 		}
 	}
