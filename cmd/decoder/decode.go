@@ -19,6 +19,7 @@ type decodeCommand struct {
 	cli.OutputFlags
 	decoding.Range
 	Salvage    bool   `help:"Conceal damage instead of failing, list it, and exit with status 3."`
+	HeaderFrom string `placeholder:"OTHER" help:"Salvage with the header of this .nutc file, which was made the same way, if the input's own is damaged."`
 	Raw        string `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
 	PlainCSV   bool   `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
 	WholeBytes bool   `help:"Label 12-bit samples as 16-bit and 20-bit as 24-bit, which sox needs."`
@@ -28,6 +29,7 @@ type decodeCommand struct {
 }
 
 func (c *decodeCommand) Run() error {
+	c.Salvage = c.Salvage || c.HeaderFrom != ""
 	if len(c.In) == 2 && c.Output == "" && c.OutDir == "" && (cli.IsEncoded(c.In[0]) || c.In[0] == cli.Pipe) {
 		if _, signal := signalfile.KindOfPath(c.In[1]); signal && !cli.IsEncoded(c.In[1]) {
 			return cli.Usage(cli.ErrUnmarkedOutput(c.In[1]))
@@ -45,7 +47,7 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 	damage := &decoding.DamageLog{Warn: cli.WarnOf(task.In)}
 	source, target, err := c.open(task, file, damage)
 	if err != nil {
-		return none, advise(task.In, err)
+		return none, c.adviseOnHeader(task.In, err)
 	}
 	format := source.Format()
 	task.Confine(format.Channels)
@@ -85,7 +87,7 @@ func (c *decodeCommand) open(task *cli.Task, file *os.File, damage *decoding.Dam
 		source, err = c.Of(source)
 		return source, none, err
 	}
-	options := decoding.Options{Range: c.Range, Threads: task.Threads}
+	options := decoding.Options{Range: c.Range, Threads: task.Threads, HeaderFrom: c.HeaderFrom}
 	if c.Salvage {
 		options.Salvage = damage
 	}
@@ -109,7 +111,7 @@ func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.T
 	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{
 		Frames: source.Frames(), Start: c.Start.Frames(format.Rate),
 		Raw: c.Raw, PlainCSV: c.PlainCSV, WholeBytes: c.WholeBytes, Warn: cli.WarnOf(task.In),
-	}, task.In)
+	}, task.In, c.HeaderFrom)
 	if errors.Is(err, fs.ErrExist) && shortfall != "" {
 		return "", nil, errMayBeOriginal(path, shortfall, task.Alone())
 	}
@@ -137,6 +139,14 @@ func errMayBeOriginal(path, shortfall string, alone bool) error {
 		advice = "another output, as in -o " + strings.TrimSuffix(path, ending) + "-decoded" + ending
 	}
 	return fmt.Errorf("%s exists and may be the original, of which this is %s: name %s (-f would replace it)", path, shortfall, advice)
+}
+
+// adviseOnHeader is for the error of a stream that does not open.
+func (c *decodeCommand) adviseOnHeader(path string, err error) error {
+	if c.HeaderFrom == "" && (errors.As(err, new(*codec.DamageError)) || cli.IsStream(path) && !cli.IsUsage(err)) {
+		err = fmt.Errorf("%w; if the header is damaged, --salvage --header-from OTHER.nutc takes that of a file made the same way", err)
+	}
+	return cli.In(path, err)
 }
 
 // advise names the input in an error, and says what may get past damage.

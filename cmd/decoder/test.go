@@ -1,9 +1,6 @@
 package main
 
 import (
-	"path/filepath"
-	"strings"
-
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/decoding"
 )
@@ -14,8 +11,7 @@ type testCommand struct {
 }
 
 func (c *testCommand) Run() error {
-	isStream := func(path string) bool { return strings.EqualFold(filepath.Ext(path), ".nutc") }
-	return cli.RunBatch(cli.Batch{Activity: "testing", Inputs: c.In, Takes: isStream, RunFlags: c.RunFlags}, test)
+	return cli.RunBatch(cli.Batch{Activity: "testing", Inputs: c.In, Takes: cli.IsStream, RunFlags: c.RunFlags}, test)
 }
 
 func test(task *cli.Task) (none decoding.Report, _ error) {

@@ -120,7 +120,7 @@ func verdict(errs []error) error {
 		return cmp.Or(errs...)
 	}
 	err := fmt.Errorf("%d of %s failed", len(failures), Count(len(errs), "input"))
-	if len(failures) == len(errs) && !slices.ContainsFunc(errs, func(err error) bool { return !isUsage(err) }) {
+	if len(failures) == len(errs) && !slices.ContainsFunc(errs, func(err error) bool { return !IsUsage(err) }) {
 		return Usage(err)
 	}
 	return err

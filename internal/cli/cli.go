@@ -40,7 +40,8 @@ func Usage(err error) error {
 	return usageError{err}
 }
 
-func isUsage(err error) bool {
+// IsUsage reports whether an error is the fault of the command line.
+func IsUsage(err error) bool {
 	return errors.As(err, new(usageError)) || errors.Is(err, codec.ErrOptions)
 }
 
@@ -79,7 +80,7 @@ func Main[Grammar any](name, description string, grammar *Grammar) {
 	}
 	say(err.Error())
 	switch {
-	case isUsage(err):
+	case IsUsage(err):
 		fmt.Fprintf(os.Stderr, "Try '%s --help'.\n", name)
 		os.Exit(exitUsage)
 	case errors.Is(err, ErrConcealed):

@@ -40,5 +40,8 @@ func isG726(kind signalfile.Kind) bool {
 // IsEncoded reports whether a file's name is that of a .nutc stream or of bare G.726.
 func IsEncoded(path string) bool {
 	kind, _ := signalfile.KindOfPath(path)
-	return isG726(kind) || strings.EqualFold(filepath.Ext(path), ".nutc")
+	return isG726(kind) || IsStream(path)
 }
+
+// IsStream reports whether a file's name is that of a .nutc stream.
+func IsStream(path string) bool { return strings.EqualFold(filepath.Ext(path), ".nutc") }

@@ -102,7 +102,7 @@ func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
 		if decodes && flags.Raw == "" {
 			var magic string
 			if magic, in = Sniff(file, len(StreamMagic)); magic == StreamMagic {
-				return codec.NewDecoder(in, codec.DecoderOptions{})
+				return codec.NewDecoder(in, codec.DecoderOptions{Joins: Joins})
 			}
 		}
 		options.Warn = warn
@@ -117,6 +117,16 @@ func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
 		return nil, In(path, err)
 	}
 	return s, nil
+}
+
+// Joins lets a stream continue another whose tags differ. It does not if the metadata
+// gives the samples their meaning, as a table's does.
+func Joins(first, next codec.Format) bool {
+	isAudio := func(f codec.Format) bool {
+		kind := signalfile.KindOf(f)
+		return f.Encoding != codec.Table && (kind == signalfile.WAV || kind == signalfile.FLAC || kind == signalfile.Raw)
+	}
+	return isAudio(first) && isAudio(next)
 }
 
 // Sniff returns up to n first bytes of a file, and a reader that still starts

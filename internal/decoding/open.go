@@ -4,6 +4,7 @@ package decoding
 
 import (
 	"io"
+	"os"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/cli"
@@ -15,13 +16,21 @@ type Options struct {
 	Threads int
 	// Salvage, if set, makes damage no error, and lists it.
 	Salvage *DamageLog
+	// HeaderFrom is the path of a stream that lends Salvage its header, if any.
+	HeaderFrom string
 }
 
 // Open returns a range of a stream's signal, and the target that it was encoded to.
 func Open(in io.Reader, o Options) (cli.Source, codec.Target, error) {
-	options := codec.DecoderOptions{Threads: o.Threads}
+	options := codec.DecoderOptions{Threads: o.Threads, Joins: cli.Joins}
 	if o.Salvage != nil {
 		options.Salvage = o.Salvage.note
+	}
+	if o.HeaderFrom != "" {
+		var err error
+		if options.SpareHeader, err = readStart(o.HeaderFrom); err != nil {
+			return nil, codec.Target{}, err
+		}
 	}
 	decoder, err := codec.NewDecoder(in, options)
 	if err != nil {
@@ -32,4 +41,14 @@ func Open(in io.Reader, o Options) (cli.Source, codec.Target, error) {
 		source, err = o.Salvage.conceal(source, o.Start.Frames(decoder.Format().Rate))
 	}
 	return source, decoder.Options().Target, err
+}
+
+// readStart returns enough of a stream to hold its header.
+func readStart(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	return io.ReadAll(io.LimitReader(file, 2*codec.MaxMetadata))
 }
