@@ -44,7 +44,8 @@ type Decoder struct {
 	measured bool
 	queue    []*batch // the first is being delivered, and the others decoded
 	spare    []*batch
-	position int64 // of the next frame to deliver
+	notes    []Note // of the last Read
+	position int64  // of the next frame to deliver
 }
 
 // NewDecoder reads a stream's header.
@@ -116,6 +117,7 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 		return 0, d.err
 	}
 	channels := d.scanner.first.Signal.Channels
+	d.notes = d.notes[:0]
 	room := int64(len(dst) / channels)
 	if room == 0 {
 		return 0, io.ErrShortBuffer
@@ -127,7 +129,9 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 		var start, end int64
 		switch {
 		case b.next < len(b.blocks):
-			p = b.blocks[b.next]
+			if p = b.blocks[b.next]; b.failures[b.next] == nil {
+				b.failures[b.next] = p.ReadNotes()
+			}
 			if start, end = p.Start, p.Start+int64(p.Frames); b.failures[b.next] != nil {
 				loss = damage(b.header, b.offsets[b.next], start, b.failures[b.next])
 				loss.Frames = end - start
@@ -155,7 +159,9 @@ func (d *Decoder) Read(dst []float64) (int, error) {
 		}
 		dst = dst[:int(frames)*channels]
 		if loss == nil {
-			p.Get(dst, packet.Span{From: int(d.position - start), To: int(d.position - start + frames)})
+			span := packet.Span{From: int(d.position - start), To: int(d.position - start + frames)}
+			p.Get(dst, span)
+			d.notes = appendNotes(d.notes, p, span)
 		}
 		for i := 0; loss != nil && i < len(dst); i++ {
 			dst[i] = math.NaN()

@@ -24,6 +24,7 @@ type Encoder struct {
 
 	filling               *window
 	busy, spare           []*window // busy is oldest first
+	notes                 []Note    // for the next samples
 	position              int64     // frames taken in this pass
 	previewing, previewed bool
 	err                   error
@@ -60,6 +61,7 @@ func (e *Encoder) WantsPreview() bool { return e.control.WantsPreview() }
 func (e *Encoder) Preview(samples []float64) error {
 	switch {
 	case e.err != nil || !e.WantsPreview():
+		e.notes = nil
 	case !e.previewing && (e.position > 0 || e.previewed):
 		e.err = errors.New("a preview must come before the first Write")
 	default:
@@ -119,15 +121,21 @@ func (e *Encoder) Stats() Stats {
 func (e *Encoder) take(samples []float64) error {
 	channels := e.header.Signal.Channels
 	frames, err := framesIn(len(samples), channels)
+	notes, taken := e.notes, 0
+	if e.notes = nil; err == nil {
+		err = checkNotes(e.header, notes, frames)
+	}
 	for frames > 0 && err == nil {
 		blocks := e.filling.Packets
 		switch {
-		case len(blocks) > 0 && blocks[len(blocks)-1].Frames < e.header.BlockFrames:
+		case len(blocks) > 0 && blocks[len(blocks)-1].Frames < e.header.BlockFrames && blocks[len(blocks)-1].NoteWeight < heavyNotes:
 			p := blocks[len(blocks)-1]
 			n := min(frames, e.header.BlockFrames-p.Frames)
+			n, notes = annotateBlock(p, notes, taken, n)
+			taken += n
 			err = p.Put(samples[:n*channels])
 			samples, frames, e.position = samples[n*channels:], frames-n, e.position+int64(n)
-		case len(blocks) < e.schedule.blocks:
+		case len(blocks) < e.schedule.blocks && noteWeight(blocks) < heavyNotes:
 			e.filling.Packets = extend(blocks, e.header, packet.NewOutgoing)
 			e.filling.Packets[len(blocks)].Reset(e.position)
 		default:

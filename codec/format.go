@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"errors"
 	"fmt"
 	"math"
 )
@@ -30,6 +31,16 @@ type Format struct {
 	// Timed makes channel 0 of a Table the time of each frame. It is kept
 	// exactly, whatever the target.
 	Timed bool
+	// Notes lets each frame have [Note]s.
+	Notes bool
+	// Series makes a Table with Notes a long one, whose rows take turns among
+	// several sensors. The note of key 0 names a frame's series. In the Residual
+	// mode each is predicted from its own past, and an SNR is taken about the mean
+	// of each.
+	Series bool
+	// Exact, unless it is nil, says for each channel whether to keep it exactly,
+	// whatever the target. It is a request to an encoder, and is not carried.
+	Exact []bool
 	// Metadata is carried to the decoder untouched.
 	Metadata []byte
 }
@@ -62,6 +73,10 @@ func (f *Format) validate() error {
 		return fmt.Errorf("the metadata takes %d bytes, and the limit is %d", len(f.Metadata), MaxMetadata)
 	case f.Timed && f.Encoding != Table:
 		return fmt.Errorf("only a table can have a time channel, and the encoding is %q", f.Encoding)
+	case f.Series && (f.Encoding != Table || !f.Notes):
+		return errors.New("only a table with notes can have series")
+	case f.Exact != nil && len(f.Exact) != f.Channels:
+		return fmt.Errorf("the list of exact channels has %d entries, and the signal has %d channels", len(f.Exact), f.Channels)
 	}
 	var fits bool
 	switch f.Encoding {

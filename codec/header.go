@@ -65,6 +65,9 @@ func (f *Format) signal() packet.Signal {
 		Encoding: packet.Encoding(slices.Index(encodings, f.Encoding)),
 		Bits:     f.Bits,
 		Timed:    f.Timed,
+		Notes:    f.Notes,
+		Series:   f.Series,
+		Exact:    slices.Clone(f.Exact),
 		Metadata: bytes.Clone(f.Metadata),
 	}
 }
@@ -77,6 +80,8 @@ func formatOf(h *packet.Header) Format {
 		Encoding: encodings[s.Encoding],
 		Bits:     s.Bits,
 		Timed:    s.Timed,
+		Notes:    s.Notes,
+		Series:   s.Series,
 		Metadata: bytes.Clone(s.Metadata),
 	}
 }

@@ -14,6 +14,7 @@ type PacketDecoder struct {
 	header *packet.Header
 	state  packet.State
 	packet *packet.Incoming
+	notes  []Note
 
 	position  int64              // frames given so far
 	concealed int                // of the last call's
@@ -79,4 +80,4 @@ func (d *PacketDecoder) Decode(dst []float64, data []byte) ([]float64, error) {
 }
 
 // forget clears what is known of the last call's frames.
-func (d *PacketDecoder) forget() { d.concealed = 0 }
+func (d *PacketDecoder) forget() { d.concealed, d.notes = 0, d.notes[:0] }

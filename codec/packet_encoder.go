@@ -2,6 +2,7 @@ package codec
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -21,7 +22,8 @@ type PacketEncoder struct {
 	window  ratecontrol.Window // of one packet
 	meter   *meter
 	bytes   int64
-	fitted  int // frames that the last limit on a packet left room for
+	notes   []Note // for the next packet
+	fitted  int    // frames that the last limit on a packet left room for
 }
 
 // NewPacketEncoder returns an encoder for a live stream. It ignores
@@ -55,6 +57,8 @@ func (e *PacketEncoder) Charge(bytes int) { e.window.Packets[0].Overhead += max(
 // Encode appends the packet for some frames to dst. It takes at least one frame
 // and at most 2²⁰ samples. After an error, the next packet starts a block.
 func (e *PacketEncoder) Encode(dst []byte, samples []float64) ([]byte, error) {
+	notes := e.notes
+	e.notes = nil
 	frames, err := framesIn(len(samples), e.header.Signal.Channels)
 	switch {
 	case err != nil:
@@ -66,7 +70,7 @@ func (e *PacketEncoder) Encode(dst []byte, samples []float64) ([]byte, error) {
 	}
 	p := e.window.Packets[0]
 	p.Reset(e.meter.frames)
-	if err := p.Put(samples); err != nil {
+	if err := cmp.Or(checkNotes(e.header, notes, frames), p.Put(samples), annotatePacket(p, notes)); err != nil {
 		return dst, err
 	}
 	e.blocker.Place(p, e.window.State)

@@ -10,10 +10,16 @@ import (
 // EncodeWithin is [PacketEncoder.Encode] for a link that limits a packet's bytes.
 // It takes as many of the frames as fit, and says how many. That takes several
 // tries where they do not all fit. If not even one does, the error says what it
-// needs, and nothing has changed.
+// needs, and nothing has changed. Notes for the frames that are left must be given
+// again.
 func (e *PacketEncoder) EncodeWithin(dst []byte, samples []float64, limit int) (packet []byte, frames int, err error) {
 	channels := e.header.Signal.Channels
-	if frames, err = framesIn(len(samples), channels); err != nil {
+	notes := e.notes
+	e.notes = nil
+	if frames, err = framesIn(len(samples), channels); err == nil {
+		err = checkNotes(e.header, notes, frames)
+	}
+	if err != nil {
 		return dst, 0, err
 	}
 	search := fitSearch{limit: limit, tooMany: min(frames, e.header.MaxFrames()) + 1, stride: 1}
@@ -22,6 +28,7 @@ func (e *PacketEncoder) EncodeWithin(dst []byte, samples []float64, limit int) (
 	defer func() { e.window.Keep = nil }()
 	for {
 		blocker := e.blocker.Clone()
+		e.notes = notesBefore(notes, search.frames)
 		packet, err = e.Encode(dst, samples[:search.frames*channels])
 		if !errors.Is(err, ratecontrol.ErrNotKept) {
 			break

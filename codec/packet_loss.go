@@ -80,6 +80,7 @@ func (d *PacketDecoder) deliver(dst []float64, lost int) []float64 {
 	dst, gap := lengthen(dst, (lost+p.Frames)*channels)
 	gap, samples := gap[:lost*channels], gap[lost*channels:]
 	p.Get(samples, packet.Span{To: p.Frames})
+	d.notes = appendNotes(d.notes, p, packet.Span{From: -lost, To: p.Frames})
 	if d.concealed = lost; lost > 0 {
 		d.fill(gap, samples)
 	}

@@ -40,6 +40,7 @@ type recipe struct {
 	format  codec.Format
 	options codec.Options
 	samples []float64
+	notes   []codec.Note
 	packet  int // frames, if the stream is live
 }
 
@@ -133,6 +134,7 @@ func recipes() map[string]recipe {
 		r.packet, r.options.Refresh = 160, refresh
 		all["short-"+name] = r
 	}
+	addNotedRecipes(all)
 	return all
 }
 
@@ -141,7 +143,10 @@ func (r recipe) encode(t *testing.T) []byte {
 	if r.packet == 0 {
 		e, err := codec.NewEncoder(&file, r.format, r.options)
 		require.NoError(t, err)
-		require.NoError(t, cmp.Or(e.Preview(r.samples), e.Write(r.samples), e.Close()))
+		e.Annotate(r.notes)
+		require.NoError(t, e.Preview(r.samples))
+		e.Annotate(r.notes)
+		require.NoError(t, cmp.Or(e.Write(r.samples), e.Close()))
 		return file.Bytes()
 	}
 	e, err := codec.NewPacketEncoder(r.format, r.options)
@@ -152,6 +157,7 @@ func (r recipe) encode(t *testing.T) []byte {
 	require.NoError(t, err)
 	for chunk := range slices.Chunk(r.samples, r.packet*r.format.Channels) {
 		record := bitstream.Record{Kind: bitstream.Continuation, Position: e.Stats().Frames}
+		e.Annotate(r.notesOf(int(record.Position), r.packet))
 		record.Payload, err = e.Encode(nil, chunk)
 		require.NoError(t, err)
 		if info, _ := d.Peek(record.Payload); info.StartsBlock { // d never advances, and knows only those
@@ -164,6 +170,7 @@ func (r recipe) encode(t *testing.T) []byte {
 }
 
 // sampleHash is the SHA-256 of a stream's samples, as little-endian float64.
+// Each note follows the samples of its frame, as its key and its quoted text.
 func sampleHash(t *testing.T, stream []byte) string {
 	d, err := codec.NewDecoder(bytes.NewReader(stream), codec.DecoderOptions{})
 	require.NoError(t, err)
@@ -173,7 +180,15 @@ func sampleHash(t *testing.T, stream []byte) string {
 		if errors.Is(err, io.EOF) {
 			return fmt.Sprintf("%x", hash.Sum(nil))
 		}
-		require.NoError(t, cmp.Or(err, binary.Write(hash, binary.LittleEndian, buffer[:n])))
+		require.NoError(t, err)
+		done := 0
+		for _, note := range d.Notes() {
+			next := (note.Frame + 1) * d.Format().Channels
+			require.NoError(t, binary.Write(hash, binary.LittleEndian, buffer[done:next]))
+			fmt.Fprintf(hash, "%d%q", note.Key, note.Text)
+			done = next
+		}
+		require.NoError(t, binary.Write(hash, binary.LittleEndian, buffer[done:n]))
 	}
 }
 

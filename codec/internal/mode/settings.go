@@ -107,3 +107,12 @@ func (t Target) Value(channel int) float64 {
 	}
 	return t.Values[min(channel, len(t.Values)-1)]
 }
+
+// Lossy reports whether the target lets any sample change.
+func (t Target) Lossy() bool {
+	exact := t.Kind == Lossless || t.Kind == MaxError
+	for _, v := range t.Values {
+		exact = exact && v == 0
+	}
+	return !exact
+}

@@ -18,6 +18,7 @@ func (p *Outgoing) Analyse() {
 	}
 	p.analysed = true
 	p.Allocate()
+	p.encodeNotes()
 	for i := range p.Sources {
 		c := &p.Sources[i]
 		if !p.Live {
@@ -27,10 +28,19 @@ func (p *Outgoing) Analyse() {
 		c.literals, c.Rounding = c.literals[:0], 0
 
 		bound := p.Coding.Target.Value(p.Signal.FirstTrack() + i)
-		if p.Signal.Encoding == Integer {
+		if p.exact(i) {
+			bound = 0
+		}
+		switch {
+		case p.exact(i) && !p.bounded():
+			p.analyseAsLiterals(c)
+		case p.Signal.Encoding == Integer:
 			p.analyseIntegers(c)
-		} else {
-			bound -= p.analyseReals(c, bound)
+		default:
+			bound -= p.analyseReals(c, bound, p.exact(i) || p.Coding.Target.Kind == mode.Lossless)
+		}
+		if p.Limits {
+			c.held = c.firstKnown()
 		}
 		p.setTolerance(c, bound)
 	}
@@ -101,22 +111,27 @@ func (p *Outgoing) analyseIntegers(c *Source) {
 // analyseReals snaps a channel to its grid and returns the largest error that
 // this makes. Where rounding alone would endanger the promise, the samples that
 // are off the grid become literals.
-func (p *Outgoing) analyseReals(c *Source, bound float64) (worst float64) {
+func (p *Outgoing) analyseReals(c *Source, bound float64, exact bool) (worst float64) {
 	c.input, c.missing = resized(c.input, p.Frames), resized(c.missing, p.Frames)
 	for i := range c.Moments {
 		s := p.Segment(i)
-		c.Moments[i] = momentsOf(c.values[s.From:s.To], p.Signal.Encoding == Table)
+		if p.inSeries() {
+			c.Moments[i] = momentsWithin(c.values[s.From:s.To], p.series[s.From:s.To])
+		} else {
+			c.Moments[i] = momentsOf(c.values[s.From:s.To], p.Signal.Encoding == Table)
+		}
 	}
 	for i := range p.Pieces() {
 		s, kind := p.piece(i), p.Coding.Target.Kind
-		noise, peak := c.snap(s, kind == mode.Lossless)
+		low, high := p.plausibleRange(c.values[s.From:s.To])
+		noise, peak := c.snap(s, low, high, exact)
 		energy := c.Moments[i].Energy
 		if kind == mode.SNR {
 			energy = c.Whole().Energy
 		}
 		if kind == mode.MaxError && peak > bound ||
 			(kind == mode.SNR || kind == mode.SegmentalSNR) && noise > energy/portable.PowerRatio(bound)/4 {
-			noise, peak = c.snap(s, true)
+			noise, peak = c.snap(s, low, high, true)
 		}
 		c.Rounding, worst = c.Rounding+noise, max(worst, peak)
 	}
@@ -132,13 +147,14 @@ func (p *Outgoing) analyseReals(c *Source, bound float64) (worst float64) {
 	return worst * (1 + 0x1p-20) // so that no rounding in the sum of errors passes a bound
 }
 
-// snap fills a span of c.input, and returns the noise and the largest error.
-func (c *Source) snap(s Span, exactly bool) (noise, worst float64) {
+// snap fills a span of c.input, and returns the noise and the largest error. It
+// leaves out the samples that would round to below low or above high.
+func (c *Source) snap(s Span, low, high float64, exactly bool) (noise, worst float64) {
 	for i := s.From; i < s.To; i++ {
 		x := c.values[i]
 		n, ok := c.Grid.Snap(x)
 		y := c.Grid.Value(n)
-		if !ok || exactly && math.Float64bits(x) != math.Float64bits(y) {
+		if !ok || y < low || y > high || exactly && math.Float64bits(x) != math.Float64bits(y) {
 			c.input[i], c.missing[i] = 0, true
 			continue
 		}

@@ -57,5 +57,8 @@ func (b *Blocker) Place(p *Outgoing, s *State) {
 			c.Grid = b.recent[i].Fit(h.gridRules())
 		}
 	}
+	if p.noteCoder = s.notes; !p.Opens && len(p.notes) > 0 {
+		p.noteCoder = s.notes.Clone() // s stays as it is until the packet is sent
+	}
 	p.Analyse()
 }

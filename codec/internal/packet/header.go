@@ -4,6 +4,8 @@ import (
 	"hash/crc32"
 
 	"github.com/nutc/nutc/codec/internal/mode"
+	"github.com/nutc/nutc/codec/internal/mode/limits"
+	"github.com/nutc/nutc/codec/internal/mode/series"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
@@ -14,6 +16,7 @@ type Header struct {
 	BlockFrames int  // the usual length of a block
 	Live        bool // blocks may be made of several packets
 	Short       bool // and they are short, so their start is made cheap
+	Limits      bool // each track is followed by a correction: see package limits
 
 	encoded []byte
 	seed    uint32 // the CRC of encoded, from which each block's check starts
@@ -23,6 +26,7 @@ type Header struct {
 // must be valid.
 func NewHeader(s Signal, coding mode.Settings, live bool) *Header {
 	h := &Header{Signal: s, Coding: coding, Live: live}
+	h.Limits = s.Encoding == Table && coding.Target.Lossy()
 	h.BlockFrames = coding.BlockFrames(h.Tracks(), s.Rate)
 	if live && coding.Preset != mode.Best { // whose blocks are long already
 		h.BlockFrames *= 4 // a live block only bounds what a receiver replays
@@ -67,10 +71,30 @@ func (h *Header) SegmentFrames() int { return int(max(1, min(h.Signal.Rate/50, 1
 func (h *Header) Segmental() bool { return h.Coding.Target.Kind == mode.SegmentalSNR }
 
 // NewCoder returns the state at the start of a block.
-func (h *Header) NewCoder() track.Coder { return h.Coding.NewCoder(h.Tracks(), h.Signal.Rate) }
+func (h *Header) NewCoder() track.Coder {
+	if h.inSeries() {
+		return series.New(h.newLoneCoder, h.Tracks())
+	}
+	return h.newLoneCoder()
+}
+
+func (h *Header) inSeries() bool { return h.Signal.Series && h.Coding.Mode == mode.Residual }
+
+func (h *Header) newLoneCoder() track.Coder {
+	coder := h.Coding.NewCoder(h.Tracks(), h.Signal.Rate)
+	if h.Limits {
+		return limits.New(coder, h.Coding.PlainBits())
+	}
+	return coder
+}
 
 // InLanes reports whether one coder takes many blocks side by side.
-func (h *Header) InLanes() bool { return h.Coding.InLanes(h.Tracks()) }
+func (h *Header) InLanes() bool { return h.Coding.InLanes(h.Tracks()) && !h.inSeries() }
 
 // BlocksAtOnce returns how many blocks one coder takes.
-func (h *Header) BlocksAtOnce() int { return h.Coding.BlocksAtOnce(h.Tracks()) }
+func (h *Header) BlocksAtOnce() int {
+	if h.inSeries() {
+		return 1
+	}
+	return h.Coding.BlocksAtOnce(h.Tracks())
+}

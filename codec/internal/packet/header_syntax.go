@@ -19,9 +19,12 @@ import (
 const (
 	timedFlag = 1 << iota
 	liveFlag
+	notesFlag
+	seriesFlag
+	limitsFlag
 	listeningFlag = 64
 	shortFlag     = 128
-	knownFlags    = timedFlag | liveFlag | listeningFlag | shortFlag
+	knownFlags    = timedFlag | liveFlag | notesFlag | seriesFlag | limitsFlag | listeningFlag | shortFlag
 )
 
 // switches returns the fields that the flags stand for.
@@ -29,6 +32,9 @@ func (h *Header) switches() map[int]*bool {
 	return map[int]*bool{
 		timedFlag:     &h.Signal.Timed,
 		liveFlag:      &h.Live,
+		notesFlag:     &h.Signal.Notes,
+		seriesFlag:    &h.Signal.Series,
+		limitsFlag:    &h.Limits,
 		listeningFlag: &h.Coding.Listening,
 		shortFlag:     &h.Short,
 	}

@@ -8,10 +8,13 @@ import (
 )
 
 // An Incoming is a packet on its way from bytes to samples.
-type Incoming struct{ Packet }
+type Incoming struct {
+	Packet
+	notesRead bool
+}
 
 // NewIncoming returns a packet whose Payload is yet to be set.
-func NewIncoming(h *Header) *Incoming { return &Incoming{newPacket(h)} }
+func NewIncoming(h *Header) *Incoming { return &Incoming{Packet: newPacket(h)} }
 
 // Decode runs a coder over unmarshalled packets of one shape, side by side.
 func Decode(coder track.Coder, packets ...*Incoming) {

@@ -29,6 +29,9 @@ func (p *Outgoing) Marshal(s *State) {
 		}
 		p.Payload = append(p.Payload, part...)
 	}
+	if p.noted {
+		put(p.notePart)
+	}
 	if p.Signal.Timed {
 		put(encodeTimes(p.times))
 	}
@@ -65,7 +68,7 @@ func (p *Outgoing) setHead(head int) {
 }
 
 func (p *Outgoing) hasDetails(s *State) bool {
-	if p.Opens && !p.Short || p.Muted || p.Segmental() || p.Split > 0 || p.Frames != p.usualFrames(s) {
+	if p.Opens && !p.Short || p.Muted || p.noted || p.Segmental() || p.Split > 0 || p.Frames != p.usualFrames(s) {
 		return true
 	}
 	for i := range p.Channels {
@@ -82,6 +85,9 @@ func (p *Outgoing) writeDetails(w *bitstream.BitWriter, s *State) {
 		w.WriteGolomb(uint64(p.Frames-1), framesOrder)
 	}
 	w.WriteFlag(p.Muted)
+	if p.Signal.Notes {
+		w.WriteFlag(p.noted)
+	}
 	if p.Segmental() {
 		w.WriteGolomb(uint64(p.phase), 0)
 	} else {
@@ -96,6 +102,9 @@ func (p *Outgoing) writeDetails(w *bitstream.BitWriter, s *State) {
 			}
 		}
 		w.WriteFlag(c.gaps)
+		if p.Muted && p.Limits {
+			w.WriteGolomb(bitstream.Fold(int64(c.held)), 0)
+		}
 		for j := 0; p.hasSteps() && j < len(c.Steps); j++ {
 			w.WriteGolomb(bitstream.Fold(c.Steps[j]-step), p.stepOrder(i, j))
 			step = c.Steps[j]

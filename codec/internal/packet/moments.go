@@ -41,3 +41,16 @@ func (m *Moments) Merge(more Moments) (added float64) {
 	*m = Moments{m.Count + more.Count, m.mean + float64(shift*share), m.Energy + added}
 	return added
 }
+
+// momentsWithin takes each series of a long table about its own mean.
+func momentsWithin(values []float64, series []uint16) (m Moments) {
+	var each []Moments
+	for i, x := range values {
+		each = append(each, make([]Moments, max(0, int(series[i])+1-len(each)))...)
+		if grid.Ordinary(x) {
+			m.Count++
+			m.Energy += each[series[i]].Merge(Moments{Count: 1, mean: x})
+		}
+	}
+	return m
+}

@@ -12,7 +12,8 @@ import (
 // times over, at different steps.
 type Outgoing struct {
 	Packet
-	Sources []Source // one for each of the Channels
+	Sources    []Source // one for each of the Channels
+	NoteWeight int      // see [notes.Weight]
 	// Overhead is bytes of the link's that count against a bit rate with the packet.
 	Overhead int
 
@@ -49,6 +50,7 @@ func NewOutgoing(h *Header) *Outgoing {
 func (p *Outgoing) Reset(start int64) {
 	p.Start, p.phase = start, int(start%int64(p.SegmentFrames()))
 	p.Frames, p.Split, p.Opens, p.Muted, p.analysed, p.times = 0, 0, true, false, false, p.times[:0]
+	p.notes, p.NoteWeight = nil, 0
 	for i := range p.Sources {
 		c := &p.Sources[i]
 		c.gaps, c.missing, c.input, c.values = false, c.missing[:0], c.input[:0], c.values[:0]
@@ -60,6 +62,9 @@ func (p *Outgoing) Track(channel, piece int) track.Track {
 	c, s := &p.Sources[channel], p.piece(piece)
 	t := p.track(c.Channel, piece)
 	t.Input, t.Tolerance, t.NoiseBudget = c.input[s.From:s.To], c.tolerance, c.noiseBudget
+	if p.Limits {
+		t.Zero = c.zero()
+	}
 	return t
 }
 

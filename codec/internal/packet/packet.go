@@ -6,6 +6,7 @@ import (
 	"github.com/nutc/nutc/codec/internal/grid"
 	"github.com/nutc/nutc/codec/internal/mode"
 	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/codec/internal/notes"
 )
 
 // A Packet is what both ends know of a run of frames. In a file each block is one
@@ -17,13 +18,19 @@ type Packet struct {
 	Frames   int
 	Split    int  // if not 0, the frame at which its channels change step
 	Opens    bool // it starts a block
-	Muted    bool // it has no tracks, and decodes to each grid's origin
+	Muted    bool // it has no tracks, and each channel holds one value
 	Channels []Channel
 	Payload  []byte
 
 	phase  int           // how far into a 20 ms segment it starts
 	times  []float64     // channel 0 of a timed table
 	tracks []track.Track // room for a call of a coder
+
+	noted     bool // it has a part of notes
+	notes     []notes.Note
+	notePart  []byte
+	noteCoder *notes.Coder // as the last packet left it, and then as this one does
+	series    []uint16     // of each frame, in a long table
 }
 
 // A Channel is one coded channel of a packet.
@@ -35,6 +42,7 @@ type Channel struct {
 	Stream track.Stream
 
 	output []int32 // the reconstruction, on the grid; 0 where missing
+	held   int32   // all of the output, in a muted packet
 
 	// Samples that are not on the grid are missing to the mode. The gap coder
 	// marks them and sends them as literals, which are NaN if they have no value.
@@ -120,19 +128,20 @@ func (p *Packet) track(c *Channel, piece int) track.Track {
 	if c.gaps {
 		t.Missing = c.missing[s.From:s.To]
 	}
+	if p.Signal.Series {
+		t.Series = p.series[s.From:s.To]
+	}
 	return t
 }
 
-// blank zeroes the output that no mode has defined.
+// blank sets the output that no mode has defined.
 func (p *Packet) blank(c *Channel, s Span) {
-	switch {
-	case p.Muted:
-		clear(c.output[s.From:s.To])
-	case c.gaps:
-		for i := s.From; i < s.To; i++ {
-			if c.missing[i] {
-				c.output[i] = 0
-			}
+	for i := s.From; p.Muted && i < s.To; i++ {
+		c.output[i] = c.held
+	}
+	for i := s.From; c.gaps && i < s.To; i++ {
+		if c.missing[i] {
+			c.output[i] = 0
 		}
 	}
 }

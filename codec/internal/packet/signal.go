@@ -20,6 +20,9 @@ type Signal struct {
 	Encoding Encoding
 	Bits     int
 	Timed    bool
+	Notes    bool
+	Series   bool
+	Exact    []bool // only an encoder has this
 	Metadata []byte
 }
 

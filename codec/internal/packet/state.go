@@ -5,6 +5,7 @@ import (
 
 	"github.com/nutc/nutc/codec/internal/grid"
 	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/codec/internal/notes"
 )
 
 // A State is what both ends carry from one packet of a block to the next. Blocks
@@ -14,6 +15,7 @@ type State struct {
 	frames int
 	grids  []grid.Grid
 	steps  []int64
+	notes  *notes.Coder
 	check  uint32
 	trail  trail
 }
@@ -39,6 +41,7 @@ func (s *State) Follow(p *Packet, coder track.Coder, check uint32) {
 	}
 	s.trail.add(p)
 	s.coder, s.frames, s.check = coder, p.Frames, check
+	s.notes = p.noteCoder
 	for i := range p.Channels {
 		c := &p.Channels[i]
 		if s.grids[i] = c.Grid; p.hasSteps() {

@@ -14,8 +14,8 @@ import (
 // The details are bit-packed. They say how the packet differs from the one
 // before it, so in a steady live stream there are none.
 //
-// The parts are the times of a timed table, and then for each channel its gaps,
-// if it has any, and its track. Each but the last has its length in front.
+// The parts are any notes, the times of a timed table, and then for each channel
+// its gaps, if it has any, and its track. Each but the last has its length in front.
 const (
 	headSize    = 3
 	opensBit    = 1 << 23
@@ -28,6 +28,9 @@ func (p *Packet) head() int { return int(p.Payload[0])<<16 | int(p.Payload[1])<<
 
 func (p *Packet) parts() int {
 	count := p.Signal.FirstTrack()
+	if p.noted {
+		count++
+	}
 	for i := range p.Channels {
 		if p.Channels[i].gaps {
 			count++

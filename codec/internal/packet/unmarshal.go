@@ -14,7 +14,7 @@ var errNoBlock = errors.New("it continues a block whose start is missing")
 // Peek tells a packet's length, and whether it opens a block. It takes the length
 // of the packet before, or 0 if a block must start. It allocates nothing.
 func (h *Header) Peek(payload []byte, lastFrames int) (frames int, opens bool, err error) {
-	p := Incoming{Packet{Header: h, Payload: payload}}
+	p := Incoming{Packet: Packet{Header: h, Payload: payload}}
 	_, err = p.readLength(&State{frames: lastFrames})
 	return p.Frames, p.Opens, err
 }
@@ -63,6 +63,17 @@ func (p *Incoming) Unmarshal(s *State) error {
 		part, rest = rest[n:][:length], rest[n:][length:]
 		return part
 	}
+	if p.notes, p.notesRead = nil, false; p.noted {
+		p.notePart = next()
+	}
+	if p.Live || p.Signal.Series { // then they cannot wait
+		if !p.Opens {
+			p.noteCoder = s.notes
+		}
+		if err := p.ReadNotes(); err != nil {
+			return err
+		}
+	}
 	if p.Signal.Timed {
 		p.times = resized(p.times, p.Frames)
 		decodeTimes(next(), p.times)
@@ -87,6 +98,7 @@ func (p *Incoming) readDetails(r *bitstream.BitReader, s *State) (err error) {
 	present := p.head()&detailsBit != 0
 	flag := func() bool { return present && r.ReadFlag() }
 	p.Muted, p.phase, p.Split = flag(), 0, 0
+	p.noted = p.Signal.Notes && flag()
 	if present && p.Segmental() {
 		p.phase = int(min(r.ReadGolomb(0), uint64(p.SegmentFrames()-1)))
 	} else if present {
@@ -104,7 +116,9 @@ func (p *Incoming) readDetails(r *bitstream.BitReader, s *State) (err error) {
 				return errors.New("its grid of values does not suit the sample format")
 			}
 		}
-		c.gaps = flag()
+		if c.gaps, c.held = flag(), 0; p.Muted && p.Limits {
+			c.held = int32(bitstream.Unfold(r.ReadGolomb(0)))
+		}
 		for j := range c.Steps {
 			if present && p.hasSteps() {
 				step += bitstream.Unfold(r.ReadGolomb(p.stepOrder(i, j)))

@@ -18,6 +18,9 @@ type Track struct {
 	// Missing marks the samples to step over, or is nil. Both ends know it.
 	// Nothing is sent for such a sample, and its Input and Output are ignored.
 	Missing []bool
+	// Series numbers the sensor of each sample in a long table, or is nil. Both
+	// ends know it.
+	Series []uint16
 	// Bits is the signed width, 2 to 32, that holds Input and must hold Output.
 	// It does not change within a block.
 	Bits int
@@ -42,6 +45,9 @@ type Track struct {
 	// NoiseBudget is the most that Σ(Input−Output)² may be under the flagged
 	// mode's SNR rule. Only the encoder knows it.
 	NoiseBudget float64
+	// Zero is the lowest sample that does not stand for a negative value, for
+	// package limits. Only the encoder knows it.
+	Zero int32
 	// Sent is where an encoder counts the samples that it sends: those with a
 	// code or a non-zero index.
 	Sent int

@@ -1,0 +1,52 @@
+package packet
+
+import "math"
+
+// This file is the packet's side of package limits.
+
+// zero returns the lowest integer of a channel whose value is not negative, or the
+// lowest of all if zero is out of range.
+func (c *Channel) zero() int32 {
+	n, ok := c.Grid.Snap(0)
+	switch {
+	case !ok:
+		return math.MinInt32
+	case c.Grid.Value(n) < 0 && n < math.MaxInt32:
+		return n + 1
+	default:
+		return n
+	}
+}
+
+// plausibleRange returns the values that rounding to a grid may give. It must not
+// make a column negative, nor take a rising one past its neighbours in other pieces.
+func (p *Outgoing) plausibleRange(values []float64) (low, high float64) {
+	if low, high = math.Inf(-1), math.Inf(1); !p.Limits {
+		return low, high
+	}
+	least, last, rising := high, low, true
+	for _, x := range values {
+		if !math.IsNaN(x) {
+			least, last, rising = min(least, x), x, rising && x >= last
+		}
+	}
+	switch {
+	case rising:
+		return least, last
+	case least >= 0:
+		return 0, high
+	default:
+		return low, high
+	}
+}
+
+// firstKnown returns a channel's first input. A muted packet holds that throughout,
+// which keeps within the limits where the grid's origin might not.
+func (c *Source) firstKnown() int32 {
+	for i, x := range c.input {
+		if !c.gaps || !c.missing[i] {
+			return x
+		}
+	}
+	return 0
+}
