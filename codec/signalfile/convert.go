@@ -105,7 +105,8 @@ func describe(l pcm.Layout) string {
 // count in integer PCM. It leaves other samples alone.
 func Rounder(f codec.Format) func(channel int, v float64) float64 {
 	if o, _ := originOf(f); o.table != nil {
-		return func(channel int, v float64) float64 { return o.table.Columns[channel].Round(v) }
+		columns := o.table.Channels()
+		return func(channel int, v float64) float64 { return o.table.Columns[columns[channel]].Round(v) }
 	}
 	if f.Encoding == codec.Integer {
 		return func(_ int, v float64) float64 { return math.RoundToEven(v) }

@@ -125,7 +125,5 @@ func TestOptionsForAnotherKindOfInputAreReported(t *testing.T) {
 }
 
 func TestCountsOfOneAreSingular(t *testing.T) {
-	_, err := tryRead(strings.NewReader("t,a\n0,1\n1\n2,3\n3,4\n"), signalfile.ReadOptions{})
-	require.ErrorContains(t, err, "has 1 cell and")
 	assertWarning(t, "ends 1 byte into", read(t, []byte("abc"), signalfile.ReadOptions{Raw: "s16le", Rate: 1}).warnings)
 }

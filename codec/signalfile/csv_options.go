@@ -22,14 +22,21 @@ type CSVOptions struct {
 	DateOrder string
 	// SkipColumns are the names or numbers of columns to leave out.
 	SkipColumns []string
+	// ExactColumns are the names or numbers of columns to keep exactly under every
+	// target, besides those that are plainly not measurements. With none among
+	// them, no others are.
+	ExactColumns []string
 	// Missing are further spellings of a missing sample, such as -9999.
 	Missing []string
-	// BlankRows is skip or missing.
+	// BlankRows is missing, to read blank lines and rows of empty cells as missing
+	// samples, or skip, to read no samples from them. They come back either way.
 	BlankRows string
-	// BadRows is skip, or missing to read bad cells as missing samples. By
-	// default a bad row is an error.
+	// BadRows is skip, to leave out the rows that have words among the numbers or
+	// the wrong number of cells. By default they are kept, and each word is a
+	// missing sample with a note. With missing, PlainCSV leaves those cells empty.
 	BadRows string
-	// RoundNumbers accepts numbers with more digits than a float64 keeps.
+	// RoundNumbers reads a column of whole numbers that are too long for a float64
+	// as samples, and not as text.
 	RoundNumbers bool
 }
 

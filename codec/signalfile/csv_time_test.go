@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -48,6 +49,33 @@ var timeCases = []struct {
 	{header: "when", cells: []string{`"10:00:00,25"`, `"10:00:00,50"`}, times: []float64{36000.25, 36000.5}, rate: 4},
 	{header: "when", cells: []string{"99:59:59", "100:00:00"}, times: []float64{359999, 360000}, rate: 1},
 	{header: "when", cells: []string{"0:59.9", "1:00.0"}, times: []float64{59.9, 60}, rate: 10},
+	{header: "when", cells: []string{"2024-11-03 01:59:00 EDT", "2024-11-03 01:00:00 EST"}, times: []float64{0, 60}, rate: 1.0 / 60},
+	{header: "when", cells: []string{"2024-03-14 09:00:00.5 +0100 CET", "2024-03-14 09:00:01 +0100 CET"}, times: []float64{0.5, 1}, rate: 2},
+	{header: "when", cells: []string{"2024-03-14T09:00+01:00[Europe/Oslo]", "2024-03-14T09:01+01:00[Europe/Oslo]"}, times: []float64{0, 60}, rate: 1.0 / 60},
+	{header: "when", cells: []string{"Sun Mar 31 23:59:59 2024", "Mon Apr  1 00:00:00 2024"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"Sat Mar  9 23:59:59 UTC 2024", "Sun Mar 10 00:00:00 UTC 2024"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{`"Thu, 14 Mar 2024 09:00:00 +0100"`, `"Thu, 14 Mar 2024 09:00:01 +0100"`}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"Thu Mar 14 2024 09:00:00 GMT+0100 (Central European Time)", "Thu Mar 14 2024 09:00:01 GMT+0100 (Central European Time)"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"Feb 28 23:59:59", "Feb 29 00:00:00"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"[14/Mar/2024:09:00:00 +0000]", "[14/Mar/2024:09:00:01 +0000]"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"14-MAR-24 09.00.00.000000 PM", "14-MAR-24 09.00.00.500000 PM"}, times: []float64{0, 0.5}, rate: 2},
+	{header: "when", cells: []string{"2024-03-14_09-00-00", "2024-03-14_09-00-01"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"2024:03:14 09:00:00", "2024:03:14 09:00:01"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"2024/3/4 9:0:9", "2024/3/4 9:0:10"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"20240314 090000", "20240314 090001"}, times: []float64{0, 1}, rate: 1},
+	{header: "TIMESTAMP_START", cells: []string{"202403142330", "202403150000"}, times: []float64{0, 1800}, rate: 1.0 / 1800},
+	{header: "date", cells: []string{"20240229", "20240301"}, times: []float64{0, 86400}, rate: 1.0 / 86400},
+	{header: "when", cells: []string{"2024-060T23:59:59", "2024-061T00:00:00"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"2024-01", "2024-02"}, times: []float64{0, 31 * 86400}, rate: 1.0 / (31 * 86400)},
+	{header: "when", cells: []string{"2024年3月14日 9:00:00", "2024年3月14日 9:00:01"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"14. 3. 2024 9:00", "14. 3. 2024 9:01"}, times: []float64{0, 60}, rate: 1.0 / 60},
+	{header: "when", cells: []string{"09:00:00 14/03/2024", "09:00:01 14/03/2024"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"3/14/2024 9:00:00\u202fAM", "3/14/2024 9:00:01\u202fAM"}, times: []float64{0, 1}, rate: 1},
+	{header: "when", cells: []string{"09:00:00:250", "09:00:00:500"}, times: []float64{32400.25, 32400.5}, rate: 4},
+	{header: "when", cells: []string{"0 days 23:59:59", "1 days 00:00:00"}, times: []float64{86399, 86400}, rate: 1},
+	{header: "when", cells: []string{"2024-03-14 23:00", "2024-03-14 24:00", "2024-03-15 01:00"}, times: []float64{0, 3600, 7200}, rate: 1.0 / 3600},
+	{header: "when", cells: []string{"2024-03-14", "2024-03-14 00:01", "14.03.2024 00:02:00"}, times: []float64{-60, 0, 60}, rate: 1.0 / 60},
+	{header: "Time,Date", cells: []string{"23:59:59,14.03.2024", "00:00:00,15.03.2024"}, times: []float64{0, 1}, rate: 1},
 	{header: "Date,Time", cells: []string{"2024-03-01,23:59:59.5", "2024-03-02,00:00:00.0"}, times: []float64{0.5, 1}, rate: 2},
 }
 
@@ -96,8 +124,10 @@ func TestMeasurementsAreNotTakenForTime(t *testing.T) {
 func TestSummerTimeKeepsTheInstant(t *testing.T) {
 	s := readCSV(t, timeTable("time", []string{"2024-03-31T01:59:00+01:00", "2024-03-31T03:00:00+02:00"}), signalfile.CSVOptions{})
 	requireSame(t, []float64{0, 1.5, 60, 1.5}, s.samples)
-	assert.Contains(t, s.warnings, "line 3: the offset from UTC changes")
-	assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{}), "2024-03-31T02:00:00+01:00")
+	assert.Empty(t, s.warnings)
+	for _, plain := range []bool{false, true} {
+		assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{PlainCSV: plain}), "2024-03-31T03:00:00+02:00")
+	}
 }
 
 // Each row is sent only when the one before has come out, so a reader or a
@@ -169,4 +199,47 @@ func TestNamesAreFoundAboveSeveralRowsOfUnits(t *testing.T) {
 	assert.Equal(t, []string{"TIMESTAMP", "BattV", "Temp"}, signalfile.Names(readCSV(t, logger, signalfile.CSVOptions{}).Format))
 	scope := "x-axis,1,2\nsecond,Volt,Volt\n-1.0E-03,+1.2E-02,+3.0E-01\n-9.0E-04,+1.3E-02,+3.0E-01\n"
 	assert.Equal(t, []string{"x-axis", "1", "2"}, signalfile.Names(readCSV(t, scope, signalfile.CSVOptions{}).Format))
+}
+
+func TestRowsAreChosenByTheirTimes(t *testing.T) {
+	const all = 1e18
+	for _, c := range []struct {
+		text, start string
+		seconds     float64
+		first, rows int
+		refusal     string
+	}{
+		{text: sample("toa5.dat"), start: "2024-03-14T09:30:00", seconds: 3600, first: 3, rows: 6},
+		{text: sample("toa5.dat"), start: "18:35", seconds: all, first: 58, rows: 2},
+		{text: sample("long-table.csv"), start: "2024-03-14T10:10+01:00", seconds: 120, first: 10, rows: 4},
+		{text: sample("dst-named.csv"), start: "2024-10-27 12:00", seconds: 900, first: 52, rows: 1},
+		{text: sample("dst-named.csv"), start: "2024-10-27T12:00Z", seconds: 900, first: 56, rows: 1},
+		{text: sample("influx-ns-year.csv"), start: "2025-01-01", seconds: all, first: 42, rows: 18},
+		{text: sample("influx-ns-year.csv"), start: "1711011600123469136", seconds: 1, first: 1, rows: 1},
+		{text: sample("excel-serial.csv"), start: "2024-03-15", seconds: 86400, first: 8, rows: 8},
+		{text: sample("tek-tds.csv"), start: "-1e-4", seconds: 2e-4, first: 20, rows: 20},
+		{text: "ms,a\n0,1\n100,1\n200,1\n300,1\n", start: "100", seconds: 0.2, first: 1, rows: 2},
+		{text: "date,a\n01/02/2024,1\n02/02/2024,2\n", start: "02/02/2024", seconds: all, first: 1, rows: 1},
+		{text: "date,a\n01/02/2024,1\n02/02/2024,2\n", start: "2024-02-02", refusal: `as in "01/02/2024"`},
+		{text: sample("tek-tds.csv"), start: "2024-03-14", refusal: "plain numbers"},
+		{text: sample("toa5.dat"), start: "noon", refusal: `such as "2024-03-14 09:00:00"`},
+		{text: sample("labview-no-x.lvm"), start: "0", refusal: "no time column"},
+	} {
+		s := readCSV(t, c.text, signalfile.CSVOptions{})
+		has, err := signalfile.During(s.Format, c.start, c.seconds)
+		if c.refusal != "" {
+			assert.ErrorContains(t, err, c.refusal)
+			continue
+		}
+		require.NoError(t, err)
+		var chosen []int
+		for i := range len(s.samples) / s.Channels {
+			notes := slices.DeleteFunc(slices.Clone(s.notes), func(n codec.Note) bool { return n.Frame != i })
+			if has(s.samples[i*s.Channels:], notes) {
+				chosen = append(chosen, i)
+			}
+		}
+		require.Len(t, chosen, c.rows, c.start)
+		assert.Equal(t, c.first, chosen[0], c.start)
+	}
 }

@@ -32,11 +32,13 @@ func checkFile(t *testing.T, file []byte) {
 	if kind != signalfile.CSV && (s.Rate > 655350 || kind == signalfile.FLAC && s.Bits%8 != 0) {
 		return
 	}
-	require.NotContains(t, writeTo(t, &out, kind, s, signalfile.WriteOptions{}), "metadata")
+	require.NotContains(t, writeTo(t, &out, kind, s, signalfile.WriteOptions{KeepFormulas: true}), "metadata")
 	if kind != signalfile.CSV {
 		requireSame(t, s.samples, read(t, out.Bytes(), signalfile.ReadOptions{}).samples)
+	} else if !strings.Contains(s.warnings, "U+FFFD") {
+		require.Equal(t, string(file), out.String())
 	}
-	writeTo(t, io.Discard, signalfile.CSV, s, signalfile.WriteOptions{PlainCSV: true})
+	writeTo(t, io.Discard, signalfile.CSV, s, signalfile.WriteOptions{PlainCSV: true, KeepFormulas: true})
 }
 
 func FuzzWAV(f *testing.F) {
@@ -66,6 +68,9 @@ func FuzzCSV(f *testing.F) {
 	for _, c := range timeCases {
 		f.Add([]byte(timeTable(c.header, c.cells)))
 	}
+	for _, c := range exports {
+		f.Add([]byte(c.text[:min(len(c.text), 600)]))
+	}
 	f.Fuzz(checkFile)
 }
 
@@ -86,7 +91,11 @@ func FuzzCSVOptions(f *testing.F) {
 			Delimiter: pick("", "space", "none", ";"), DataLine: len(pick("", "1", "22")),
 		}
 		if s, err := tryRead(strings.NewReader(text), signalfile.ReadOptions{CSV: o}); err == nil && s.Encoding == codec.Table {
-			require.NotContains(t, writeTo(t, io.Discard, signalfile.CSV, s, signalfile.WriteOptions{}), "metadata")
+			var out strings.Builder
+			require.NotContains(t, writeTo(t, &out, signalfile.CSV, s, signalfile.WriteOptions{KeepFormulas: true}), "metadata")
+			if len(o.SkipColumns) == 0 && !strings.Contains(s.warnings, "left out") && !strings.Contains(s.warnings, "U+FFFD") {
+				require.Equal(t, text, out.String())
+			}
 		}
 	})
 }

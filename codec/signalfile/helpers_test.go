@@ -21,6 +21,7 @@ import (
 type signal struct {
 	codec.Format
 	samples  []float64
+	notes    []codec.Note
 	frames   int64
 	warnings string
 }
@@ -34,6 +35,7 @@ func tryRead(r io.Reader, o signalfile.ReadOptions) (signal, error) {
 	}
 	s.Format, s.frames = reader.Format(), reader.Frames()
 	s.samples, err = reader.ReadAll()
+	s.notes = reader.Notes()
 	return s, err
 }
 
@@ -58,8 +60,18 @@ func writeTo(t testing.TB, w io.Writer, kind signalfile.Kind, s signal, o signal
 	writer, err := signalfile.NewWriter(w, kind, s.Format, o)
 	require.NoError(t, err)
 	half := len(s.samples) / s.Channels / 2 * s.Channels
+	var notes [2][]codec.Note
+	for _, note := range s.notes {
+		part := 0
+		if note.Frame >= half/s.Channels {
+			part, note.Frame = 1, note.Frame-half/s.Channels
+		}
+		notes[part] = append(notes[part], note)
+	}
+	writer.Annotate(notes[0])
 	require.NoError(t, writer.Write(s.samples[:half]))
 	require.NoError(t, writer.Flush())
+	writer.Annotate(notes[1])
 	require.NoError(t, writer.Write(s.samples[half:]))
 	require.NoError(t, writer.Close())
 	return said.String()

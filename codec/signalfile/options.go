@@ -31,6 +31,10 @@ type ReadOptions struct {
 	NoTags bool
 	// CSV settles what a table leaves open.
 	CSV CSVOptions
+	// Like is the format of a table that this one may carry on. If the two have
+	// the same columns, the reader takes that format for its own, and leaves out
+	// its header.
+	Like *codec.Format
 	// Codes is [G726] or [G726LE] for bare codes that the Path does not tell.
 	Codes Kind
 	// G726 says how codes are decoded.
@@ -100,6 +104,9 @@ type WriteOptions struct {
 	// PlainCSV writes a table as UTF-8 with commas, decimal points and one header
 	// line, and not the way that it went in.
 	PlainCSV bool
+	// KeepFormulas writes a table's text as it was, even if a spreadsheet would run
+	// it as a formula. By default such text gets an apostrophe in front, and a warning.
+	KeepFormulas bool
 	// WholeBytes labels 12-bit samples as 16-bit, 20-bit as 24-bit and so on,
 	// for programs that read nothing else, such as sox.
 	WholeBytes bool

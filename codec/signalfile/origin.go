@@ -104,7 +104,7 @@ func originOf(f codec.Format) (origin, error) {
 	if err := o.unmarshal(f.Metadata); err != nil {
 		return plain, err
 	}
-	if t := o.table; t != nil && (f.Encoding != codec.Table || len(t.Columns) != f.Channels || (t.Time != 0) != f.Timed) {
+	if t := o.table; t != nil && (f.Encoding != codec.Table || len(t.Channels()) != f.Channels || (t.Time != 0) != f.Timed) {
 		return plain, errors.New("it describes another table")
 	}
 	return o, nil

@@ -19,6 +19,7 @@ type Reader struct {
 	frames  int64
 	in      *stream.Input
 	samples interface{ Read([]float64) (int, error) }
+	notes   []codec.Note
 	file    *os.File // if Open opened it
 	err     error
 }
@@ -86,18 +87,21 @@ func (r *Reader) Kind() Kind { return r.kind }
 func (r *Reader) Frames() int64 { return r.frames }
 
 // Read reads whole frames into dst and returns the number of samples, or 0 and
-// io.EOF at the end. From a file it fills dst. From a pipe it waits for one
-// frame, and returns those that have arrived.
+// io.EOF at the end. From a file it fills dst, unless the notes of fewer frames
+// are long. From a pipe it waits for one frame, and returns those that
+// have arrived.
 func (r *Reader) Read(dst []float64) (int, error) {
 	dst = dst[:len(dst)-len(dst)%r.format.Channels]
 	if len(dst) == 0 && r.err == nil {
 		return 0, io.ErrShortBuffer
 	}
-	total := 0
-	for r.err == nil && total < len(dst) && (total == 0 || r.in.IsFile()) {
+	total, text := 0, 0
+	for r.notes = r.notes[:0]; r.err == nil && total < len(dst) && text < 1<<19 && (total == 0 || r.in.IsFile()); {
 		var n int
-		n, r.err = r.samples.Read(dst[total:])
-		total += n
+		if n, r.err = r.samples.Read(dst[total:]); n > 0 {
+			text += r.collectNotes(total / r.format.Channels)
+			total += n
+		}
 	}
 	if total > 0 {
 		return total, nil
@@ -108,6 +112,8 @@ func (r *Reader) Read(dst []float64) (int, error) {
 // ReadAll reads the rest of the signal into memory.
 func (r *Reader) ReadAll() ([]float64, error) {
 	var all []float64
+	var notes []codec.Note
+	defer func() { r.notes = notes }()
 	for buf := make([]float64, 8*codec.MaxChannels); ; {
 		n, err := r.Read(buf)
 		if errors.Is(err, io.EOF) {
@@ -115,6 +121,7 @@ func (r *Reader) ReadAll() ([]float64, error) {
 		} else if err != nil {
 			return all, err
 		}
+		notes, _ = appendNotes(notes, r.notes, len(all)/r.format.Channels)
 		all = append(all, buf[:n]...)
 	}
 }

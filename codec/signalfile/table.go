@@ -2,6 +2,7 @@ package signalfile
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -11,13 +12,23 @@ import (
 )
 
 func (r *Reader) openCSV(o ReadOptions) error {
-	table, err := csvfile.NewReader(r.in, *o.CSV.internal(), o.Warn)
+	var like origin
+	if o.Like != nil && o.Like.Notes {
+		like, _ = originOf(*o.Like) // with an error it has no table
+	}
+	table, err := csvfile.NewReader(r.in, *o.CSV.internal(), like.table, o.Warn)
 	if err != nil {
 		return err
 	}
-	l := &table.Layout
-	r.format = codec.Format{Rate: cmp.Or(o.Rate, table.Rate, 1), Channels: len(l.Columns), Encoding: codec.Table, Timed: l.Time != 0}
-	r.origin.table, r.samples = l, table
+	l := table.Layout
+	if r.origin.table, r.samples = l, table; table.Adopted {
+		r.format = *o.Like
+		return nil
+	}
+	r.format = codec.Format{
+		Rate: cmp.Or(o.Rate, table.Rate, 1), Channels: len(l.Channels()), Encoding: codec.Table, Timed: l.Time != 0,
+		Notes: table.Annotated, Exact: table.Exact, Series: table.Series,
+	}
 	switch warn := stream.Warner(o.Warn); {
 	case o.Rate != 0 || table.Rate != 0:
 	case r.format.Timed:
@@ -35,7 +46,7 @@ func (w *Writer) startCSV(o WriteOptions) error {
 	case w.format.Encoding != codec.Table:
 		layout = csvfile.NewLayout(append([]string{"time_s"}, Names(w.format)...), true)
 		clock = newClock(w.format)
-		layout.Columns[0] = csvfile.Style{MinDecimals: clock.decimals, Decimals: clock.decimals}
+		layout.Columns[0].Style = csvfile.Style{MinDecimals: clock.decimals, Decimals: clock.decimals}
 		for i := 1; i < len(layout.Columns) && w.format.Encoding != codec.Float; i++ {
 			layout.Columns[i].Decimals = 0
 		}
@@ -48,11 +59,57 @@ func (w *Writer) startCSV(o WriteOptions) error {
 	if extension(o.Path) == "tsv" && layout.Delimiter != '\t' {
 		layout = layout.WithDelimiter('\t')
 	}
-	table, err := csvfile.NewWriter(w.out, layout, w.warn)
+	table, err := csvfile.NewWriter(w.out, layout, o.KeepFormulas, w.warn)
 	if w.sink = table; clock != nil {
 		clock.sink, w.sink = table, clock
 	}
 	return err
+}
+
+// TextColumns returns the names of a table's columns, other than the time, that
+// do not hold numbers. They come back exactly under every target.
+func TextColumns(f codec.Format) []string {
+	if o, _ := originOf(f); o.table != nil {
+		return o.table.TextColumns()
+	}
+	return nil
+}
+
+// During returns a test of whether a table's row lies in the period that starts
+// at a time and lasts some seconds, which may be infinite. Give it the frames in
+// order, each with its own notes.
+//
+// The time may be spelled as the time column's are, or as ISO 8601. Without a
+// zone it is the time that each row shows, or UTC in a column of Unix times.
+func During(f codec.Format, start string, seconds float64) (func(frame []float64, notes []codec.Note) bool, error) {
+	o, _ := originOf(f)
+	if o.table == nil {
+		return nil, errors.New("the signal has no time column")
+	}
+	period, err := o.table.Period(start, seconds)
+	if err != nil {
+		return nil, err
+	}
+	return func(frame []float64, notes []codec.Note) bool { return period.Has(frame[0], notes) }, nil
+}
+
+// bareRows passes a table's samples to a file that has no place for text.
+type bareRows struct {
+	sink
+	layout *csvfile.Layout
+	warn   stream.Warner
+	notes  []codec.Note
+}
+
+func (b *bareRows) Annotate(notes []codec.Note) { b.notes = notes }
+
+func (b *bareRows) Write(samples []float64) error {
+	samples, hasText := b.layout.Bare(samples, b.notes)
+	if b.notes = nil; hasText {
+		b.warn.Warnf("only CSV holds text, so columns of it are left out, and words and markers among the numbers are missing samples")
+		b.warn = nil
+	}
+	return b.sink.Write(samples)
 }
 
 // A clock puts the time in front of each frame, so that a table made from

@@ -88,6 +88,9 @@ func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer,
 	if err != nil {
 		return nil, err
 	}
+	if kind != CSV && writer.origin.table != nil {
+		writer.sink = &bareRows{sink: writer.sink, layout: writer.origin.table, warn: writer.warn}
+	}
 	return writer, nil
 }
 

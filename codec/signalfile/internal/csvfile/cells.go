@@ -2,195 +2,208 @@ package csvfile
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"math"
-	"strconv"
 )
 
-// A column reads one channel's cells.
-type column struct {
-	cell  int // its index in a row
-	name  string
-	mark  byte        // the decimal one, once a cell has shown it
-	tally *styleTally // nil after the head
+// A source reads one column's cells.
+type source struct {
+	speller
+	cell    int // its index in a row
+	channel int
+	name    string
+	blank   bool // most of its cells in the head are empty
+	hasGaps bool // some there are missing
+
+	mark    byte // the decimal one, once a cell has shown it
+	exact   bool
+	extent  extent
+	clocks  clockReader
+	labels  labels
+	simple  bool // a cell's digits tell whether it is spelled as usual
+	scanned scanned
+
+	// The current row's cell.
+	text    []byte
+	content content
 }
 
-// A badCell is one that holds no value, which --bad-rows can pass over.
-type badCell struct{ error }
+// A scanned is the last number that a source read.
+type scanned struct {
+	number
+	how    fit
+	digits []byte
+}
 
-// readNumber scans a cell into n, and returns the text that it scanned.
-func (r *Reader) readNumber(c *column, cell []byte, n *number) ([]byte, error) {
-	if n.scan(cell) && (n.mark == 0 || n.mark == c.mark) {
-		return cell, nil
+// A content is what a cell was found to hold.
+type content int
+
+const (
+	usual  content = iota // a sample that is known to be spelled as the column's are
+	sample                // any other
+	absent
+	missing
+	marker    // a number that stands for none, such as -9999
+	word      // this and the rest are kept as text, with a missing sample
+	doubtful  // a number with two readings, such as 1,234
+	otherMark // a number without the column's decimal mark
+)
+
+// cellIn returns the column's part of a row that is split into cells.
+func (c *source) cellIn(cells [][]byte, row []byte) []byte {
+	switch {
+	case c.cell >= len(cells):
+		return nil
+	case c.clocks.paired && c.cell+1 < len(cells):
+		return row[endOf(cells[c.cell][:0], row):endOf(cells[c.cell+1], row)]
+	}
+	return cells[c.cell]
+}
+
+// read returns the sample in the current cell, or NaN.
+func (c *source) read(o *Options) (float64, content) {
+	if c.simple && len(c.text) > len(c.lead) && (c.lead == "" || c.text[0] == ' ') {
+		if v, ok := c.readUsual(c.text[len(c.lead):]); ok && c.extent.holds(v) {
+			return v, usual
+		}
+	}
+	cell := c.clocks.join(c.text, c.layout.Delimiter)
+	if o.isMissing(cell) {
+		return math.NaN(), missing
+	}
+	if len(cell) == 0 || !isDigit(cell[len(cell)-1]) {
+		if v, ok := special(cell); ok && math.IsNaN(v) {
+			return v, missing
+		} else if ok && !c.isTime() {
+			c.scanned = scanned{}
+			return v, sample
+		}
+	}
+	if c.Clock != "" {
+		return c.readClock(cell)
+	}
+	if content := c.scan(bytes.TrimSuffix(cell, []byte(c.Unit))); content != sample {
+		return math.NaN(), content
+	}
+	if c.Origin != 0 {
+		return c.readEpoch()
+	}
+	n := &c.scanned
+	v, how := n.float(n.digits)
+	switch n.how = how; {
+	case math.IsInf(v, 0), !c.exact && c.WholeDigits == 0 && n.mark == 0 && n.isPadded(n.digits): // 00420 is a code
+		return math.NaN(), word
+	case !c.extent.admits(v):
+		return math.NaN(), marker
+	}
+	return v, sample
+}
+
+// readUsual is the quick way with most cells: those that appendNumber is sure to give back.
+func (c *source) readUsual(cell []byte) (float64, bool) {
+	var n number
+	if !n.scan(cell) || n.exponent != 0 || n.digits > safeDigits || n.decimals > safeDigits || cell[0] == '+' ||
+		n.whole == 0 || n.isPadded(cell) || (n.mark != 0) != (n.decimals > 0) || n.mark != 0 && (n.mark != c.mark || n.mark != c.layout.decimalMark()) ||
+		n.decimals < c.MinDecimals || n.decimals > c.MinDecimals && n.mantissa%10 == 0 {
+		return 0, false
+	}
+	v, _ := n.float(cell)
+	return v, c.Exponent == 0 || math.Abs(v) >= 1e-4
+}
+
+// scan reads a number however it is written, and learns the column's decimal mark from it.
+func (c *source) scan(cell []byte) content {
+	n := &c.scanned
+	if n.digits = cell; n.scan(cell) && (n.mark == 0 || n.mark == c.mark) {
+		return sample
 	}
 	plain, ungrouped, mark := readings(cell)
 	switch {
 	case plain == nil && ungrouped == nil:
-		return nil, badCell{fmt.Errorf("%.40q is not a number; --skip-column %s leaves the column out, "+
-			"--missing %.40q reads it as a missing sample, and --bad-rows skip leaves such rows out", cell, c.flagValue(), cell)}
+		return word
 	case plain != nil && ungrouped != nil:
 		n.scan(plain)
 		switch {
 		case c.mark == mark:
 			plain = ungrouped
-		case c.mark == n.mark, r.Layout.decimalMark() == n.mark:
+		case c.mark == n.mark, c.layout.decimalMark() == n.mark:
 			mark = n.mark
 		default:
-			return nil, fmt.Errorf("%q may have three decimals, or be %s; give --decimal point or --decimal comma", cell, ungrouped)
+			return doubtful
 		}
 	case plain == nil:
 		plain = ungrouped
 	}
 	if mark != 0 && c.mark != 0 && mark != c.mark {
-		return nil, badCell{fmt.Errorf("%.40q does not have the column's decimal mark, %q; check --decimal, or leave such rows out with --bad-rows skip", cell, c.mark)}
+		return otherMark
 	}
 	if mark != 0 {
 		c.mark = mark
 	}
+	n.digits = plain
 	n.scan(plain)
-	return plain, nil
+	return sample
 }
 
-// flagValue is how a user would give this column on the command line.
-func (c *column) flagValue() string {
-	if c.name == "" || len(c.name) > 40 || bytes.ContainsFunc([]byte(c.name), func(r rune) bool {
-		return r != '_' && (r|0x20 < 'a' || r|0x20 > 'z') && (r < '0' || r > '9')
-	}) {
-		return strconv.Itoa(c.cell + 1)
-	}
-	return c.name
-}
-
-// readSpecial returns the value of a cell without digits, if it has one.
-func (r *Reader) readSpecial(c *column, cell []byte) (float64, bool) {
-	v, ok := math.NaN(), r.options.isMissing(cell)
-	if !ok && (len(cell) == 0 || cell[len(cell)-1]-'0' > 9) {
-		v, ok = special(cell)
-	}
-	if ok && c.tally != nil && math.IsNaN(v) && !r.sawMissing && isSafeMissing(string(cell)) {
-		r.sawMissing, r.Layout.Missing = true, string(cell)
-	}
-	return v, ok
-}
-
-// readValue returns the sample in a column's cell of the current row.
-func (r *Reader) readValue(c *column) (float64, error) {
-	cell := bare(r.cells[c.cell])
-	if v, ok := r.readSpecial(c, cell); ok {
-		return v, nil
-	}
-	var n number
-	text, err := r.readNumber(c, cell, &n)
-	if err != nil {
-		return 0, err
-	}
-	v, how := n.float(text)
-	r.count(c, &n, how)
-	if how == inexact {
-		return v, r.inexact(cell, v)
-	}
-	return v, nil
-}
-
-func (r *Reader) count(c *column, n *number, how fit) {
-	if c.tally != nil {
-		c.tally.add(n, how, bytes.HasSuffix(r.cells[c.cell], []byte(`"`)))
-	}
-}
-
-// inexact refuses a cell that would not come back as it is, unless that is allowed.
-func (r *Reader) inexact(cell []byte, v float64) error {
+// noteOf returns the note that makes the writer spell v as the current cell, or
+// "" if it does that anyway.
+func (r *Reader) noteOf(c *source, v float64, blank bool) string {
+	r.noticeCell(c)
+	kind := byte(noteWord)
 	switch {
-	case math.IsInf(v, 0):
-		return badCell{fmt.Errorf("%.40q is beyond the range of a 64-bit float; --bad-rows missing reads it as a missing sample", cell)}
-	case r.options.RoundNumbers:
-		return nil
+	case c.content == sample && c.isTime():
+		return r.timeNoteOf(c, v)
+	case r.spells(c, v, "", blank):
+		return ""
+	case c.content == sample:
+		r.note = appendPicture(append(r.note[:0], notePicture), c.text, c.scanned.decimals)
+		if note := c.labels.of(r.note); r.spells(c, v, note, blank) {
+			return note
+		}
+		kind = noteLiteral
+	case c.content == missing, c.content != marker && r.options.BadRows == "missing":
+		kind = noteMissing
 	}
-	return fmt.Errorf("%.40q has more digits than a 64-bit float keeps; --round-numbers takes the nearest one", cell)
+	r.note = append(append(r.note[:0], kind), c.text...)
+	return c.labels.of(r.note)
 }
 
-// readTime returns the time of the current row, less the layout's origin.
-func (r *Reader) readTime(c *column) (float64, error) {
-	l := &r.Layout
-	if l.Clock == "" && l.Origin == 0 {
-		return r.readValue(c)
-	}
-	cell := clockCellOf(r.joined[:0], r.cells, c.cell, r.paired)
-	if v, ok := r.readSpecial(c, cell); ok && math.IsNaN(v) {
-		return v, nil
-	}
-	read := r.readEpoch
-	if l.Clock != "" {
-		read = r.readClock
-	}
-	t, err := read(c, cell)
-	if err != nil {
-		return 0, err
-	}
-	v, exact := t.since(l.Origin)
-	if !exact && !r.options.RoundNumbers {
-		return 0, fmt.Errorf("%q is too far from the first time to keep all its digits; split the table, or give --round-numbers", cell)
-	}
-	return v, nil
+// spells reports whether v and a note give back the current cell.
+func (r *Reader) spells(c *source, v float64, note string, blank bool) (ok bool) {
+	r.back, ok = c.appendCell(r.back[:0], v, note, blank)
+	return ok && bytes.Equal(r.back, c.text)
 }
 
-func (r *Reader) readEpoch(c *column, cell []byte) (instant, error) {
-	var n number
-	if _, err := r.readNumber(c, cell, &n); err != nil {
-		return instant{}, err
+func (r *Reader) noticeCell(c *source) {
+	switch c.content {
+	case doubtful:
+		_, ungrouped, _ := readings(bytes.TrimSuffix(bare(c.text), []byte(c.Unit)))
+		r.notice(doubtfulNumbers, "in column %d, %.40q may have three decimals, or be %.40s, so such cells are kept as text and not as samples; "+
+			"--decimal point or --decimal comma reads them", c.cell+1, bare(c.text), ungrouped)
+	case otherMark:
+		r.notice(otherMarks, "in column %d, %.40q does not have the decimal mark %q, so such cells are kept as text and not as samples", c.cell+1, bare(c.text), c.mark)
 	}
-	t, ok := n.instant()
-	if !ok {
-		return t, badCell{fmt.Errorf("%.40q is not a Unix time like those above it; --bad-rows skip leaves such rows out", cell)}
-	}
-	r.count(c, &n, shortest)
-	return t, nil
 }
 
-func (r *Reader) readClock(c *column, cell []byte) (instant, error) {
-	l := &r.Layout
-	s, ok := l.Clock.parse(cell)
-	if ok && !r.sawClock {
-		if _, ok = zoneOffset(s.zone); ok || s.zone == nil {
-			ok, r.sawClock, l.Zone = true, true, string(s.zone)
-			if l.Clock.has("Dd") {
-				l.Origin = s.whole
-			}
+// labels turn cells into strings, without a new one each time a label recurs.
+type labels struct {
+	last  string
+	known map[string]string
+}
+
+func (l *labels) of(text []byte) string {
+	const most, longest = 256, 64
+	if string(text) == l.last {
+		return l.last
+	}
+	label, known := l.known[string(text)]
+	if !known {
+		if label = string(text); l.known == nil {
+			l.known = map[string]string{}
+		}
+		if len(l.known) < most && len(label) <= longest {
+			l.known[label] = label
 		}
 	}
-	if ok && string(s.zone) != l.Zone {
-		var offset int64
-		if offset, ok = zoneOffset(s.zone); ok {
-			first, _ := zoneOffset([]byte(l.Zone))
-			s.whole += first - offset
-			r.notice(zoneChanges, "the offset from UTC changes to %s: each instant is kept, but all come back in %s", s.zone, l.Zone)
-		}
-	}
-	if !ok {
-		advice := "--bad-rows skip leaves such rows out"
-		if l.Clock.has("Mm") && l.Clock[0] != 'Y' {
-			advice = "check --date-order, or leave such rows out with --bad-rows skip"
-		}
-		return instant{}, badCell{fmt.Errorf("%.40q is not a valid time in the form of the column's first; %s", cell, advice)}
-	}
-	if c.tally != nil && s.fraction.mark == ',' {
-		l.ClockComma = true
-	}
-	r.count(c, &s.fraction, shortest)
-	return s.instant, nil
-}
-
-// place adds to an error the line and column that it is about.
-func (r *Reader) place(c *column, err error) error {
-	name := ""
-	if c.name != "" {
-		name = fmt.Sprintf(" (%.40q)", c.name)
-	}
-	return fmt.Errorf("line %d, column %d%s: %w", r.line, c.cell+1, name, err)
-}
-
-func isBadCell(err error) bool {
-	_, ok := errors.AsType[badCell](err)
-	return ok
+	l.last = label
+	return label
 }

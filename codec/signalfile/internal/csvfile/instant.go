@@ -32,14 +32,18 @@ func (n *number) instant() (instant, bool) {
 	return t, whole < 1<<62
 }
 
-// since returns t − origin, and whether [after] gives t back from that.
-func (t instant) since(origin int64) (float64, bool) {
+// since returns the float64 nearest to t − origin, and the billionths that
+// [after] falls short by when it is given that.
+func (t instant) since(origin int64) (v float64, rest int64, ok bool) {
 	whole, nanos, scale := t.whole-origin, t.nanos, int64(billion)
+	if nanos == 0 {
+		scale = 1
+	}
 	for scale > 1 && nanos%10 == 0 {
 		nanos, scale = nanos/10, scale/10
 	}
 	if limit := 1e15 / scale; -limit < whole && whole < limit {
-		return float64(whole*scale+nanos) / float64(scale), true
+		return float64(whole*scale+nanos) / float64(scale), 0, true
 	}
 	var text []byte
 	size := instant{whole, t.nanos}
@@ -47,9 +51,20 @@ func (t instant) since(origin int64) (float64, bool) {
 		text, size = append(text, '-'), size.negated()
 	}
 	text = appendFraction(strconv.AppendInt(text, size.whole, 10), size.nanos, &Style{})
-	v, _ := strconv.ParseFloat(string(text), 64) // it is well formed, and in range
+	v, _ = strconv.ParseFloat(string(text), 64) // it is well formed, and in range
 	back, ok := after(origin, v)
-	return v, ok && back == t
+	return v, (t.whole-back.whole)*billion + t.nanos - back.nanos, ok
+}
+
+func (t instant) plus(whole, nanos int64) instant {
+	if nanos += t.nanos; nanos < 0 || nanos >= billion {
+		carry := nanos / billion
+		if nanos%billion < 0 {
+			carry--
+		}
+		whole, nanos = whole+carry, nanos-carry*billion
+	}
+	return instant{t.whole + whole, nanos}
 }
 
 func (t instant) negated() instant {
@@ -63,6 +78,12 @@ func (t instant) negated() instant {
 func after(origin int64, v float64) (instant, bool) {
 	if !(math.Abs(v) < 1<<62) {
 		return instant{}, false
+	}
+	if v == math.Trunc(v) && math.Abs(v) < 1e15 {
+		return instant{origin + int64(v), 0}, true
+	}
+	if millis := math.Round(v * 1e3); millis/1e3 == v && math.Abs(millis) < 1e15 {
+		return instant{origin + int64(millis)/1e3, 0}.plus(0, int64(millis)%1e3*1e6), true
 	}
 	var buf [40]byte
 	text := strconv.AppendFloat(buf[:0], math.Abs(v), 'f', -1, 64)
@@ -82,6 +103,9 @@ func after(origin int64, v float64) (instant, bool) {
 // appendFraction spells the billionths of an instant, with a point if it has any.
 func appendFraction(dst []byte, nanos int64, s *Style) []byte {
 	keep := min(s.MinDecimals, 9)
+	if keep == 0 && nanos == 0 {
+		return dst
+	}
 	if s.AllOrNone && nanos != 0 {
 		keep = min(s.Decimals, 9)
 	}

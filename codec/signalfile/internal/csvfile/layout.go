@@ -1,18 +1,15 @@
 package csvfile
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/record"
 )
 
-// A Layout is all that a table holds but its values.
+// A Layout is how a table is usually spelled. With the samples and their notes,
+// it gives back every byte.
 type Layout struct {
-	// Charset is that of the Preamble, or "" for UTF-8 or else Windows-1252.
+	// Charset is that of the text, or "" for UTF-8 or else Windows-1252.
 	Charset string
 	BOM     bool
 	LineEnd string
@@ -21,30 +18,60 @@ type Layout struct {
 	Spaced       bool // a space follows each delimiter
 	Trailing     bool // a delimiter ends each row
 	DecimalComma bool
-	// Missing is the spelling of a missing sample.
+	// Missing is the spelling of a missing sample in a column that has none of its own.
 	Missing string
 
-	// Preamble is the lines above the numbers, as they were written.
+	// Preamble is the lines above the rows, as they were written.
 	Preamble []string
+	// PreambleEnds has their line ends, unless each is LineEnd.
+	PreambleEnds []string
 	// NamesLine is the one of them that names the columns, from 1, or 0.
 	NamesLine int
-	// Columns has the style of each channel, the time's first.
-	Columns []Style
+	// RowNames says that the names start with the second column, as R writes them.
+	RowNames bool
 
-	// Time is the time column's place in a row, from 1, or 0 if there is none.
+	// Columns are in the order of a row.
+	Columns []Column
+	// Time is the time column's place among them, from 1, or 0 if there is none.
 	Time int
-	// Origin is added to the time channel.
+	// TimeUnit is the unit of a numeric time column, such as ms, or "" for seconds.
+	TimeUnit string
+
+	// source is the layout whose notes this one is given, if it is a respelling.
+	source  *Layout
+	isPlain bool
+}
+
+// A Column is a channel of samples, or else text that travels in notes.
+type Column struct {
+	Style
+	Text bool
+	// Series says that the column's cell is part of the name of its row's series.
+	Series bool
+	// Gap is the note that a missing sample has if it is given none.
+	Gap string
+
+	// Origin is added to the samples.
 	Origin int64
 	// Clock spells times that are not plain numbers. They count seconds, in Zone.
-	Clock      pattern
-	Zone       string
-	ClockComma bool // before the fraction of a second
+	Clock pattern
+	Zone  string
+	// FractionMark stands before the fraction of a second, if a point does not.
+	FractionMark byte
+	// OrderGuessed says that nothing showed which is the day and which the month.
+	OrderGuessed bool
 }
+
+// isTime reports whether the column's samples are times since its origin.
+func (c *Column) isTime() bool { return c.Clock != "" || c.Origin != 0 }
+
+// cells returns the number of cells that the column takes: a date and its time may take two.
+func (c *Column) cells() int { return 1 + strings.Count(string(c.Clock), string(cellBreak)) }
 
 // NewLayout returns the plainest layout with these channels, of which the first
 // may be the time.
 func NewLayout(names []string, timed bool) *Layout {
-	l := &Layout{LineEnd: "\n", Delimiter: ',', Columns: make([]Style, len(names))}
+	l := &Layout{LineEnd: "\n", Delimiter: ',', Columns: make([]Column, len(names))}
 	for i := range l.Columns {
 		l.Columns[i].Decimals = maxDecimals
 	}
@@ -56,69 +83,89 @@ func NewLayout(names []string, timed bool) *Layout {
 }
 
 func (l *Layout) setNames(names []string) {
-	cells := slices.Clone(names)
-	for i, name := range cells {
-		if strings.ContainsAny(name, ",\"\r\n") {
-			cells[i] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-		}
+	cells := make([]string, len(names))
+	for i, name := range names {
+		cells[i] = l.quoted(name)
 	}
 	l.Preamble, l.NamesLine = []string{strings.Join(cells, ",")}, 1
 }
 
-// Plain returns the same table as any program reads it: UTF-8, commas, decimal
-// points, ISO 8601 dates, empty cells for missing samples, and one header line.
-func (l *Layout) Plain() *Layout {
-	plain := &Layout{LineEnd: "\n", Delimiter: ',', Columns: slices.Clone(l.Columns), Time: l.Time, Origin: l.Origin, Clock: l.Clock, Zone: l.Zone}
-	for i := range plain.Columns {
-		plain.Columns[i].Quoted = false
+// quoted puts text in quotes if it would not be one cell without them.
+func (l *Layout) quoted(text string) string {
+	if !strings.ContainsAny(text, "\"\r\n"+string(l.Delimiter)) {
+		return text
 	}
-	if l.Clock.has("Dd") {
-		plain.Clock = "Y-M-D"
-		if l.Clock.has("Nn") {
-			plain.Clock += "TH:N:S"
-		}
-		if l.Zone != "" {
-			plain.Clock += "Z"
-		}
-	}
-	names, inOrder := l.Names(), make([]string, len(l.Columns))
-	for place := range inOrder {
-		inOrder[place] = names[l.channelAt(place)]
-	}
-	plain.setNames(inOrder)
-	return plain
+	return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 }
 
-// channelAt returns the channel that has a place in a row, counted from 0.
-func (l *Layout) channelAt(place int) int {
-	switch {
-	case place+1 == l.Time:
-		return 0
-	case place < l.Time:
-		return place + 1
+// Channels returns the index of each channel's column: the time's, and then
+// those of the other columns that are not text.
+func (l *Layout) Channels() []int {
+	var columns []int
+	if l.Time != 0 {
+		columns = append(columns, l.Time-1)
 	}
-	return place
+	for i := range l.Columns {
+		if !l.Columns[i].Text && i+1 != l.Time {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
+// channelOf is the reverse of Channels. A column of text has −1.
+func (l *Layout) channelOf() []int {
+	channels := slices.Repeat([]int{-1}, len(l.Columns))
+	for channel, i := range l.Channels() {
+		channels[i] = channel
+	}
+	return channels
 }
 
 // Names returns a name for each channel. Those that the table does not name are
 // time, ch1, ch2 and so on.
 func (l *Layout) Names() []string {
+	all := l.columnNames()
+	var names []string
+	for _, i := range l.Channels() {
+		names = append(names, all[i])
+	}
+	return names
+}
+
+// TextColumns returns the names of the columns, other than the time, that do not hold numbers.
+func (l *Layout) TextColumns() (names []string) {
+	for i, name := range l.columnNames() {
+		if c := &l.Columns[i]; c.Text || c.isTime() && i+1 != l.Time {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func (l *Layout) columnNames() []string {
 	var cells []string
+	if l.RowNames {
+		cells = []string{"row"}
+	}
 	if l.NamesLine != 0 {
-		cells = headerCells(l.Preamble[l.NamesLine-1], l.Delimiter, l.Charset)
+		cells = append(cells, headerCells(l.Preamble[l.NamesLine-1], l.Delimiter, l.Charset)...)
 	}
-	if l.Clock.has("|") && l.Time < len(cells) {
-		cells = slices.Replace(cells, l.Time-1, l.Time+1, strings.TrimSpace(cells[l.Time-1]+" "+cells[l.Time]))
-	}
-	names := make([]string, len(l.Columns))
-	for place := range names {
-		switch channel := l.channelAt(place); {
-		case place < len(cells) && cells[place] != "":
-			names[channel] = cells[place]
-		case place+1 == l.Time:
-			names[channel] = "time"
+	names, channels := make([]string, len(l.Columns)), l.channelOf()
+	for i := range names {
+		own := min(l.Columns[i].cells(), len(cells))
+		names[i], cells = strings.Join(cells[:own], " "), cells[own:]
+		if own > 1 {
+			names[i] = strings.TrimSpace(names[i])
+		}
+		switch {
+		case names[i] != "":
+		case i+1 == l.Time:
+			names[i] = "time"
+		case l.Columns[i].Text:
+			names[i] = fmt.Sprint("column", i+1)
 		default:
-			names[channel] = fmt.Sprint("ch", channel+1-min(l.Time, 1))
+			names[i] = fmt.Sprint("ch", channels[i]+1-min(l.Time, 1))
 		}
 	}
 	return names
@@ -130,145 +177,3 @@ func (l *Layout) decimalMark() byte {
 	}
 	return '.'
 }
-
-// The numbers of a marshalled layout's fields, which docs/csv.md describes.
-const (
-	fieldDialect record.Number = iota + 1
-	fieldPreamble
-	fieldNamesLine
-	fieldColumn
-	fieldTime
-	fieldOrigin
-	fieldClock
-	fieldZone
-	fieldMissing
-	fieldCharset
-)
-
-var (
-	delimiterCodes = []byte{',', ';', '\t', ' ', '|', noDelimiter}
-	lineEndCodes   = []string{"\n", "\r\n", "\r"}
-)
-
-func (l *Layout) flags() []*bool {
-	return []*bool{&l.DecimalComma, &l.BOM, &l.Spaced, &l.Trailing, &l.ClockComma}
-}
-
-func packFlags(flags []*bool) (bits uint64) {
-	for i, set := range flags {
-		if *set {
-			bits |= 1 << i
-		}
-	}
-	return bits
-}
-
-func unpackFlags(flags []*bool, bits uint64) {
-	for i, set := range flags {
-		*set = bits>>i&1 == 1
-	}
-}
-
-// Marshal packs the layout into few bytes.
-func (l *Layout) Marshal() []byte {
-	var r record.Record
-	delimiter, lineEnd := slices.Index(delimiterCodes, l.Delimiter), slices.Index(lineEndCodes, l.LineEnd)
-	r.Uint(fieldDialect, packFlags(l.flags())<<5|uint64(lineEnd<<3|delimiter))
-	for _, text := range l.Preamble {
-		r.Bytes(fieldPreamble, []byte(text))
-	}
-	r.Uint(fieldNamesLine, uint64(l.NamesLine))
-	for _, s := range l.Columns {
-		lower, upper := s.Exponent == 'e', s.Exponent == 'E'
-		flags := packFlags([]*bool{&lower, &upper, &s.Scientific, &s.Expanded, &s.AllOrNone, &s.Quoted})
-		r.Text(fieldColumn, string(byte(s.Decimals))+strings.TrimRight(string([]byte{byte(s.Decimals - s.MinDecimals), byte(flags)}), "\x00"))
-	}
-	r.Uint(fieldTime, uint64(l.Time))
-	r.Int(fieldOrigin, l.Origin)
-	r.Text(fieldClock, string(l.Clock))
-	r.Text(fieldZone, l.Zone)
-	r.Text(fieldMissing, l.Missing)
-	r.Text(fieldCharset, l.Charset)
-	return r
-}
-
-// Unmarshal is the reverse of Marshal. It trusts nothing in data.
-func Unmarshal(data []byte) (*Layout, error) {
-	l := &Layout{LineEnd: "\n", Delimiter: ','}
-	if err := record.Record(data).Each(l.setField); err != nil {
-		return nil, err
-	}
-	_, knownZone := zoneOffset([]byte(l.Zone))
-	_, knownCharset := charsetNamed(l.Charset)
-	switch {
-	case l.NamesLine > len(l.Preamble), l.Time > len(l.Columns), len(l.Columns) == 0,
-		l.Delimiter == noDelimiter && len(l.Columns) > 1:
-		return nil, errors.New("the table's layout contradicts itself")
-	case l.Origin <= -1<<62, l.Origin >= 1<<62, l.Zone != "" && !knownZone, !isSafePattern(l.Clock):
-		return nil, errors.New("the table's times have an unknown spelling")
-	case !knownCharset, !isSafeMissing(l.Missing):
-		return nil, errors.New("the table's text has an unknown spelling")
-	}
-	return l, nil
-}
-
-func (l *Layout) setField(f record.Field) error {
-	valid := true
-	switch f.Number {
-	case fieldDialect:
-		delimiter, lineEnd := int(f.Uint&7), int(f.Uint>>3&3)
-		if valid = delimiter < len(delimiterCodes) && lineEnd < len(lineEndCodes); valid {
-			l.Delimiter, l.LineEnd = delimiterCodes[delimiter], lineEndCodes[lineEnd]
-		}
-		unpackFlags(l.flags(), f.Uint>>5)
-	case fieldPreamble:
-		end, _ := lineEnd(append(slices.Clip(f.Bytes), '\n'))
-		l.Preamble, valid = append(l.Preamble, string(f.Bytes)), end == len(f.Bytes) && len(l.Preamble) < headLines
-	case fieldNamesLine:
-		l.NamesLine, valid = int(f.Uint), f.Uint <= headLines
-	case fieldColumn:
-		var s Style
-		s, valid = unpackStyle(f.Bytes)
-		l.Columns, valid = append(l.Columns, s), valid && len(l.Columns) < codec.MaxChannels
-	case fieldTime:
-		l.Time, valid = int(f.Uint), f.Uint <= codec.MaxChannels
-	case fieldOrigin:
-		l.Origin = f.Int()
-	case fieldClock:
-		l.Clock = pattern(f.Bytes)
-	case fieldZone:
-		l.Zone = string(f.Bytes)
-	case fieldMissing:
-		l.Missing = string(f.Bytes)
-	case fieldCharset:
-		l.Charset = string(f.Bytes)
-	}
-	if !valid {
-		return fmt.Errorf("field %d of the table's layout is out of range", f.Number)
-	}
-	return nil
-}
-
-func unpackStyle(data []byte) (Style, bool) {
-	var packed [3]byte
-	copy(packed[:], data)
-	s := Style{Decimals: int(packed[0]), MinDecimals: int(packed[0]) - int(packed[1])}
-	var lower, upper bool
-	unpackFlags([]*bool{&lower, &upper, &s.Scientific, &s.Expanded, &s.AllOrNone, &s.Quoted}, uint64(packed[2]))
-	if upper {
-		s.Exponent = 'E'
-	} else if lower || s.Scientific {
-		s.Exponent = 'e'
-	}
-	return s, s.Decimals <= maxDecimals && s.MinDecimals >= 0 && s.MinDecimals <= s.Decimals
-}
-
-// isSafePattern reports whether p spells something that starts like a date or a time.
-func isSafePattern(p pattern) bool {
-	return p == "" || len(p) <= 32 && strings.Trim(string(p), patternLetters) == "" && p[:1].has("YyMmBbDdHhNn") && strings.Count(string(p), "|") <= 1
-}
-
-var safeMissing = expression(`^(?:[\pL\d#<?*][\pL\d#/<>?!*._]{0,15}|-[\d.]{1,15}|-{0,3}|[\x{2013}\x{2014}])$`)
-
-// isSafeMissing reports whether text is sure to stay one cell, and no formula.
-func isSafeMissing(text string) bool { return safeMissing().MatchString(text) }

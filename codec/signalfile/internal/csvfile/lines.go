@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 )
 
@@ -17,9 +18,14 @@ var errNotYet = errors.New("no line has arrived")
 // A line is one row's text. Quotes may carry it over several lines of the file.
 type line struct {
 	text   []byte
-	number int  // in the file, from 1
-	cut    bool // by the end of the input
+	end    string // LF, CRLF or CR; at the end of the input, nothing or DOS's ^Z
+	number int    // in the file, from 1
 }
+
+// isCut reports whether the input ends in this line.
+func (l *line) isCut() bool { return l.end == "" || l.end[0] == endOfFile }
+
+const endOfFile = '\x1a'
 
 // A lineScanner splits text at LF, CRLF or CR.
 type lineScanner struct {
@@ -28,9 +34,8 @@ type lineScanner struct {
 	unread  []byte // part of buf
 	err     error  // from src
 	pending chan readResult
-	passed  int // lines
-	afterCR bool
-	ending  string // the first line's
+	passed  int  // lines
+	afterCR bool // the last line ended in a bare CR
 }
 
 type readResult struct {
@@ -59,46 +64,59 @@ func (s *lineScanner) next(timeout <-chan time.Time) (line, error) {
 			return line{}, s.err
 		case s.passed == 0 && isBinary(s.unread):
 			return line{}, ErrNotText
-		case bytes.ContainsAny(s.unread, "\r\n"):
+		case bytes.ContainsAny(s.unread[:len(s.unread)-1], "\r\n"), s.err != nil && bytes.ContainsAny(s.unread, "\r\n"):
 			return line{}, fmt.Errorf("line %d opens a quote that is never closed", s.passed+1)
 		case s.err == nil:
 			return line{}, fmt.Errorf("line %d is longer than %d KiB: samples must run down the columns, one frame to a row", s.passed+1, maxLine>>10)
 		default:
-			last := line{text: bytes.TrimRight(s.unread, "\x1a"), number: s.passed + 1, cut: true} // DOS ends a file with ^Z
-			s.unread = s.unread[len(s.unread):]
+			last := line{text: bytes.TrimRight(s.unread, string(endOfFile)), number: s.passed + 1}
+			last.end, s.unread = string(s.unread[len(last.text):]), s.unread[len(s.unread):]
 			return last, nil
 		}
 	}
 }
 
-// arrived returns the next line if all of it has been read.
+// arrived returns the next line if all of it has been read. An LF may yet follow
+// a CR, so that is waited for unless the last line had none.
 func (s *lineScanner) arrived() (line, bool) {
-	if s.afterCR && len(s.unread) > 0 {
-		if s.afterCR = false; s.unread[0] == '\n' {
-			s.unread = s.unread[1:]
-			if s.passed == 1 {
-				s.ending = "\r\n"
-			}
-		}
-	}
 	end, inner := lineEnd(s.unread)
 	if end < 0 {
 		return line{}, false
 	}
-	l := line{text: s.unread[:end], number: s.passed + 1}
-	if s.passed == 0 {
-		s.ending = string(s.unread[end])
+	l := line{text: s.unread[:end], end: "\n", number: s.passed + 1}
+	switch rest := s.unread[end:]; {
+	case rest[0] == '\n':
+	case len(rest) > 1 && rest[1] == '\n':
+		l.end = "\r\n"
+	case len(rest) > 1 || s.afterCR || s.err != nil:
+		l.end = "\r"
+	default:
+		return line{}, false
 	}
-	s.afterCR, s.unread = s.unread[end] == '\r', s.unread[end+1:]
-	if s.passed == 0 && s.afterCR && bytes.HasPrefix(s.unread, []byte("\n")) {
-		s.ending = "\r\n"
-	}
-	s.passed += 1 + inner
+	s.afterCR, s.unread, s.passed = l.end == "\r", s.unread[end+len(l.end):], s.passed+1+inner
 	return l, true
 }
 
+// isOneLine reports whether text closes its quotes, and has no line break outside them.
+func isOneLine(text []byte) bool {
+	end, _ := lineEnd(append(slices.Clip(text), '\n'))
+	return end == len(text)
+}
+
+// leavesQuoteOpen reports whether text opens a quote that it does not close.
+func leavesQuoteOpen(text []byte) bool {
+	for bytes.IndexByte(text, '"') >= 0 {
+		end, inner := lineEnd(text)
+		if end < 0 {
+			return inner < 0
+		}
+		text = text[end+1:]
+	}
+	return false
+}
+
 // lineEnd returns the index of the first line break outside quotes, or −1, and
-// the number of line feeds inside them.
+// the number of line feeds inside them, or −1 if a quote is still open.
 func lineEnd(text []byte) (end, inner int) {
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
@@ -108,7 +126,7 @@ func lineEnd(text []byte) (end, inner int) {
 		case c == '"' && opensCell(text[:i]):
 			size := closingQuote(text[i+1:])
 			if size < 0 {
-				return -1, 0
+				return -1, -1
 			}
 			inner += bytes.Count(text[i:][:size+1], []byte("\n"))
 			i += size + 1
@@ -167,51 +185,3 @@ func (s *lineScanner) read(into []byte) readResult {
 }
 
 func (s *lineScanner) take(r readResult) { s.unread, s.err = s.unread[:len(s.unread)+r.n], r.err }
-
-// split appends the cells of a row to cells, each as it was written. A space as
-// the delimiter stands for any run of spaces and tabs.
-func split(cells [][]byte, row []byte, delimiter byte) [][]byte {
-	for {
-		end := 0
-		for end < len(row) && (row[end] == ' ' || delimiter == ' ' && row[end] == '\t') {
-			end++
-		}
-		if delimiter == ' ' {
-			if row, end = row[end:], 0; len(row) == 0 {
-				return cells
-			}
-		}
-		if end < len(row) && row[end] == '"' {
-			end += 2 + closingQuote(row[end+1:])
-		}
-		for end < len(row) && row[end] != delimiter && (delimiter != ' ' || row[end] != '\t') {
-			end++
-		}
-		cells = append(cells, row[:end])
-		if end == len(row) {
-			return cells
-		}
-		row = row[end+1:]
-	}
-}
-
-// bare returns a cell without the spaces and quotes around it.
-func bare(cell []byte) []byte {
-	if n := len(cell); n == 0 || cell[0] > '\'' && cell[0] <= '~' && cell[n-1] > '\'' && cell[n-1] <= '~' {
-		return cell
-	}
-	cell = bytes.TrimSpace(cell)
-	if n := len(cell); n >= 2 && cell[0] == cell[n-1] && (cell[0] == '"' || cell[0] == '\'') {
-		return bytes.TrimSpace(cell[1 : n-1])
-	}
-	return cell
-}
-
-// filled returns the number of cells up to the last one that is not empty.
-func filled(cells [][]byte) int {
-	n := len(cells)
-	for n > 0 && len(bare(cells[n-1])) == 0 {
-		n--
-	}
-	return n
-}

@@ -13,7 +13,7 @@ import (
 // unitName matches what stands in a row of units: anything in brackets, or a
 // usual symbol with any prefix and any divisor.
 var unitName = expression(`(?i)^(?:[\[(].*[\])]|(?:[numµμkcdh]?(?:s|v|a|w|g|m|n|t|k|l|pa|hz|bar|ohm|wh|db|rad)|°.?|deg.*|%.*|sec.*|min|h|volts?|amps?|` +
-	`ampere|rpm|ppm|ppb|psi|lux|lx|bpm|mmhg|counts?|adu|lsb|units?|ts|rn|c|f|utc|.*:mm.*|.*yy.*)(?:/.+)?)$`)
+	`yr|mo|dy|hr|mn|ft|ampere|rpm|ppm|ppb|psi|lux|lx|bpm|mmhg|counts?|adu|lsb|units?|ts|rn|c|f|utc|.*:mm.*|.*yy.*)(?:/.+)?)$`)
 
 // findNames looks in the last lines above the numbers for the names of the
 // columns, and below those for their units.
@@ -41,10 +41,18 @@ func (s *survey) findNames() {
 	} else if len(near) > 0 {
 		if r := s.rows[near[0]]; r.values == filled(r.cells) && len(r.cells) == len(s.kinds) && s.DataLine != 0 {
 			s.names = near[0] // numbers as names, below a title
-		} else if s.delimiter != ' ' && !isComment(r.text) && count(r.kinds, textCell) > 1 {
-			s.warnf("line %d has %s and the rows have %d, so it is kept as a title and not as their names; check --delimiter",
-				r.number, stream.Count(len(r.cells), "cell"), len(s.kinds))
 		}
+	}
+}
+
+// doubtTitle warns of a line that would be the names if it had as many cells as the rows.
+func (s *survey) doubtTitle() {
+	if s.start == 0 || s.delimiter == ' ' || s.shift == 1 {
+		return
+	}
+	r := s.rows[s.start-1]
+	if s.names < 0 && !isComment(r.text) && count(r.kinds, textCell) > 1 && r.values == 0 {
+		s.warnf("line %d has %s and the rows have %d, so it is kept as a title and not as their names", r.number, stream.Count(len(r.cells), "cell"), len(s.kinds))
 	}
 }
 
@@ -80,7 +88,7 @@ func (s *survey) lookPastStatusRows() {
 
 func (s *survey) warnOfStray(row int) {
 	if r := s.rows[row]; s.DataLine == 0 {
-		s.warnf("line %d, %.40q, is below the names but is not a row of numbers, so it is kept with the header; --data-line %d with --bad-rows reads it as a bad row",
+		s.warnf("line %d, %.40q, is below the names but is not a row of numbers, so it is kept with the header; --data-line %d reads it as a row",
 			r.number, r.text, r.number)
 	}
 }
@@ -117,14 +125,14 @@ func (s *survey) canName(i int) bool {
 
 func (s *survey) isUnits(i int) bool {
 	known, other := 0, 0
-	for _, cell := range headerCells(string(s.rows[i].text), s.delimiter, s.Charset) {
+	for _, cell := range s.labels(i) {
 		if unitName().MatchString(cell) {
 			known++
 		} else if cell != "" && cell != "-" {
 			other++
 		}
 	}
-	return known >= other
+	return known >= other && s.rows[i].values <= known+1
 }
 
 // headerCells returns the text in each cell of a line above the numbers.
@@ -146,7 +154,7 @@ func headerCells(text string, delimiter byte, charset string) []string {
 func (s *survey) labels(row int) []string {
 	labels := make([]string, len(s.kinds))
 	if row >= 0 {
-		copy(labels, headerCells(string(s.rows[row].text), s.delimiter, s.Charset))
+		copy(labels[s.shift:], headerCells(string(s.rows[row].text), s.delimiter, s.Charset))
 	}
 	return labels
 }

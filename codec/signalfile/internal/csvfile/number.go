@@ -12,7 +12,8 @@ type number struct {
 	negative bool
 	mantissa uint64 // the first 19 significant digits
 	digits   int    // significant ones, trailing zeros among them
-	decimals int    // digits after the mark
+	whole    int    // digits before the mark
+	decimals int    // digits after it
 	power    int    // the value is all the digits × 10^power
 	mark     byte   // '.', ',' or 0
 	exponent byte   // the letter, or 0
@@ -60,8 +61,14 @@ func (n *number) scan(cell []byte) bool {
 	if n.mark != 0 {
 		n.decimals = seen - whole
 	}
+	n.whole = seen - n.decimals
 	n.mantissa, n.digits, n.power = mantissa, digits, n.power-n.decimals
 	return seen > 0
+}
+
+// isPadded reports whether n, which was scanned from cell, has leading zeros.
+func (n *number) isPadded(cell []byte) bool {
+	return n.whole > 1 && (cell[0] == '0' || !isDigit(cell[0]) && cell[1] == '0')
 }
 
 // A fit says how well a float64 holds a number.
@@ -121,7 +128,7 @@ func significantDigits(dst, text []byte) []byte {
 	return bytes.TrimRight(dst, "0")
 }
 
-// typography is what spreadsheets put in place of a minus sign, and between thousands().
+// typography is what spreadsheets put in place of a minus sign, and between thousands.
 var typography = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", " ", "'", " ", "\xa0", " ")
 
 var thousands = expression(`^[-+]?[1-9]\d{0,2}(?:(,\d{3})+(?:\.\d*)?|(\.\d{3})+(?:,\d*)?|( \d{3})+(?:[.,]\d*)?)$`)
@@ -156,11 +163,12 @@ func readings(cell []byte) (plain, ungrouped []byte, mark byte) {
 
 // special returns the value of a cell that stands for one without digits.
 func special(cell []byte) (float64, bool) {
-	if len(cell) > len("+infinity") {
+	if len(cell) > len("-nan(ind)") {
 		return 0, false
 	}
 	switch strings.ToLower(string(cell)) {
-	case "", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "<na>", "nat", "null", "none", "-", "--", "---", "\u2013", "\u2014", "?":
+	case "", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "<na>", "nat", "null", "none", "-", "--", "---", "\u2013", "\u2014", "?",
+		`\n`, "-nan(ind)", "1.#qnan", "-1.#ind", "missing":
 		return math.NaN(), true
 	case "inf", "+inf", "infinity", "+infinity":
 		return math.Inf(1), true

@@ -30,7 +30,7 @@ func FuzzNumber(f *testing.F) {
 			return
 		}
 		var tally styleTally
-		tally.add(&n, how, false)
+		tally.add(&n, how, []byte(cell), []byte(cell))
 		style := tally.style()
 		back := string(style.appendNumber(nil, got))
 		again, err := strconv.ParseFloat(back, 64)
@@ -66,10 +66,14 @@ func TestInstantsSurviveTheirOrigin(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	const origin, elevenDays = 1_700_000_000, 1_000_000
 	for range 20000 {
-		at := instant{origin + random.Int64N(2*elevenDays) - elevenDays, random.Int64N(billion)}
-		v, exact := at.since(origin)
-		require.True(t, exact)
+		span := int64(elevenDays) << random.IntN(10)
+		at := instant{origin + random.Int64N(2*span) - span, random.Int64N(billion)}
+		v, rest, ok := at.since(origin)
+		require.True(t, ok)
 		back, _ := after(origin, v)
-		require.Equal(t, at, back)
+		require.Equal(t, at, back.plus(0, rest))
+		if max(at.whole-origin, origin-at.whole) < elevenDays {
+			require.Zero(t, rest)
+		}
 	}
 }

@@ -4,7 +4,11 @@
 // CSV says nothing about itself, so a [Reader] studies the first rows for the
 // delimiter, the header, the time column and the spelling of numbers. Where
 // they allow two readings it says so, and names the option that settles it. The
-// result is a [Layout], from which a [Writer] spells the table the same way.
+// result is a [Layout], from which a [Writer] spells a row of samples as the
+// table usually does. The reader asks that same code how each cell would come
+// back, and whatever would differ travels beside the samples as a note: text,
+// words among numbers, odd spellings, comments, line ends. So a wrong guess
+// about a table costs room, and never a byte of it.
 //
 // Lines are split here because encoding/csv needs to be told the delimiter,
 // knows neither bare CR nor runs of spaces, and cannot say whether a row has
@@ -19,34 +23,21 @@ import (
 	"sync"
 )
 
-// Options settle what a table leaves open. In each, the zero value means that
-// the reader works it out. Messages call them by their command-line flags.
+// Options settle what a table leaves open. The public CSVOptions, which has the
+// same fields, describes them. Messages call them by their command-line flags.
 type Options struct {
-	// Delimiter is comma, semicolon, tab, space, pipe or the character itself,
-	// or none for a single column.
-	Delimiter string
-	// Decimal is point or comma.
-	Decimal string
-	// Charset is a name such as windows-1250, shift_jis or utf-16le.
-	Charset string
-	// DataLine is the line of the first row of numbers, counted from 1.
-	DataLine int
-	// TimeColumn is a column's name or number, or none.
-	TimeColumn string
-	// TimeUnit is the unit of a numeric time column: ns, us, ms, s, min, h or d.
-	TimeUnit string
-	// DateOrder is dmy, mdy or ymd.
-	DateOrder string
-	// SkipColumns are the names or numbers of columns to leave out.
-	SkipColumns []string
-	// Missing are further spellings of a missing sample, such as -9999.
-	Missing []string
-	// BlankRows is skip or missing.
-	BlankRows string
-	// BadRows is skip, or missing to read bad cells as missing samples. By
-	// default a bad row is an error.
-	BadRows string
-	// RoundNumbers accepts numbers with more digits than a float64 keeps.
+	Delimiter    string
+	Decimal      string
+	Charset      string
+	DataLine     int
+	TimeColumn   string
+	TimeUnit     string
+	DateOrder    string
+	SkipColumns  []string
+	ExactColumns []string
+	Missing      []string
+	BlankRows    string
+	BadRows      string
 	RoundNumbers bool
 }
 
@@ -91,7 +82,7 @@ func (o *Options) Flags() (flags []string) {
 	for flag, set := range map[string]bool{
 		"--delimiter": o.Delimiter != "", "--decimal": o.Decimal != "", "--charset": o.Charset != "", "--data-line": o.DataLine != 0,
 		"--time-column": o.TimeColumn != "", "--time-unit": o.TimeUnit != "", "--date-order": o.DateOrder != "",
-		"--skip-column": len(o.SkipColumns) > 0, "--missing": len(o.Missing) > 0,
+		"--skip-column": len(o.SkipColumns) > 0, "--exact": len(o.ExactColumns) > 0, "--missing": len(o.Missing) > 0,
 		"--blank-rows": o.BlankRows != "", "--bad-rows": o.BadRows != "", "--round-numbers": o.RoundNumbers,
 	} {
 		if set {

@@ -1,78 +1,76 @@
 package csvfile
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
 	"io"
-	"math"
-	"slices"
-	"time"
 
+	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
 
-// The head is the part of a table that is studied before any of it is delivered.
-const (
-	maxPreambleLines = 1000
-	headLines        = 2 * maxPreambleLines
-	headBytes        = 512 << 10
-	// patience is how long a pipe may take to deliver the head. After that, the
-	// table is taken to be live, and its first few rows have to do.
-	patience = 250 * time.Millisecond
-)
-
-// A Reader reads a table as frames: the time, if there is a time column, and
-// then the other columns in order.
+// A Reader reads a table as frames and their notes. A frame has the time, if
+// there is a time column, and then the other columns of samples in order.
 type Reader struct {
-	Layout Layout
-	// Rate is the number of rows per second that the time column shows, or 0.
+	Layout *Layout
+	// Rate is the number of rows per second that the table shows, or 0.
 	Rate float64
+	// Exact is nil, or says of each channel whether it is plainly no measurement.
+	Exact []bool
+	// Series says that each row names its sensor, as [codec.Format] has it.
+	Series bool
+	// Annotated says that the table has notes, or may have further on.
+	Annotated bool
+	// Adopted says that the Layout is the one that NewReader was offered.
+	Adopted bool
 
 	options Options
 	warn    stream.Warner
 	lines   *lineScanner
+	isFile  bool
+	sources []source // one for each of the layout's columns
 	width   int      // cells in a row
-	columns []column // in the order of a frame
-	paired  bool     // the time takes two cells
+	named   int      // cells in the row of names
+	ragged  bool     // short rows are usual
+	tail    string   // what usually follows the last column
 	headers map[string]bool
-	head    []float64 // frames that are read but not delivered
-	owed    int64     // missing samples that go before those
+	queue   queue
 	err     error
 
 	line       int // the current row's
 	cells      [][]byte
-	joined     [80]byte
-	blankLine  int   // the first since the last row, in a table of one column
-	emptyLine  int   // the first of a run of rows of empty cells
-	emptyRun   int64 // its length
-	sawMissing bool
-	sawClock   bool
+	frame      []float64
+	note, back []byte // room for a note, and for what it spells
+	empties    []line // rows of empty cells, which are samples only if a row follows
+	blankLine  int    // the first since the last row, in a table of one column
 	noticed    [oddities]int64
 }
 
 // NewReader reads the head of a table. From a live pipe it needs two rows, or
-// three if there is no header.
-func NewReader(in *stream.Input, o Options, warn stream.Warner) (*Reader, error) {
+// three if there is no header. If like is a layout with the same columns, the
+// table is read by that.
+func NewReader(in *stream.Input, o Options, like *Layout, warn stream.Warner) (*Reader, error) {
 	var text io.Reader
 	text, o.Charset = openText(in, o.Charset)
 	h := head{lines: newLineScanner(text)}
 	for {
 		err := h.gather(in.IsFile())
-		live := errors.Is(err, errNotYet)
-		if err != nil && !live {
+		if h.live = errors.Is(err, errNotYet); err != nil && !h.live {
 			return nil, err
 		}
 		var warnings []string
-		r := &Reader{options: o, lines: h.lines, warn: func(message string) { warnings = append(warnings, message) }}
-		r.Layout = Layout{Charset: o.Charset, BOM: h.bom}
-		err = r.study(h.read)
-		if live && !h.suffices(r, err) {
+		r := &Reader{options: o, lines: h.lines, isFile: in.IsFile(), warn: func(message string) { warnings = append(warnings, message) }}
+		r.Layout = &Layout{Charset: o.Charset, BOM: h.bom}
+		err = r.study(&h, like)
+		if h.live && !h.suffices(r, err) {
 			continue
 		}
 		if err != nil {
 			return nil, err
 		}
+		if h.whole {
+			r.end(io.EOF)
+		}
+		r.Annotated = !h.whole || len(r.queue.notes) > 0 || len(r.Layout.TextColumns()) > 0
 		for _, message := range warnings {
 			warn.Warnf("%s", message)
 		}
@@ -81,116 +79,42 @@ func NewReader(in *stream.Input, o Options, warn stream.Warner) (*Reader, error)
 	}
 }
 
-// A head collects the first lines.
-type head struct {
-	lines *lineScanner
-	read  []line
-	size  int
-	bom   bool
-}
-
-// gather adds lines until the head is full, or the input ends. From a pipe it
-// adds at least one, and returns errNotYet when its patience runs out.
-func (h *head) gather(isFile bool) error {
-	var timeout <-chan time.Time
-	for len(h.read) < headLines && h.size < headBytes {
-		l, err := h.lines.next(timeout)
-		switch {
-		case errors.Is(err, io.EOF) && len(h.read) == 0:
-			return errNoNumbers
-		case errors.Is(err, io.EOF):
-			return nil
-		case err != nil:
-			return err
-		case isBinary(l.text) && len(h.read) < 8:
-			return ErrNotText
-		case len(h.read) == 0:
-			l.text, h.bom = bytes.CutPrefix(l.text, []byte(byteOrderMark))
-		}
-		l.text = bytes.Clone(l.text)
-		h.read, h.size = append(h.read, l), h.size+len(l.text)
-		if timeout == nil && !isFile {
-			timeout = time.After(patience)
-		}
-	}
-	return nil
-}
-
-// suffices reports whether a live table has shown enough, given what came of
-// studying it. An error may only mean that the rows have not begun.
-func (h *head) suffices(r *Reader, err error) bool {
-	switch {
-	case errors.Is(err, errNoNumbers):
-		return false
-	case err != nil:
-		return len(h.read) >= 8
-	case r.Layout.NamesLine == 0:
-		return len(r.head) >= 3*len(r.columns)
-	}
-	return len(r.head) >= 2*len(r.columns)
-}
-
 // Read waits for one frame, and returns as many as have arrived and fit in dst,
-// whose length is whole frames.
+// whose length is whole frames. It stops sooner if their notes are long.
 func (r *Reader) Read(dst []float64) (int, error) {
-	channels := len(r.columns)
-	n := 0
-	for ; r.owed > 0 && n < len(dst); n++ {
-		dst[n] = math.NaN()
-		r.owed--
-	}
-	queued := copy(dst[n:], r.head)
-	n, r.head = n+queued, r.head[queued:]
-	for r.err == nil && n+channels <= len(dst) {
+	// One frame more is read than is wanted. So the last row of a file is still
+	// here when the lines below it are found, and can take them as a note.
+	for r.err == nil && r.queue.wants(len(dst)) {
 		l, ok := r.lines.arrived()
-		if !ok && n > 0 {
+		var err error
+		switch {
+		case ok:
+		case !r.isFile && r.queue.size() > 0:
+			r.queue.attachAside()
+			return r.queue.take(dst, false), nil
+		default:
+			l, err = r.lines.next(nil)
+		}
+		if err != nil {
+			r.end(err)
 			break
 		}
-		if !ok {
-			if l, r.err = r.lines.next(nil); r.err != nil {
-				r.sumUp()
-				break
-			}
-		}
-		if ok, r.err = r.readRow(dst[n:n+channels], l); ok && r.emptyRun > 0 {
-			r.owed, r.head = r.endEmptyRun()*int64(channels), slices.Clone(dst[n:n+channels])
-			if n == 0 {
-				return r.Read(dst)
-			}
-			break
-		} else if ok {
-			n += channels
-		}
+		r.takeLine(l)
 	}
-	if n > 0 {
+	if n := r.queue.take(dst, r.err == nil); n > 0 {
 		return n, nil
 	}
 	return 0, r.err
 }
 
-// readHead reads the rows of the head, and learns each column's style from them.
-func (r *Reader) readHead(rows []row) error {
-	frame := make([]float64, len(r.columns))
-	for _, row := range rows {
-		ok, err := r.readRow(frame, row.line)
-		if err != nil && len(r.head) == 0 && row.values < len(frame) && r.options.DataLine == 0 && len(rows) > 1 && rows[1].values > row.values {
-			return fmt.Errorf("%w; if the line belongs to the header, give --data-line %d", err, rows[1].number)
-		} else if err != nil {
-			return err
-		}
-		if ok {
-			for range r.endEmptyRun() {
-				r.head = append(r.head, slices.Repeat([]float64{math.NaN()}, len(frame))...)
-			}
-			r.head = append(r.head, frame...)
-		}
+// Notes returns those of the frames that the last Read gave. They are valid until the next.
+func (r *Reader) Notes() []codec.Note { return r.queue.taken }
+
+// end finds a frame for whatever text is left, and makes err the last result.
+func (r *Reader) end(err error) {
+	r.releaseEmpties(false)
+	r.queue.flushAside()
+	if r.err = err; r.noticed[badRows] > 1 {
+		r.warn.Warnf("in all, %d rows were left out", r.noticed[badRows])
 	}
-	if len(r.head) == 0 {
-		return fmt.Errorf("no row could be read, out of %s: leave out --bad-rows to see why", stream.Count(len(rows), "line"))
-	}
-	r.Layout.Columns = make([]Style, len(r.columns))
-	for i := range r.columns {
-		r.Layout.Columns[i], r.columns[i].tally = r.columns[i].tally.style(), nil
-	}
-	return nil
 }

@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
+	"unicode/utf8"
 
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
@@ -13,12 +16,14 @@ type oddity int
 
 const (
 	blankLines oddity = iota
-	emptyRows
-	comments
-	repeatedHeaders
 	badRows
 	cutRow
-	zoneChanges
+	longRows
+	doubtfulNumbers
+	otherMarks
+	badTimes
+	otherDateOrder
+	badText
 	oddities
 )
 
@@ -32,119 +37,190 @@ func (r *Reader) noticeAt(line int, o oddity, format string, args ...any) {
 	}
 }
 
-// sumUp tells how often the things happened that were told only once.
-func (r *Reader) sumUp() {
-	if r.emptyRun > 0 {
-		r.warn.Warnf("line %d: rows of empty cells at the end are left out; --blank-rows missing reads them as missing samples", r.emptyLine)
+// takeLine queues a line as a row, or sets it aside.
+func (r *Reader) takeLine(l line) {
+	r.line, r.cells = l.number, splitWhole(r.cells[:0], l.text, r.Layout.Delimiter)
+	if r.Layout.Charset != "" && wideCharsets[r.Layout.Charset] != nil && bytes.ContainsRune(l.text, utf8.RuneError) {
+		r.notice(badText, "what is not valid %s comes back as U+FFFD", r.Layout.Charset)
 	}
-	for o, what := range [oddities]string{comments: "comments were left out", badRows: "rows were bad"} {
-		if what != "" && r.noticed[o] > 1 {
-			r.warn.Warnf("in all, %d %s", r.noticed[o], what)
-		}
-	}
-}
-
-// readRow fills frame from a line, and reports whether the line held one.
-func (r *Reader) readRow(frame []float64, l line) (bool, error) {
-	r.line, r.cells = l.number, split(r.cells[:0], l.text, r.Layout.Delimiter)
 	if filled(r.cells) == 0 {
-		for i := range frame {
-			frame[i] = math.NaN()
-		}
-		return r.keepsBlank(l), nil
+		r.takeBlank(l)
+		return
 	}
-	if r.blankLine != 0 {
-		r.noticeAt(r.blankLine, blankLines, "blank lines are left out; --blank-rows missing reads each as a missing sample")
-		r.blankLine = 0
+	if len(r.empties) > 0 {
+		r.releaseEmpties(true)
+		r.line, r.cells = l.number, splitWhole(r.cells[:0], l.text, r.Layout.Delimiter)
 	}
-	err := r.readCells(frame, l)
-	switch text := bytes.TrimPrefix(l.text, []byte(byteOrderMark)); {
-	case err == nil:
-		return true, nil
-	case r.headers[string(text)]:
-		r.notice(repeatedHeaders, "the header is repeated, and kept only at the top")
-	case isComment(text):
-		r.notice(comments, "comments among the rows are left out")
-	case r.options.BadRows == "skip" && isBadCell(err):
-		r.notice(badRows, "bad rows are left out, starting with %.40q", text)
+	values, words := r.readCells(l)
+	regular := words == 0 && len(r.cells) >= r.width && (len(r.cells) == r.width || filled(r.cells) <= r.width)
+	switch {
+	case regular && values > 0 && len(r.cells) == r.width && !r.isHeading(l, values):
+		r.pushRow(l)
+	case r.isHeading(l, values):
+		r.queue.setAside(l)
+	case !regular && r.options.BadRows == "skip" && (words > 0 || !l.isCut()):
+		r.notice(badRows, "bad rows are left out, starting with %.40q", l.text)
+	case regular || r.isRow(values):
+		r.noticeShape(l)
+		r.pushRow(l)
 	default:
-		return false, err
+		r.queue.setAside(l)
 	}
-	return false, nil
 }
 
-// keepsBlank decides whether a row with nothing in it is a frame of missing
+// isHeading reports whether a line is a comment, or starts as a line of the header does.
+func (r *Reader) isHeading(l line, values int) bool {
+	switch first := &r.sources[0]; {
+	case first.cell == 0 && !first.Text && first.content <= sample:
+		return false
+	case first.Text && !first.blank: // a row may start with anything
+		return values == 0 && (isComment(l.text) || r.headers[string(l.text)])
+	}
+	text := bytes.TrimPrefix(l.text, []byte(byteOrderMark))
+	return isComment(text) || r.headers[string(text)] || r.headers[string(bare(r.cells[0]))]
+}
+
+// isRow judges a line that has words, or too few cells or too many.
+func (r *Reader) isRow(values int) bool {
+	if r.Layout.Time == 0 || r.options.BadRows == "missing" {
+		return values > 0 || len(r.cells) == r.width
+	}
+	// A word in place of the time starts a summary, such as "Total,8".
+	time := &r.sources[r.Layout.Time-1]
+	if time.content != word || !bytes.ContainsAny(time.text, "0123456789") {
+		return values > 0 && time.content != word
+	}
+	if values > 0 {
+		r.notice(badTimes, "%.40q is not a time, so it is kept as text and its row has none", bare(time.text))
+	}
+	return values > 0
+}
+
+func (r *Reader) noticeShape(l line) {
+	if l.isCut() && len(r.cells) < r.width && !r.ragged {
+		r.notice(cutRow, "the input ends inside this row: its last cells are read as missing")
+	}
+	if n := filled(r.cells); n > max(r.width, r.named) && r.options.kindOf(bare(r.cells[n-1])) == numberCell {
+		r.notice(longRows, "the row has %s and the table %d, so the rest is kept as text and not as samples", stream.Count(n, "cell"), r.width)
+	}
+}
+
+// takeBlank decides whether a line with nothing in it is a frame of missing
 // samples. With a time column it cannot be. Without one, rows of empty cells are
 // held back until a row follows, since spreadsheets pad the end with them. A line
 // that is empty is in doubt only if it is a whole cell.
-func (r *Reader) keepsBlank(l line) bool {
+func (r *Reader) takeBlank(l line) {
 	hasCells := len(r.cells) > 1 || bytes.Contains(l.text, []byte(`""`))
+	isRow := hasCells && r.Layout.Time == 0
 	switch {
 	case r.options.BlankRows != "":
-		return r.options.BlankRows == "missing" && (hasCells || !l.cut)
-	case r.Layout.Time != 0:
-		return false
-	case len(r.cells) > 1:
-		if r.emptyRun++; r.emptyRun == 1 {
-			r.emptyLine = l.number
+		isRow = r.options.BlankRows == "missing" && len(r.cells) > 0 && (hasCells || !l.isCut())
+	case isRow && len(r.cells) > 1:
+		l.text = bytes.Clone(l.text)
+		if r.empties = append(r.empties, l); len(r.empties)*max(r.width, len(l.text)) >= maxAside {
+			r.releaseEmpties(true)
 		}
-		return false
+		return
 	case !hasCells && r.width == 1 && r.blankLine == 0:
 		r.blankLine = l.number // worth a warning only if more rows follow
 	}
-	return hasCells
-}
-
-// endEmptyRun returns the number of missing frames that go before the current row.
-func (r *Reader) endEmptyRun() (frames int64) {
-	if frames, r.emptyRun = r.emptyRun, 0; frames > 0 {
-		r.noticeAt(r.emptyLine, emptyRows, "rows of empty cells are read as missing samples; --blank-rows skip leaves them out")
+	if isRow && len(r.empties) == 0 {
+		r.readCells(l)
+		r.pushRow(l)
+		return
 	}
-	return frames
+	r.releaseEmpties(false)
+	r.queue.setAside(l)
 }
 
-func (r *Reader) readCells(frame []float64, l line) error {
-	lenient := r.options.BadRows == "missing" && !isComment(l.text) && !r.headers[string(l.text)]
-	if len(r.cells) < r.width || len(r.cells) > r.width && filled(r.cells) > r.width {
+func (r *Reader) releaseEmpties(asRows bool) {
+	for _, l := range r.empties {
+		if !asRows {
+			r.queue.setAside(l)
+			continue
+		}
+		r.line, r.cells = l.number, splitWhole(r.cells[:0], l.text, r.Layout.Delimiter)
+		r.readCells(l)
+		r.pushRow(l)
+	}
+	r.empties = r.empties[:0]
+}
+
+// readCells fills the frame from the current cells. It counts the cells that
+// give samples, and those that should and do not.
+func (r *Reader) readCells(l line) (values, words int) {
+	for i := range r.sources {
+		c := &r.sources[i]
+		if c.text, c.content = c.cellIn(r.cells, l.text), absent; c.Text {
+			continue
+		}
+		v := math.NaN()
+		if c.cell < len(r.cells) {
+			v, c.content = c.read(&r.options)
+		}
+		switch r.frame[c.channel] = v; {
+		case c.content <= sample, c.content == marker:
+			values++
+		case c.content >= word:
+			words++
+		}
+	}
+	return values, words
+}
+
+// pushRow queues the frame, with a note for whatever the layout does not spell as the line does.
+func (r *Reader) pushRow(l line) {
+	if r.blankLine != 0 {
+		r.noticeAt(r.blankLine, blankLines, "blank lines are kept, but not as samples; --blank-rows missing reads each as a missing sample")
+		r.blankLine = 0
+	}
+	q, present := &r.queue, r.sources
+	for len(present) > 1 && present[len(present)-1].cell >= len(r.cells) {
+		present = present[:len(present)-1]
+	}
+	if r.Series {
+		q.annotate(keySeries, r.seriesName())
+	}
+	if q.annotateAside(); len(present) < len(r.sources) {
+		q.annotate(keyWidth, strconv.Itoa(len(present)))
+	}
+	rest := l.text[endOf(r.cells[min(len(r.cells), r.width)-1], l.text):]
+	if r.note = append(append(r.note[:0], rest...), l.end...); string(r.note) != r.tail {
+		q.annotate(keyTail, string(r.note))
+	}
+	blank := !slices.ContainsFunc(r.frame, isPresent)
+	for i := range present {
+		c := &present[i]
 		switch {
-		case len(r.cells) < r.width && l.cut:
-			r.notice(cutRow, "the input ends inside this row: its last cells are read as missing")
-		case len(r.cells) < r.width && lenient:
-			r.notice(badRows, "cells that are absent or bad are read as missing, starting with %.40q", l.text)
-		default:
-			return r.wrongWidth()
-		}
-		for len(r.cells) < r.width {
-			r.cells = append(r.cells, nil)
-		}
-	}
-	spoiled := false
-	for i := range r.columns {
-		c := &r.columns[i]
-		var err error
-		if i == 0 && r.Layout.Time != 0 {
-			frame[i], err = r.readTime(c)
-		} else {
-			frame[i], err = r.readValue(c)
-		}
-		if err != nil {
-			if !lenient || !isBadCell(err) {
-				return r.place(c, err)
+		case c.content == usual:
+		case !c.Text:
+			if note := r.noteOf(c, r.frame[c.channel], blank); note != "" {
+				q.annotate(keyCell+i, note)
 			}
-			frame[i], spoiled = math.NaN(), true
+		case len(c.text) > 0 && (!c.Series || bytes.Contains(c.text, []byte(seriesBreak))):
+			q.annotate(keyCell+i, c.labels.of(c.text))
 		}
 	}
-	if spoiled {
-		r.notice(badRows, "cells that are absent or bad are read as missing, starting with %.40q", l.text)
-	}
-	return nil
+	q.push(r.frame)
 }
 
-func (r *Reader) wrongWidth() error {
-	advice := "--bad-rows missing reads the rest as missing samples, and --bad-rows skip leaves such rows out"
-	if len(r.cells) > r.width {
-		advice = "check --delimiter and --data-line, or leave such rows out with --bad-rows skip"
+// seriesName joins the cells that name the current row's series.
+func (r *Reader) seriesName() string {
+	var first *source
+	r.note = r.note[:0]
+	for i := range r.sources {
+		c := &r.sources[i]
+		switch {
+		case !c.Series:
+			continue
+		case first == nil:
+			first = c
+		default:
+			r.note = append(r.note, seriesBreak...)
+		}
+		if !bytes.Contains(c.text, []byte(seriesBreak)) {
+			r.note = append(r.note, c.text...)
+		}
 	}
-	return badCell{fmt.Errorf("line %d, column %d: the row has %s and the table %d; %s",
-		r.line, min(len(r.cells), r.width)+1, stream.Count(len(r.cells), "cell"), r.width, advice)}
+	return first.labels.of(r.note)
 }

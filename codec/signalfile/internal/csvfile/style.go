@@ -3,6 +3,7 @@ package csvfile
 import (
 	"bytes"
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -20,50 +21,55 @@ type Style struct {
 	// AllOrNone gives Decimals to any value that is not whole, as Python gives times.
 	AllOrNone bool
 	Quoted    bool
+
+	// Plus puts a sign before numbers that are not negative.
+	Plus bool
+	// WholeDigits and ExponentDigits, unless they are 0, are made up with leading zeros.
+	WholeDigits, ExponentDigits int
+	// Unit follows each number.
+	Unit string
+	// Width is made up with spaces in front.
+	Width int
 }
 
-// maxDecimals bounds a Style. A value that needs more still gets them.
-const maxDecimals = 40
+// These bound a Style. A value that needs more still gets it.
+const (
+	maxDecimals = 40
+	maxWidth    = 64
+)
 
-// A styleTally works out a Style from a column's cells.
-type styleTally struct {
-	Style
-	cells, exponents, quoted int
-	mantissaDecimals         int
-	withDecimals             [maxDecimals + 1]int
+// isBare reports whether a cell is what appendNumber gives, and no more.
+func (s *Style) isBare() bool {
+	return !s.Quoted && !s.Plus && s.WholeDigits|s.ExponentDigits|s.Width == 0 && s.Unit == ""
 }
 
-func (t *styleTally) add(n *number, how fit, quoted bool) {
-	decimals := min(n.decimals, maxDecimals)
-	if t.cells++; t.cells == 1 || decimals < t.MinDecimals {
-		t.MinDecimals = decimals
+// pad gives the number from start on its sign and leading zeros.
+func (s *Style) pad(dst []byte, start int) []byte {
+	if s.Plus && dst[start] != '-' {
+		dst = slices.Insert(dst, start, '+')
 	}
-	t.withDecimals[decimals]++
-	t.Decimals = max(t.Decimals, min(-n.power, maxDecimals))
-	t.mantissaDecimals = max(t.mantissaDecimals, decimals)
-	t.Expanded = t.Expanded || how == expanded
-	if n.exponent != 0 {
-		t.exponents++
-		t.Exponent = n.exponent
+	if dst[start] == '-' || dst[start] == '+' {
+		start++
 	}
-	if quoted {
-		t.quoted++
+	if letter := bytes.IndexAny(dst[start:], "eE"); letter >= 0 && s.ExponentDigits > 0 {
+		at := start + letter + len("e+")
+		if dst[at] == '0' {
+			dst = slices.Delete(dst, at, at+1)
+		}
+		dst = insertMany(dst, at, '0', s.ExponentDigits-(len(dst)-at))
 	}
+	whole := len(dst[start:]) - len(bytes.TrimLeft(dst[start:], "0123456789"))
+	if whole == 0 { // infinity
+		return dst
+	}
+	return insertMany(dst, start, '0', s.WholeDigits-whole)
 }
 
-func (t *styleTally) style() Style {
-	s := t.Style
-	if t.cells == 0 {
-		s.Decimals = maxDecimals
-		return s
+func insertMany(dst []byte, at int, c byte, n int) []byte {
+	for range n {
+		dst = slices.Insert(dst, at, c)
 	}
-	if s.Scientific = t.exponents == t.cells; s.Scientific {
-		s.Decimals = t.mantissaDecimals
-	}
-	s.Decimals = max(s.Decimals, s.MinDecimals)
-	s.AllOrNone = s.MinDecimals == 0 && s.Decimals >= 3 && t.withDecimals[0]+t.withDecimals[s.Decimals] == t.cells
-	s.Quoted = t.quoted == t.cells
-	return s
+	return dst
 }
 
 // Round returns v with no more than the style's decimals.

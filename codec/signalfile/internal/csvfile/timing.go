@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 )
@@ -15,7 +14,7 @@ var timeUnits = map[string]float64{
 	"us": 1e-6, "µs": 1e-6, "μs": 1e-6, "usec": 1e-6, "micros": 1e-6, "microseconds": 1e-6,
 	"ms": 1e-3, "msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3,
 	"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1,
-	"min": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600, "d": 86400, "days": 86400,
+	"min": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600, "d": 86400, "days": 86400, "jd": 86400, "mjd": 86400,
 }
 
 var (
@@ -32,28 +31,53 @@ func words(label string) []string {
 // findTime returns the index of the time column among those that are kept, or
 // −1. Dates and times of day come first, then a name that says time, and last a
 // first column that does nothing but rise.
-func (s *survey) findTime(names []string, kept []int) (int, error) {
+func (s *survey) findTime(kept []int) (int, error) {
+	names := s.labels(s.names)
 	switch s.TimeColumn {
 	case "none":
 		return -1, nil
 	case "":
 	default:
 		i, err := findColumn("--time-column", s.TimeColumn, names)
-		if err == nil && !slices.Contains(kept, i) {
+		switch {
+		case err != nil:
+		case !slices.Contains(kept, i):
 			err = fmt.Errorf("column %d is both the time column and left out", i+1)
+		case s.kinds[i] == textCell:
+			err = fmt.Errorf("--time-column: column %d has text such as %.40q, and no known spelling of time; without the flag it is kept as text", i+1, s.body[0].cell(i))
 		}
 		return i, err
 	}
-	if k := slices.IndexFunc(kept, func(i int) bool { return s.kinds[i] == clockCell }); k >= 0 {
-		return kept[k], nil
-	}
+	first := kept[slices.IndexFunc(kept, func(i int) bool { return s.kinds[i] != textCell })]
 	best, strongest := -1, noSign
 	for _, i := range kept {
-		if sign := s.signOfTime(i, names[i], i == kept[0]); sign > strongest && len(kept) > 1 {
+		if sign := s.signOfTime(i, names[i], i == first); sign > strongest && len(kept) > 1 {
 			best, strongest = i, sign
 		}
 	}
+	if clock, moves := s.liveliestClock(kept); moves || clock >= 0 && strongest < hasSymbol {
+		return clock, nil
+	}
 	return best, nil
+}
+
+// liveliestClock returns the first column of dates or times that changes about
+// as often as any, or −1. A query's start and stop, which never do, are passed over.
+func (s *survey) liveliestClock(kept []int) (clock int, moves bool) {
+	clock, most := -1, 0
+	for _, i := range kept {
+		if s.kinds[i] != clockCell {
+			continue
+		}
+		changes := s.changesOf(i)
+		if shape, _ := s.clockShape(i, slices.Contains(kept, i+1)); shape.has("|") {
+			changes = max(changes, s.changesOf(i+1))
+		}
+		if clock < 0 || changes > 2*most {
+			clock, most = i, changes
+		}
+	}
+	return clock, most > 0
 }
 
 // A sign is a reason to take a column of numbers for the time, from weak to strong.
@@ -71,12 +95,15 @@ func (s *survey) signOfTime(i int, name string, isFirst bool) sign {
 	if s.kinds[i] != numberCell || !named && !symbol && !isFirst {
 		return noSign
 	}
+	start, _ := s.body[0].value(i)
 	up, level, down := s.trend(i)
 	switch {
 	case named && (up > 0 || isFirst) && 5*min(up, down) <= up+level+down: // clocks jump back, but response_time wanders
 		return hasName
 	case symbol && down == 0 && (up > level || isFirst && name[0] != 'T'): // T may be a temperature
 		return hasSymbol
+	case isFirst && name == "" && unixUnit(start) != "" && down == 0 && up > 0: // as a long table's times repeat
+		return rises
 	case isFirst && level+down == 0 && (up >= 15 || up >= 2 && name == "" || up >= 1 && indexName().MatchString(name)):
 		return rises
 	}
@@ -114,140 +141,4 @@ func (s *survey) trend(i int) (up, level, down int) {
 		last = v
 	}
 	return up, level, down
-}
-
-// clockCellOf returns a row's date and time, which may take two cells.
-func clockCellOf(buf []byte, cells [][]byte, i int, paired bool) []byte {
-	if i >= len(cells) {
-		return nil
-	}
-	if !paired || i+1 == len(cells) || len(bare(cells[i]))+len(bare(cells[i+1])) == 0 {
-		return bare(cells[i])
-	}
-	return append(append(append(buf[:0], bare(cells[i])...), cellBreak), bare(cells[i+1])...)
-}
-
-// findPattern returns the spelling of the dates and times in column i, and in
-// the next column if this one has only dates and that one their times.
-func (s *survey) findPattern(i int, canPair bool) (pattern, error) {
-	first := s.body[max(0, slices.IndexFunc(s.body, func(r row) bool { return r.kind(i) == clockCell }))]
-	paired := canPair && !shapeOf(first.cell(i)).has("N") && shapeOf(clockCellOf(nil, first.cells, i, true)).has("|")
-	shape := shapeOf(clockCellOf(nil, first.cells, i, paired))
-	orders := []string{"dmy", "mdy"}
-	switch {
-	case s.DateOrder != "":
-		orders = []string{s.DateOrder}
-	case !shape.has("1"), strings.HasPrefix(string(shape), "1.2.Y"): // nobody writes the month first with dots
-		orders = orders[:1]
-	case strings.HasPrefix(string(shape), "1-2-3"):
-		orders = append(orders, "ymd")
-	}
-	var best []pattern
-	most := 0
-	for _, order := range orders {
-		p, fits := s.tryPattern(shape.ordered(order), i)
-		if fits > most {
-			best, most = nil, fits
-		}
-		if fits == most {
-			best = append(best, p)
-		}
-	}
-	if len(best) > 1 && most > 0 {
-		return "", fmt.Errorf("line %d, column %d: in %q, nothing says which is the day and which the month; give --date-order %s",
-			first.number, i+1, first.cell(i), strings.Join(orders, " or "))
-	}
-	return best[0], nil
-}
-
-// tryPattern counts the rows that p reads, and drops from it the leading zeros
-// that they do not have.
-func (s *survey) tryPattern(p pattern, i int) (pattern, int) {
-	fits, unpadded := 0, ""
-	for _, r := range s.body {
-		if stamp, ok := p.parse(clockCellOf(nil, r.cells, i, p.has("|"))); ok {
-			fits++
-			unpadded += stamp.unpadded
-		}
-	}
-	if strings.ContainsAny(unpadded, "MD") && p.has("/") { // as spreadsheets in the United States write
-		unpadded += "MD"
-	}
-	return pattern(strings.Map(func(letter rune) rune {
-		if strings.ContainsRune(unpadded, letter) {
-			return unicode.ToLower(letter)
-		}
-		return letter
-	}, string(p))), fits
-}
-
-// timeUnit returns the seconds in one unit of a numeric time column, going by
-// its labels, or else by the size that a Unix time has in each unit.
-func (s *survey) timeUnit(labels string, first float64) float64 {
-	if s.TimeUnit != "" {
-		return timeUnits[s.TimeUnit]
-	}
-	for _, word := range slices.Backward(words(labels)) {
-		if unit := timeUnits[word]; unit != 0 {
-			return unit
-		}
-	}
-	if slices.Contains(words(labels), "date") && first > 20000 && first < 60000 { // a spreadsheet's days since 1900
-		return timeUnits["d"]
-	}
-	for _, unit := range []float64{1e-9, 1e-6, 1e-3} {
-		if seconds := first * unit; seconds > 5e8 && seconds < 5e9 {
-			return unit
-		}
-	}
-	return 1
-}
-
-// rateOf returns the usual number of rows per second, or 0 if the times do not
-// show one. They are written to the given resolution, in seconds like them.
-func rateOf(times []float64, resolution float64) float64 {
-	var steps []float64
-	for i := 1; i < len(times); i++ {
-		if step := math.Abs(times[i] - times[i-1]); step < math.MaxFloat64 {
-			steps = append(steps, step)
-		}
-	}
-	if len(steps) == 0 {
-		return 0
-	}
-	slices.Sort(steps)
-	// Gaps are left out. A clock coarser than the rows moves by its resolution.
-	longest := max(1.75*steps[(len(steps)-1)/2], float64(1.25*resolution)+steps[(len(steps)-1)/2])
-	if steps[0] == steps[(len(steps)-1)/2] && steps[0] > 0 {
-		longest = 1.75 * steps[0]
-	}
-	span, n := 0.0, 0
-	for ; n < len(steps) && (steps[n] <= longest || span == 0); n++ {
-		span += steps[n]
-	}
-	rate := float64(n) / span
-	if !(rate < 1e18 && rate > 1e-18) {
-		return 0
-	}
-	return simplest(rate, max(1e-9, min(0.005, max(resolution, steps[n-1]-steps[0])/span)))
-}
-
-// simplest returns the rate within a relative tolerance that takes the fewest
-// digits to write, itself or as a period.
-func simplest(rate, tolerance float64) float64 {
-	for digits := 1; ; digits++ {
-		for _, candidate := range []float64{significant(rate, digits), 1 / significant(1/rate, digits)} {
-			if math.Abs(candidate-rate) <= tolerance*rate {
-				if whole := math.Round(candidate); math.Abs(candidate-whole) < 1e-12*whole {
-					return whole
-				}
-				return candidate
-			}
-		}
-	}
-}
-
-func significant(v float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64) // it is well formed
-	return rounded
 }

@@ -2,166 +2,210 @@ package csvfile
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
-	"strconv"
+	"strings"
 
+	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
 
 // A Writer writes frames as the rows of a table.
 type Writer struct {
-	layout    *Layout
-	out       *stream.Output
-	text      io.Writer // out, or an encoder in front of it
-	separator []byte
-	buf       []byte
+	layout   *Layout
+	out      *stream.Output
+	text     io.Writer // out, or an encoder in front of it
+	warn     stream.Warner
+	guards   bool // against formulas
+	spellers []speller
+	channels []int // of each column, or −1
+	width    int   // of a frame
+	tail     string
+
+	notes []codec.Note // for the next Write
+	row   []string     // the current row's, by key
+	buf   []byte
+	rows  int64
+
+	guarded   int64 // texts that the guard has changed
+	openQuote bool  // a note has left one, so nothing after it can be guarded
+	leftOut   bool  // a respelling has dropped a line
+	err       error
 }
 
-// NewWriter writes the lines above the numbers.
-func NewWriter(out *stream.Output, l *Layout, warn stream.Warner) (*Writer, error) {
-	w := &Writer{layout: l, out: out, text: out, separator: []byte{l.Delimiter}}
+// NewWriter writes the lines above the rows. Unless keepFormulas is set, text
+// that a spreadsheet would run is written with an apostrophe in front.
+func NewWriter(out *stream.Output, l *Layout, keepFormulas bool, warn stream.Warner) (*Writer, error) {
+	w := &Writer{
+		layout: l, out: out, text: out, warn: warn, guards: !keepFormulas,
+		channels: l.channelOf(), width: len(l.Channels()), tail: l.tail(), row: make([]string, keyCell+len(l.Columns)),
+	}
+	for i := range l.Columns {
+		w.spellers = append(w.spellers, l.speller(i))
+	}
 	if wide := wideCharsets[l.Charset]; wide != nil {
 		w.text = wide.NewEncoder().Writer(out)
-	}
-	if l.Spaced {
-		w.separator = append(w.separator, ' ')
 	}
 	if l.BOM {
 		w.buf = append(w.buf, byteOrderMark...)
 	}
 	for i, text := range l.Preamble {
-		// A spreadsheet splits by its own locale's delimiter, whatever the file's is.
-		safe, numeric := []byte(text), isNumeric([]byte(text), l.Delimiter)
-		for _, delimiter := range []byte{l.Delimiter, ',', ';', '\t'} {
-			if !numeric {
-				safe = defuse(safe, delimiter)
-			}
+		safe, end := []byte(text), l.LineEnd
+		if w.guards {
+			safe = guardLine(safe, l.Delimiter, isNumber)
 		}
-		if len(safe) > len(text) {
-			warn.Warnf("line %d has text that a spreadsheet would run as a formula, so it is written with a ' in front", i+1)
+		if string(safe) != text {
+			w.noticeGuard(fmt.Sprint("line ", i+1))
 		}
-		w.buf = append(append(w.buf, safe...), l.LineEnd...)
+		if l.PreambleEnds != nil {
+			end = l.PreambleEnds[i]
+		}
+		w.buf = append(append(w.buf, safe...), end...)
 	}
 	return w, w.drain()
 }
 
-// isNumeric reports whether a line holds only numbers, and so is as harmless as
-// the rows below it.
-func isNumeric(text []byte, delimiter byte) bool {
-	return !slices.ContainsFunc(split(nil, text, delimiter), func(cell []byte) bool {
-		var n number
-		return len(cell) > 0 && !n.scan(bytes.TrimSpace(cell))
-	})
+// tail returns what usually follows a row's last cell.
+func (l *Layout) tail() string {
+	if l.Trailing {
+		return string(l.Delimiter) + l.LineEnd
+	}
+	return l.LineEnd
 }
 
-// defuse puts an apostrophe before each cell that starts like a formula.
-func defuse(text []byte, delimiter byte) []byte {
-	cells, changed := split(nil, text, delimiter), false
-	for i, cell := range cells {
-		content := bytes.TrimLeft(cell, "\" \t\r\n"+byteOrderMark)
-		var n number
-		if len(content) > 0 && bytes.IndexByte([]byte("=+-@"), content[0]) >= 0 &&
-			!n.scan(bare(cell)) && len(bytes.Trim(content, `-" `)) > 0 {
-			cells[i], changed = slices.Concat(cell[:len(cell)-len(content)], []byte("'"), content), true
-		}
-	}
-	if !changed {
-		return text
-	}
-	return bytes.Join(cells, []byte{delimiter})
-}
+// Annotate gives the notes of the frames of the next Write.
+func (w *Writer) Annotate(notes []codec.Note) { w.notes = notes }
 
 // Write writes whole frames.
 func (w *Writer) Write(samples []float64) error {
-	l := w.layout
-	for frame := range slices.Chunk(samples, len(l.Columns)) {
-		missing := l.Missing
-		if missing == "" && (l.Delimiter == ' ' || !slices.ContainsFunc(frame, isPresent)) {
-			missing = "NaN" // nothing at all would be no cell, or a blank row
+	notes := w.notes
+	w.notes = nil
+	for i := 0; len(samples) > 0 && w.err == nil; i, samples = i+1, samples[w.width:] {
+		own := 0
+		for own < len(notes) && notes[own].Frame <= i {
+			own++
 		}
-		for place := range frame {
-			if place > 0 {
-				w.buf = append(w.buf, w.separator...)
-			}
-			if err := w.appendCell(l.channelAt(place), frame, missing); err != nil {
-				return err
-			}
-		}
-		if l.Trailing {
-			w.buf = append(w.buf, l.Delimiter)
-		}
-		if w.buf = append(w.buf, l.LineEnd...); len(w.buf) >= stream.BufferSize {
-			if err := w.drain(); err != nil {
-				return err
-			}
+		w.appendRow(samples[:w.width], notes[:own])
+		if notes = notes[own:]; len(w.buf) >= stream.BufferSize && w.err == nil {
+			w.err = w.drain()
 		}
 	}
-	return nil
+	return w.err
+}
+
+func (w *Writer) appendRow(frame []float64, notes []codec.Note) {
+	w.gather(notes)
+	w.appendText(w.row[keyBefore])
+	if w.row[keyWidth] != noRow {
+		w.rows++
+		blank := !slices.ContainsFunc(frame, isPresent)
+		for i := range w.columnsOf(frame) {
+			if i > 0 && w.layout.Delimiter != ' ' {
+				w.buf = append(w.buf, w.layout.Delimiter)
+			}
+			w.appendCell(i, frame, blank)
+		}
+		w.appendText(w.row[keyTail])
+	}
+	w.appendText(w.row[keyAfter])
 }
 
 func isPresent(v float64) bool { return !math.IsNaN(v) }
 
-func (w *Writer) appendCell(channel int, frame []float64, missing string) error {
-	l, v, start := w.layout, frame[channel], len(w.buf)
-	style, isTime := &l.Columns[channel], channel == 0 && l.Time != 0
-	switch {
-	case math.IsNaN(v):
-		if w.buf = append(w.buf, missing...); isTime && l.Clock.has("|") {
-			w.buf = append(append(w.buf, w.separator...), missing...)
-		}
-		return nil
-	case isTime && (l.Clock != "" || l.Origin != 0):
-		t, ok := after(l.Origin, v)
-		if !ok || t.whole < 0 && !l.Clock.has("Dd") || l.Clock != "" && (t.whole > lastSecond || t.whole < firstSecond) {
-			return fmt.Errorf("the time %g cannot be written in the form of its column", v)
-		}
-		if l.Clock != "" {
-			w.appendClock(t, style)
-			return nil
-		}
-		w.buf = appendFraction(strconv.AppendInt(w.buf, t.whole, 10), t.nanos, style)
-	default:
-		w.buf = style.appendNumber(w.buf, v)
-	}
-	if l.DecimalComma {
-		if point := bytes.IndexByte(w.buf[start:], '.'); point >= 0 {
-			w.buf[start+point] = ','
+// gather sorts a row's notes into w.row.
+func (w *Writer) gather(notes []codec.Note) {
+	clear(w.row)
+	w.row[keyTail] = w.tail
+	for _, note := range notes {
+		switch {
+		case note.Key == keySeries:
+			w.spreadSeries(note.Text)
+		case note.Key > 0 && note.Key < len(w.row):
+			w.row[note.Key] = note.Text
 		}
 	}
-	if style.Quoted || l.DecimalComma {
-		w.quote(start, style)
-	}
-	return nil
-}
-
-// The years 0000 to 9999, in Unix time.
-const (
-	firstSecond = -62167219200
-	lastSecond  = 253402300799
-)
-
-func (w *Writer) appendClock(t instant, style *Style) {
-	l, mark := w.layout, byte('.')
-	if l.ClockComma {
-		mark = ','
-	}
-	var buf [80]byte
-	first, second, paired := bytes.Cut(l.Clock.appendTime(buf[:0], t, style, mark, l.Zone), []byte{cellBreak})
-	w.buf = append(w.buf, first...)
-	w.quote(len(w.buf)-len(first), style)
-	if paired {
-		w.buf = append(append(w.buf, w.separator...), second...)
-		w.quote(len(w.buf)-len(second), style)
+	if w.layout.source != nil && len(notes) > 0 {
+		w.leftOut = w.layout.respell(w.row, w.tail) || w.leftOut
 	}
 }
 
-// quote puts the cell from start on in quotes, if it had them or needs them.
-func (w *Writer) quote(start int, style *Style) {
-	if style.Quoted || bytes.IndexByte(w.buf[start:], w.layout.Delimiter) >= 0 {
-		w.buf = append(slices.Insert(w.buf, start, '"'), '"')
+// spreadSeries gives the columns that name the series their cells. Those that
+// are channels have theirs as samples too.
+func (w *Writer) spreadSeries(name string) {
+	for i := range w.layout.Columns {
+		if c := &w.layout.Columns[i]; c.Series {
+			var cell string
+			if cell, name, _ = strings.Cut(name, seriesBreak); c.Text {
+				w.row[keyCell+i] = cell
+			}
+		}
+	}
+}
+
+// columnsOf returns the number of columns to write. A short row grows if a
+// repair has given it more samples.
+func (w *Writer) columnsOf(frame []float64) int {
+	n := len(w.channels)
+	if note := w.row[keyWidth]; note != "" {
+		short, _ := digitsAt([]byte(note), 4)
+		for n > max(1, short) && (w.channels[n-1] < 0 || math.IsNaN(frame[w.channels[n-1]])) {
+			n--
+		}
+	}
+	return n
+}
+
+func (w *Writer) appendCell(i int, frame []float64, blank bool) {
+	s, note, start := &w.spellers[i], w.row[keyCell+i], len(w.buf)
+	if s.Text {
+		if note == "" && w.layout.Delimiter == ' ' {
+			note = s.lead + `""`
+		}
+		w.appendText(note)
+		return
+	}
+	v, ok := frame[w.channels[i]], false
+	if w.buf, ok = s.appendCell(w.buf, v, note, blank); !ok {
+		w.err = fmt.Errorf("the time %g cannot be written in the form of its column", v)
+	}
+	if note != "" && note[0] != noteTime || s.Gap != "" && math.IsNaN(v) {
+		w.guard(start, s.Unit)
+	}
+}
+
+func (w *Writer) appendText(text string) {
+	start := len(w.buf)
+	if w.buf = append(w.buf, text...); text != "" && text != w.tail {
+		w.guard(start, "")
+	}
+}
+
+// guard takes any formula out of what a note has added from start on. A number
+// may end in its column's unit.
+func (w *Writer) guard(start int, unit string) {
+	if !w.guards {
+		return
+	}
+	text := w.buf[start:]
+	if w.openQuote && mayHoldFormula(text) {
+		w.err = errors.New("the table's text leaves a quote open, so a formula cannot be told from text after it; --keep-formulas writes it as it is")
+	}
+	w.openQuote = w.openQuote || leavesQuoteOpen(text)
+	if unit != "" && isHarmless(bytes.TrimSuffix(bare(text), []byte(unit))) {
+		return
+	}
+	if safe := guardNote(text, w.layout.Delimiter); !bytes.Equal(safe, text) {
+		w.buf = append(w.buf[:start], safe...)
+		w.noticeGuard(fmt.Sprint("row ", max(1, w.rows)))
+	}
+}
+
+func (w *Writer) noticeGuard(place string) {
+	if w.guarded++; w.guarded == 1 {
+		w.warn.Warnf("%s has text that a spreadsheet would run as a formula, so it is written with a ' in front; --keep-formulas writes it as it was", place)
 	}
 }
 
@@ -179,21 +223,13 @@ func (w *Writer) Flush() error {
 	return w.out.Flush()
 }
 
-// Close is Flush: a table has no ending.
-func (w *Writer) Close() error { return w.Flush() }
-
-// WithDelimiter returns the same table with another delimiter.
-func (l *Layout) WithDelimiter(delimiter byte) *Layout {
-	other := *l
-	other.Delimiter, other.Spaced, other.Preamble = delimiter, false, slices.Clone(l.Preamble)
-	for i := max(0, l.NamesLine-1); l.NamesLine != 0 && i < len(l.Preamble); i++ {
-		cells := split(nil, []byte(l.Preamble[i]), l.Delimiter)
-		for k, cell := range cells {
-			if cells[k] = bytes.TrimSpace(cell); bytes.IndexByte(cells[k], delimiter) >= 0 && cells[k][0] != '"' {
-				cells[k] = slices.Concat([]byte(`"`), bytes.ReplaceAll(cells[k], []byte(`"`), []byte(`""`)), []byte(`"`))
-			}
-		}
-		other.Preamble[i] = string(bytes.Join(cells, []byte{delimiter}))
+// Close flushes, and tells what was changed. A table has no ending.
+func (w *Writer) Close() error {
+	if w.guarded > 1 {
+		w.warn.Warnf("in all, %d cells or lines were given a ' in front", w.guarded)
 	}
-	return &other
+	if w.leftOut {
+		w.warn.Warnf("comments and other lines among the rows are left out, since the table is not written as it went in")
+	}
+	return w.Flush()
 }
