@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -19,7 +20,7 @@ import (
 )
 
 type serveCommand struct {
-	Listen string `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"Where to listen (default ${default}). Port 0 picks a free one."`
+	Listen string `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"Where to listen (default ${default}). Port 0 picks a free one. rtp://HOST:PORT takes RTP."`
 	Dir    string `placeholder:"DIR" help:"The folder for the streams. Several receivers may share it."`
 	Format string `placeholder:"KIND" help:"Write wav, flac, csv or raw, or nutc to leave streams encoded (default: the kind that went in, and wav for raw samples)."`
 	Raw    string `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
@@ -31,7 +32,7 @@ type serveCommand struct {
 	TLSKey    string `group:"Security" name:"tls-key" and:"tls" placeholder:"FILE" help:"The certificate's private key."`
 	TLSCA     string `group:"Security" name:"tls-ca" placeholder:"FILE" help:"Mutual TLS: senders must show a certificate from this authority."`
 	TokenFile string `group:"Security" placeholder:"FILE" help:"Senders must show the token in this file (default: $$NUTC_TOKEN, if set)."`
-	Insecure  bool   `group:"Security" help:"Listen beyond loopback even without TLS and a token or mutual TLS."`
+	Insecure  bool   `group:"Security" help:"Listen beyond loopback even without TLS and a token or mutual TLS, or for RTP without a key."`
 
 	MaxStreams       int      `group:"Limits" default:"1024" placeholder:"N" help:"Streams at one time (default ${default})."`
 	MaxChannels      int      `group:"Limits" default:"256" placeholder:"N" help:"Channels in a stream (default ${default})."`
@@ -41,12 +42,17 @@ type serveCommand struct {
 
 	LogFormat string `group:"Monitoring" enum:"text,json" default:"text" placeholder:"FORMAT" help:"text (default) or json."`
 	Metrics   string `group:"Monitoring" placeholder:"HOST:PORT" help:"Serve Prometheus metrics at /metrics."`
+
+	serveRTPFlags
 }
 
 func (c *serveCommand) Run() error {
 	log := slog.New(slog.NewTextHandler(os.Stderr, nil))
 	if c.LogFormat == "json" {
 		log = slog.New(slog.NewJSONHandler(os.Stderr, nil))
+	}
+	if address, ok := strings.CutPrefix(c.Listen, cli.RTPScheme); ok {
+		return c.serveRTP(address, log)
 	}
 	options, err := c.options(log)
 	if err != nil {

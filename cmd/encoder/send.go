@@ -25,7 +25,7 @@ import (
 
 type sendCommand struct {
 	In       string       `arg:"" help:"A WAV, FLAC, CSV or raw file, or - for standard input."`
-	To       string       `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"The receiver (default ${default})."`
+	To       string       `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"The receiver (default ${default}). rtp://HOST:PORT sends RTP, for links that lose packets."`
 	Name     *string      `placeholder:"NAME" help:"What the receiver calls the stream (default: the input's name, or for a pipe the date and time)."`
 	Packet   packetLength `placeholder:"LENGTH" help:"A packet's length: a time, or a count of samples such as 1 or 160 (default 20ms)."`
 	Realtime bool         `help:"Send no faster than the signal's own rate."`
@@ -40,8 +40,9 @@ type sendCommand struct {
 	TLSCert   string `group:"Security" name:"tls-cert" and:"tls" placeholder:"FILE" help:"Mutual TLS: show this certificate."`
 	TLSKey    string `group:"Security" name:"tls-key" and:"tls" placeholder:"FILE" help:"The certificate's private key."`
 	TokenFile string `group:"Security" placeholder:"FILE" help:"Show the token in this file (default: $$NUTC_TOKEN, if set)."`
-	Insecure  bool   `group:"Security" help:"Let the token go to another computer without TLS."`
+	Insecure  bool   `group:"Security" help:"Let the token go to another computer without TLS, or RTP without a key."`
 
+	sendRTPFlags
 	cli.CodingFlags
 	cli.InputFlags
 }
@@ -58,6 +59,9 @@ type sendReport struct {
 }
 
 func (c *sendCommand) Run() error {
+	if address, ok := strings.CutPrefix(c.To, cli.RTPScheme); ok {
+		return c.sendRTP(address)
+	}
 	options, err := c.linkOptions()
 	if err != nil {
 		return err

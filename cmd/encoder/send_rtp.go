@@ -1,0 +1,199 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/rtp"
+	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/durable"
+	"github.com/nutc/nutc/internal/live"
+	"github.com/nutc/nutc/internal/secrets"
+)
+
+type sendRTPFlags struct {
+	FEC       percentage   `group:"RTP" name:"fec" placeholder:"N%" help:"Add this share of parity packets, 5% to 200%. At 25%, any one of five may be lost. --bitrate includes them."`
+	MaxPacket *int         `group:"RTP" placeholder:"BYTES" help:"The largest datagram, RTP's header included: 40 to 1452 (default 1200)."`
+	Refresh   packetLength `group:"RTP" placeholder:"LENGTH" help:"Start afresh only this often, not in every packet. That is smaller, but a loss then lasts until the next start."`
+	LinkRate  float64      `group:"RTP" placeholder:"KBPS" help:"Send as fast as a link of this rate allows (default: audio in real time, else 200 packets a second)."`
+	KeyFile   string       `group:"RTP" placeholder:"FILE" help:"Use SRTP, with the secret in this file, which the receiver has too."`
+	SDP       string       `group:"RTP" name:"sdp" placeholder:"OUT" help:"With --mode g726, write the SDP file that other players need."`
+	Dialect   string       `group:"RTP" enum:"itu,ffmpeg" default:"itu" placeholder:"WHOSE" help:"With --mode g726: itu (default), or ffmpeg to match its departures from the standard."`
+}
+
+// A percentage is a share, written with its sign.
+type percentage float64
+
+func (p *percentage) UnmarshalText(text []byte) error {
+	number, signed := strings.CutSuffix(string(text), "%")
+	percent, err := strconv.ParseFloat(number, 64)
+	if *p = percentage(percent / 100); err != nil || !signed && percent != 0 {
+		return fmt.Errorf("%q is not a percentage such as 25%%", text)
+	}
+	return nil
+}
+
+// An rtpReport is the summary of a stream. Its bytes are all of the payload.
+type rtpReport struct {
+	Name string `json:"name"`
+	cli.Summary
+	Packets          int64    `json:"packets"`
+	ParityBytes      int64    `json:"parity_bytes"`
+	DescriptionBytes int64    `json:"description_bytes"`
+	Datagrams        int64    `json:"datagrams"`
+	WireSent         int64    `json:"wire_bytes_sent"`
+	WireKbps         *float64 `json:"wire_kbps"`
+}
+
+func (c *sendCommand) Validate(line *kong.Context) error { return cli.CheckTransport(line, c.To) }
+
+func (c *sendCommand) sendRTP(address string) error {
+	if c.SDP != "" && c.Mode != codec.G726 {
+		return cli.Usage(errors.New("--sdp goes with --mode g726, which is what other programs can play"))
+	}
+	in, err := cli.OpenSignal(c.In, &c.InputFlags)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	format, name := withoutLongTags(in.Format()), c.streamName(in)
+	options, err := c.rtpOptions(format)
+	if err != nil {
+		return err
+	}
+	feed, err := c.rtpFeed(in)
+	if err != nil {
+		return cli.Usage(fmt.Errorf("--packet: %w", err))
+	}
+	link, err := net.Dial("udp", address)
+	if err != nil {
+		return err
+	}
+	defer link.Close() //nolint:errcheck // it holds nothing back
+	sender, err := rtp.NewSender(link, name, format, options)
+	if errors.Is(err, rtp.ErrInsecure) {
+		return fmt.Errorf("%w: give --key-file, or else --insecure", err)
+	} else if err != nil {
+		return err
+	}
+	if err := c.writeSDP(sender, link); err != nil {
+		return err
+	}
+
+	interrupt := cli.Interruptible()
+	defer context.AfterFunc(interrupt, func() { cli.Warn("interrupted: the stream ends here") })()
+	// A stream that fails is given no end, so that its receiver does not take it for whole.
+	if err := feed.Run(interrupt, oneWay{sender}); err != nil {
+		return explainFailure(err, 0)
+	}
+	if err := sender.Close(); err != nil {
+		return err
+	}
+	return c.reportRTP(name, format, sender.Stats())
+}
+
+// oneWay is a sender that nothing but its own calls can stop.
+type oneWay struct{ *rtp.Sender }
+
+func (oneWay) Done() <-chan struct{} { return nil }
+
+// withoutLongTags spares a stream from repeating a picture, say, all the time.
+func withoutLongTags(f codec.Format) codec.Format {
+	const longest = 256
+	if f.Encoding != codec.Table && len(f.Metadata) > longest {
+		cli.Warn(fmt.Sprintf("the tags take %d bytes, too many to repeat over RTP, so they are left out", len(f.Metadata)))
+		f.Metadata = nil
+	}
+	return f
+}
+
+func (c *sendCommand) rtpOptions(f codec.Format) (o rtp.SenderOptions, err error) {
+	o = rtp.SenderOptions{FEC: float64(c.FEC), LinkRate: c.LinkRate, MatchFFmpeg: c.Dialect == "ffmpeg", Insecure: c.Insecure}
+	if c.MaxPacket != nil {
+		if o.MaxDatagram = *c.MaxPacket; o.MaxDatagram == 0 { // the sender would take that for the default
+			return o, cli.Usage(errors.New("--max-packet cannot be 0"))
+		}
+	}
+	if o.Coding, err = c.Options(f); err != nil {
+		return o, err
+	}
+	if c.Refresh.given() {
+		o.Coding.Refresh = int(min(c.Refresh.frames(f.Rate), 1<<20))
+	}
+	o.Key, err = secrets.Key(c.KeyFile)
+	return o, err
+}
+
+// rtpFeed plays a file of audio in real time, and fills the datagrams of any other.
+func (c *sendCommand) rtpFeed(in *cli.Signal) (*live.Feed, error) {
+	const audioRate, manySamples = 4000, 1 << 17
+	f, frames, realtime := in.Format(), c.Packet.frames(in.Format().Rate), c.Realtime
+	switch audio := f.Encoding != codec.Table && f.Rate >= audioRate; {
+	case !in.CanRewind() || realtime:
+	case audio:
+		realtime = c.LinkRate == 0
+	case !c.Packet.given():
+		frames = int64(manySamples / f.Channels)
+	}
+	return live.NewFeed(in, frames, realtime)
+}
+
+// writeSDP replaces no file but one that it wrote itself.
+func (c *sendCommand) writeSDP(sender *rtp.Sender, link net.Conn) error {
+	to, isUDP := link.RemoteAddr().(*net.UDPAddr)
+	if c.SDP == "" || !isUDP {
+		return nil
+	}
+	text, err := sender.SDP(to.AddrPort())
+	if err != nil {
+		return err
+	}
+	var old []byte
+	if info, err := os.Stat(c.SDP); err == nil && info.Mode().IsRegular() && info.Size() < 1<<12 {
+		old, _ = os.ReadFile(c.SDP) // one that cannot be read is not replaced
+	}
+	err = durable.Publish(c.SDP, bytes.Contains(old, []byte("\na=tool:nutc\r")), func(file *os.File) error {
+		if c.KeyFile != "" { // it holds the stream's key
+			if err := file.Chmod(0o600); err != nil {
+				return err
+			}
+		}
+		_, err := file.WriteString(text)
+		return err
+	})
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("%s exists, and is not an SDP file of ours: choose another name for --sdp", c.SDP)
+	}
+	return err
+}
+
+func (c *sendCommand) reportRTP(name string, f codec.Format, stats rtp.SenderStats) error {
+	if stats.Datagrams == 0 {
+		return fmt.Errorf("the network took none of the %d datagrams for %s", stats.Unsent, c.To)
+	} else if stats.Unsent > 0 {
+		cli.Warn(fmt.Sprintf("the network would not take %d datagrams, so they are lost", stats.Unsent))
+	}
+	stats.Coding.Bytes += stats.ParityBytes + stats.DescriptionBytes
+	r := rtpReport{
+		Name: name, Summary: cli.Summarise(f, c.Mode, stats.Coding), Packets: stats.Packets,
+		ParityBytes: stats.ParityBytes, DescriptionBytes: stats.DescriptionBytes, Datagrams: stats.Datagrams, WireSent: stats.WireBytes,
+	}
+	r.WireKbps = cli.Kbps(r.WireSent, r.Seconds)
+	if c.JSON {
+		return cli.PrintJSON(os.Stdout, r)
+	}
+	fmt.Fprintf(os.Stderr, "%s: %s s sent to %s in %d packets; only the receiver knows what arrived\n", name, cli.Figure(r.Seconds), c.To, r.Packets)
+	fmt.Fprintf(os.Stderr, "  payload: %s\n  of that: %d bytes of parity, %d of descriptions\n", r.Summary, r.ParityBytes, r.DescriptionBytes)
+	fmt.Fprintf(os.Stderr, "  on the wire: %d bytes in %d datagrams\n", r.WireSent, r.Datagrams)
+	return nil
+}

@@ -1,0 +1,238 @@
+package rtp
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/internal/mode"
+	"github.com/nutc/nutc/codec/internal/streamname"
+)
+
+// A Sender encodes a signal and sends it as one stream. It never hears from the
+// receiver, so it cannot tell what arrives. It is not safe for concurrent use.
+type Sender struct {
+	link        *link
+	format      codec.Format
+	description description
+	herald      herald
+	limit       int // on the payload of a packet of the signal
+
+	source source
+	nutc   *codec.PacketEncoder // the source, unless that is G.726
+	held   []float64            // the start of a run of G.726
+
+	parity parityCode
+	group  []packet // sent since the last parity
+	owed   float64  // see [Sender.owe]
+
+	next  position
+	stats SenderStats
+	err   error
+}
+
+// A source turns samples into payloads.
+type source interface {
+	EncodeWithin(dst []byte, samples []float64, limit int) (packet []byte, frames int, err error)
+	Stats() codec.Stats
+}
+
+var errClosed = errors.New("the stream has ended")
+
+// NewSender starts a stream on a link, to which each Write is one datagram. That is
+// usually what [net.Dial] returns for "udp". The name follows the rules of a file's.
+func NewSender(link io.Writer, name string, f codec.Format, o SenderOptions) (s *Sender, err error) {
+	if err := errors.Join(streamname.Check(name), o.resolve()); err != nil {
+		return nil, err
+	}
+	s = &Sender{format: f, description: description{name: name, grouping: groupingFor(o.FEC)}}
+	if s.link, err = newLink(link, &o, f.Encoding != codec.Table && f.Rate >= mode.AudioRate); err != nil {
+		return nil, err
+	}
+	if s.parity, err = newParityCode(s.description.grouping); err != nil {
+		return nil, err
+	}
+	if err := s.openSource(&o); err != nil {
+		return nil, err
+	}
+	packetOverhead, controlOverhead := s.link.protection.overhead()
+	s.limit = o.MaxDatagram - headerSize - packetOverhead
+	s.limit -= s.parity.overhead(s.limit, s.maxFrames())
+	s.herald = herald{encoded: s.description.marshal(), limit: o.MaxDatagram - controlOverhead, rate: f.Rate, kbps: bitrateOf(o.Coding.Target)}
+	if size := len(s.herald.encoded); size > maxDescription {
+		return nil, fmt.Errorf("the stream's header takes %d bytes with its tags and column names, and RTP repeats at most %d", size, maxDescription)
+	}
+	return s, nil
+}
+
+// bitrateOf returns 0 for any other target.
+func bitrateOf(t codec.Target) (kbps float64) {
+	if t.Name() != codec.Bitrate(1).Name() {
+		return 0
+	}
+	return t.Values()[0]
+}
+
+func (s *Sender) openSource(o *SenderOptions) error {
+	coding := o.Coding
+	if kbps := bitrateOf(coding.Target); kbps > 0 {
+		coding.Target = codec.Bitrate(kbps * s.parity.signalShare())
+	}
+	encoder, err := codec.NewPacketEncoder(s.format, coding)
+	if err != nil {
+		return err
+	}
+	if coding.Mode != codec.G726 {
+		s.source, s.nutc, s.description.header = encoder, encoder, encoder.Header()
+		return nil
+	}
+	resolved, err := codec.NewPacketDecoder(encoder.Header())
+	if err != nil {
+		return err
+	}
+	g726, err := newG726Encoder(s.format, resolved.Options(), o.MatchFFmpeg)
+	if err == nil {
+		s.source, s.description.g726 = g726, g726.g726Format
+	}
+	return err
+}
+
+// maxFrames keeps a packet within a receiver's default limit.
+func (s *Sender) maxFrames() int { return usualPacketSamples / s.format.Channels }
+
+// Send sends some frames as one packet, or as several if one does not hold them.
+// It returns when they have gone, which takes their time: see
+// [SenderOptions.LinkRate]. After an error the stream can only be closed.
+func (s *Sender) Send(samples []float64) error {
+	if s.err != nil {
+		return s.err
+	}
+	if s.nutc == nil {
+		samples = append(s.held, samples...)
+		whole := len(samples) - len(samples)%g726Run
+		samples, s.held = samples[:whole], samples[whole:]
+	}
+	s.err = s.send(samples)
+	return s.rateError(s.err)
+}
+
+func (s *Sender) send(samples []float64) error {
+	for len(samples) > 0 {
+		if len(s.group) == 0 && s.herald.due(s.next) {
+			if err := s.describe(); err != nil {
+				return err
+			}
+		}
+		s.pay()
+		payload, frames, err := s.source.EncodeWithin(nil, samples[:min(len(samples), s.maxFrames()*s.format.Channels)], s.limit)
+		if err != nil {
+			return err
+		}
+		p := packet{s.next, payload}
+		if err := s.link.sendPacket(signalType, p, seconds(float64(frames)/s.format.Rate)); err != nil {
+			return err
+		}
+		samples, s.next = samples[frames*s.format.Channels:], position{p.index + 1, p.frame + int64(frames)}
+		s.stats.Packets++
+		s.herald.since += len(payload)
+		if s.group = append(s.group, p); len(s.group) == s.parity.signal {
+			if err := s.closeGroup(); err != nil {
+				return err
+			}
+			s.next.index += int64(s.parity.parity)
+		}
+	}
+	return nil
+}
+
+func (s *Sender) closeGroup() error {
+	group := s.group
+	if s.group = s.group[:0]; s.parity.parity == 0 || len(group) == 0 {
+		return nil
+	}
+	parity, err := s.parity.protect(group)
+	if err != nil {
+		return err
+	}
+	for _, p := range group {
+		s.owe(-float64(len(p.payload)*s.parity.parity) / float64(s.parity.signal))
+	}
+	for _, p := range parity {
+		s.stats.ParityBytes += int64(len(p.payload))
+		s.owe(float64(len(p.payload)))
+		if err := s.link.sendPacket(parityType, p, 0); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Sender) describe() error {
+	for _, c := range s.herald.announce(s.next) {
+		size := (len(c.fields()) + len(c.fragment) + 3) &^ 3
+		s.stats.DescriptionBytes += int64(size)
+		s.owe(float64(size))
+		if err := s.link.sendControl(c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// The encoder's bit rate leaves room for parity as long as the signal's packets.
+// But parity is as long as its group's longest, and descriptions come on top. So
+// owe notes those bytes, and pay takes them out of the bit rate in instalments,
+// lest one packet bear them all.
+func (s *Sender) owe(bytes float64) { s.owed += bytes * s.parity.signalShare() }
+
+func (s *Sender) pay() {
+	const instalments = 16
+	if bytes := math.Ceil(s.owed / instalments); s.nutc != nil && bytes > 0 {
+		s.nutc.Charge(int(bytes))
+		s.owed -= bytes
+	}
+}
+
+// rateError restates the lowest bit rate as the caller counts it, parity included.
+func (s *Sender) rateError(err error) error {
+	if tooLow, ok := errors.AsType[*codec.BitrateError](err); ok {
+		return &codec.BitrateError{Lowest: math.Ceil(1000*tooLow.Lowest/s.parity.signalShare()) / 1000}
+	}
+	return err
+}
+
+// Close announces the stream's end, several times over. It does not close the link.
+func (s *Sender) Close() error {
+	const repeats, spacing = 4, 20 * time.Millisecond
+	if errors.Is(s.err, errClosed) {
+		return nil
+	}
+	s.err = errClosed
+	if len(s.held) > 0 { // the end goes first, so that the padding is known for what it is
+		end := control{position: position{s.next.index + 1, s.next.frame + int64(len(s.held))}, ends: true}
+		if err := errors.Join(s.link.sendControl(end), s.send(s.held)); err != nil {
+			return err
+		}
+	}
+	err := s.closeGroup()
+	for i := 1; i <= repeats && err == nil; i++ {
+		if i == 1 || s.herald.announced < earlyAnnouncements {
+			err = s.describe()
+		}
+		if err == nil {
+			err = s.link.sendControl(control{position: s.next, ends: true, bye: i > repeats/2})
+			time.Sleep(spacing)
+		}
+	}
+	return err
+}
+
+// Stats describes the stream so far.
+func (s *Sender) Stats() SenderStats {
+	stats := s.stats
+	stats.Coding, stats.Datagrams, stats.WireBytes, stats.Unsent = s.source.Stats(), s.link.datagrams, s.link.bytes, s.link.unsent
+	return stats
+}
