@@ -1,5 +1,7 @@
-// Package chart draws the commands' line and marker charts, so that they all
-// look alike and none of them has to know gonum/plot.
+// Package chart draws the commands' line and marker charts, as SVG or PNG.
+//
+// It lays them out itself, because a plotting library with its fonts would be a
+// fifth of each program, and would slow the start of every command.
 package chart
 
 import (
@@ -8,12 +10,6 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
-
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // A Figure is a stack of panels.
@@ -74,8 +70,6 @@ func FormatOf(path string) (Format, error) {
 const (
 	defaultWidth       = 720
 	defaultPanelHeight = 220
-	margin             = 8
-	pngDotsPerInch     = 144
 )
 
 // Write draws the figure.
@@ -83,59 +77,25 @@ func (f Figure) Write(w io.Writer, format Format) error {
 	if len(f.Panels) == 0 {
 		return errors.New("there is nothing to plot")
 	}
-	width, height := vg.Length(f.Width), vg.Length(f.PanelHeight)
-	if width <= 0 {
-		width = defaultWidth
+	if f.Width <= 0 {
+		f.Width = defaultWidth
 	}
-	if height <= 0 {
-		height = defaultPanelHeight
+	if f.PanelHeight <= 0 {
+		f.PanelHeight = defaultPanelHeight
 	}
-	height *= vg.Length(len(f.Panels))
+	size := point{f.Width, f.PanelHeight * float64(len(f.Panels))}
 
-	var canvas vg.CanvasWriterTo
+	var c canvas
 	switch format {
 	case SVG:
-		canvas = vgsvg.New(width, height)
+		c = newSVG(size)
 	case PNG:
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDotsPerInch))}
+		c = newRaster(size)
 	default:
 		return fmt.Errorf("unknown image format %q", format)
 	}
-	f.draw(draw.New(canvas))
-	_, err := canvas.WriteTo(w)
-	return err
-}
-
-func (f Figure) draw(page draw.Canvas) {
-	page.SetColor(paper)
-	page.Fill(page.Path())
-
-	plots := make([][]*plot.Plot, len(f.Panels))
-	legends := make([]plot.Legend, len(f.Panels))
-	var legendWidth vg.Length
-	for i, panel := range f.Panels {
-		plots[i], legends[i] = []*plot.Plot{panel.plot()}, panel.legend()
-		legendWidth = max(legendWidth, legends[i].Rectangle(page).Size().X)
+	for _, p := range f.layOut() {
+		p.draw(c)
 	}
-	if f.SharedX {
-		first := &plots[0][0].X
-		for _, p := range plots {
-			first.Min, first.Max = min(first.Min, p[0].X.Min), max(first.Max, p[0].X.Max)
-		}
-		for _, p := range plots {
-			p[0].X.Min, p[0].X.Max = first.Min, first.Max
-		}
-	}
-
-	tiles := draw.Tiles{
-		Rows: len(plots), Cols: 1, PadY: 2 * margin,
-		PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: legendWidth + 3*margin,
-	}
-	for i, row := range plot.Align(plots, tiles, page) {
-		p := plots[i][0]
-		p.Draw(row[0])
-		beside := page
-		beside.Min.X, beside.Max.Y = page.Max.X-legendWidth-margin, p.DataCanvas(row[0]).Max.Y
-		legends[i].Draw(beside)
-	}
+	return c.encode(w)
 }

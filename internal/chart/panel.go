@@ -1,228 +1,114 @@
 package chart
 
-import (
-	"image/color"
-	"math"
-	"strconv"
-	"strings"
-	"unicode"
+import "image/color"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-)
-
-// A Color is one of Okabe and Ito's, which stay apart for colour-blind readers.
-type Color int
-
-// The colours. Auto picks one by the series' place in its panel.
+// Lengths and type sizes, in points.
 const (
-	Auto Color = iota
-	Blue
-	Red
-	Green
-	Orange
-	Purple
-	Sky
-	Black
-	Grey
+	margin, gap, tickLength, sampleWidth = 8, 4, 4, 24
+	titleSize, labelSize, tickSize       = 12, 10, 9
 )
 
-var (
-	palette = [...]color.RGBA{
-		Blue: {0x00, 0x72, 0xb2, 0xff}, Red: {0xd5, 0x5e, 0x00, 0xff},
-		Green: {0x00, 0x9e, 0x73, 0xff}, Orange: {0xe6, 0x9f, 0x00, 0xff},
-		Purple: {0xcc, 0x79, 0xa7, 0xff}, Sky: {0x56, 0xb4, 0xe9, 0xff},
-		Black: {0x20, 0x20, 0x20, 0xff}, Grey: {0xa8, 0xa8, 0xa8, 0xff},
-	}
-	markers = [...]draw.GlyphDrawer{
-		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{},
-	}
-	paper    = color.White
-	gridLine = color.Gray{Y: 0xe8}
-)
-
-const (
-	longestLabel = 48  // characters, in a legend or up the side of a panel
-	longestTitle = 110 // characters
-)
-
-func sans(size vg.Length) font.Font {
-	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+// A placedPanel is a panel with its place on the page.
+type placedPanel struct {
+	Panel
+	curves      []curve
+	x, y        axis
+	top, bottom float64
 }
 
-// printable cuts text to length and replaces what XML cannot hold.
-func printable(text string, longest int) string {
-	runes := []rune(strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) {
-			return r
+// layOut gives all the panels one left and one right edge, with room for the widest
+// ticks and the widest legend.
+func (f Figure) layOut() []placedPanel {
+	panels, sharedX := make([]placedPanel, len(f.Panels)), emptyAxis()
+	for i, panel := range f.Panels {
+		panels[i] = panel.measure()
+		sharedX.cover(panels[i].x.low, panels[i].x.high)
+	}
+	var ticks, legend float64
+	for i := range panels {
+		p := &panels[i]
+		if f.SharedX {
+			p.x = sharedX
 		}
-		return ' '
-	}, text))
-	if len(runes) > longest {
-		runes = append(runes[:longest-1], '…')
-	}
-	return string(runes)
-}
-
-func (p Panel) plot() *plot.Plot {
-	out := plot.New()
-	out.BackgroundColor = nil
-	out.Title.Text, out.Title.TextStyle.Font, out.Title.Padding = printable(p.Title, longestTitle), sans(12), 4
-	out.X.Label.Text, out.Y.Label.Text = printable(p.XLabel, longestTitle), printable(p.YLabel, longestLabel)
-	for _, axis := range []*plot.Axis{&out.X, &out.Y} {
-		axis.Label.TextStyle.Font, axis.Label.Padding = sans(10), 3
-		axis.Tick.Label.Font, axis.Tick.Length, axis.Tick.Marker = sans(9), 4, plot.TickerFunc(roundTicks)
-	}
-	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = gridLine, gridLine
-	grid.Vertical.Width, grid.Horizontal.Width = 0.6, 0.6
-	out.Add(grid)
-	for i, s := range p.Series {
-		out.Add(s.stroke(i))
-	}
-	if y := &out.Y; y.Min == y.Max {
-		y.Min, y.Max = y.Min-max(1, math.Abs(y.Min)/8), y.Max+max(1, math.Abs(y.Max)/8)
-	}
-	return out
-}
-
-func (p Panel) legend() plot.Legend {
-	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.Padding, legend.TextStyle.Font = true, true, 3, sans(10)
-	legend.ThumbnailWidth = 24
-	for i, s := range p.Series {
-		if s.Name != "" {
-			legend.Add(printable(s.Name, longestLabel), s.stroke(i))
+		p.x.widen()
+		p.y.widen()
+		for _, t := range p.y.ticks() {
+			ticks = max(ticks, textWidth(t.label, tickSize))
 		}
-	}
-	return legend
-}
-
-// roundTicks puts about seven ticks at multiples of 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64) []plot.Tick {
-	const about = 7
-	rough := high/about - low/about
-	step := math.Pow(10, math.Floor(math.Log10(rough)))
-	switch ratio := rough / step; {
-	case ratio > 7:
-		step *= 10
-	case ratio > 3:
-		step *= 5
-	case ratio > 1.4:
-		step *= 2
-	}
-	var ticks []plot.Tick
-	first := math.Ceil(low / step)
-	for i := 0.0; i <= 2*about && (first+i)*step <= high; i++ {
-		value := (first + i) * step
-		label := strconv.FormatFloat(value, 'f', max(0, -int(math.Floor(math.Log10(step)))), 64)
-		if len(label) > 14 {
-			label = strconv.FormatFloat(value, 'g', 13, 64)
-		}
-		ticks = append(ticks, plot.Tick{Value: value, Label: label})
-	}
-	return ticks
-}
-
-// A stroke is a series with its pens chosen. A pen of no size draws nothing.
-type stroke struct {
-	runs   []plotter.XYs // the unbroken stretches
-	line   draw.LineStyle
-	marker draw.GlyphStyle
-}
-
-func (s Series) stroke(place int) stroke {
-	if s.Color == Auto {
-		s.Color = Blue + Color(place%(len(palette)-1))
-	}
-	ink := palette[s.Color]
-	out := stroke{
-		line:   draw.LineStyle{Color: ink, Width: 1.1},
-		marker: draw.GlyphStyle{Color: ink, Shape: draw.CircleGlyph{}},
-	}
-	if s.Style == Dashed || s.Style == DashedAndMarkers {
-		out.line.Dashes = []vg.Length{4, 2.5}
-	}
-	switch s.Style {
-	case Dots:
-		out.line.Width, out.marker.Radius = 0, 1.6
-	case LineAndMarkers, DashedAndMarkers:
-		out.line.Width, out.marker.Radius, out.marker.Shape = 1.4, 2.6, markers[place%len(markers)]
-	}
-
-	// Half the largest float leaves room for the axis to subtract its ends.
-	drawable := func(v float64) bool { return math.Abs(v) < math.MaxFloat64/2 }
-	broken := true
-	for i := range min(len(s.X), len(s.Y)) {
-		if !drawable(s.X[i]) || !drawable(s.Y[i]) {
-			broken = true
-			continue
-		}
-		if broken {
-			out.runs, broken = append(out.runs, nil), false
-		}
-		last := &out.runs[len(out.runs)-1]
-		*last = append(*last, plotter.XY{X: s.X[i], Y: s.Y[i]})
-	}
-	return out
-}
-
-// Plot implements [plot.Plotter].
-func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
-	toX, toY := p.Transforms(&c)
-	// Each call to stroke or fill has a high fixed cost in a PNG, so lines and
-	// dots are gathered into one path each.
-	var lines, dots vg.Path
-	for _, run := range s.runs {
-		for i, xy := range run {
-			point := vg.Point{X: toX(xy.X), Y: toY(xy.Y)}
-			switch {
-			case s.line.Width == 0 || len(run) == 1: // a line through one point would not show
-				radius := max(s.marker.Radius, s.line.Width)
-				dots.Move(vg.Point{X: point.X + radius, Y: point.Y})
-				dots.Arc(point, radius, 0, 2*math.Pi)
-				dots.Close()
-				continue
-			case i == 0:
-				lines.Move(point)
-			default:
-				lines.Line(point)
-			}
-			if s.marker.Radius > 0 {
-				c.DrawGlyphNoClip(s.marker, point)
+		for _, c := range p.curves {
+			if c.name != "" {
+				legend = max(legend, sampleWidth+gap+textWidth(c.name, labelSize))
 			}
 		}
 	}
-	c.SetLineStyle(s.line)
-	if len(lines) > 0 {
-		c.Stroke(lines)
-	}
-	if len(dots) > 0 {
-		c.Fill(dots)
-	}
-}
-
-// DataRange implements [plot.DataRanger].
-func (s stroke) DataRange() (xMin, xMax, yMin, yMax float64) {
-	xMin, xMax, yMin, yMax = math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
-	for _, run := range s.runs {
-		for _, xy := range run {
-			xMin, xMax, yMin, yMax = min(xMin, xy.X), max(xMax, xy.X), min(yMin, xy.Y), max(yMax, xy.Y)
+	for i := range panels {
+		p := &panels[i]
+		p.x.from, p.x.to = margin+labelSize+ticks+tickLength+3*gap, f.Width-legend-3*margin
+		p.top, p.bottom = float64(i)*f.PanelHeight+margin, float64(i+1)*f.PanelHeight-margin
+		p.y.from, p.y.to = p.bottom-tickSize-tickLength-2*gap, p.top+gap
+		if p.XLabel != "" {
+			p.y.from -= labelSize + gap
+		}
+		if p.Title != "" {
+			p.y.to += titleSize + gap
 		}
 	}
-	return xMin, xMax, yMin, yMax
+	return panels
 }
 
-// Thumbnail implements [plot.Thumbnailer].
-func (s stroke) Thumbnail(c *draw.Canvas) {
-	middle := c.Center()
-	if s.line.Width > 0 {
-		c.StrokeLine2(s.line, c.Min.X, middle.Y, c.Max.X, middle.Y)
+func (p Panel) measure() placedPanel {
+	placed := placedPanel{Panel: p, x: emptyAxis(), y: emptyAxis()}
+	for i, s := range p.Series {
+		c := s.curve(i)
+		for _, run := range c.runs {
+			for _, value := range run {
+				placed.x.cover(value.x, value.x)
+				placed.y.cover(value.y, value.y)
+			}
+		}
+		placed.curves = append(placed.curves, c)
 	}
-	if s.marker.Radius > 0 {
-		c.DrawGlyphNoClip(s.marker, middle)
+	return placed
+}
+
+func (p *placedPanel) draw(on canvas) {
+	middle := point{(p.x.from + p.x.to) / 2, (p.y.from + p.y.to) / 2}
+	for _, l := range []label{
+		{text: printable(p.Title, longestTitle), size: titleSize, at: point{middle.x, p.top + titleSize - 2}},
+		{text: printable(p.XLabel, longestTitle), size: labelSize, at: point{middle.x, p.bottom}},
+		{text: printable(p.YLabel, longestLabel), size: labelSize, at: point{margin + labelSize - 2, middle.y}, upward: true},
+	} {
+		if l.anchor = 0.5; l.text != "" {
+			on.write(l)
+		}
 	}
+	p.drawAxes(on)
+
+	entry := point{p.x.to + 2*margin, p.y.to + labelSize/2}
+	for _, c := range p.curves {
+		if c.draw(on, &p.x, &p.y); c.name != "" {
+			c.drawSample(on, entry, sampleWidth)
+			on.write(label{text: c.name, size: labelSize, at: point{entry.x + sampleWidth + gap, entry.y + labelSize/3}})
+			entry.y += labelSize + gap
+		}
+	}
+}
+
+// drawAxes draws the grid, and the axes a little apart from it.
+func (p *placedPanel) drawAxes(on canvas) {
+	left, bottom := p.x.from-gap, p.y.from+gap
+	var grid [][]point
+	axes := [][]point{{{left, p.y.to}, {left, p.y.from}}, {{p.x.from, bottom}, {p.x.to, bottom}}}
+	for _, t := range p.x.ticks() {
+		x := p.x.place(t.value)
+		grid, axes = append(grid, []point{{x, p.y.from}, {x, p.y.to}}), append(axes, []point{{x, bottom}, {x, bottom + tickLength}})
+		on.write(label{text: t.label, size: tickSize, at: point{x, bottom + tickLength + tickSize}, anchor: 0.5})
+	}
+	for _, t := range p.y.ticks() {
+		y := p.y.place(t.value)
+		grid, axes = append(grid, []point{{p.x.from, y}, {p.x.to, y}}), append(axes, []point{{left - tickLength, y}, {left, y}})
+		on.write(label{text: t.label, size: tickSize, at: point{left - tickLength - 2, y + tickSize/3}, anchor: 1})
+	}
+	on.stroke(grid, pen{ink: color.RGBA{0xe8, 0xe8, 0xe8, 0xff}, width: 0.6})
+	on.stroke(axes, pen{ink: palette[Black], width: 0.6})
 }

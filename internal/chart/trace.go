@@ -14,8 +14,6 @@ type Trace struct {
 // maxBuckets is even, and about a plot's width in pixels.
 const maxBuckets = 2048
 
-type point struct{ x, y float64 }
-
 // A bucket whose points are all missing has NaN for both heights.
 type bucket struct{ low, high point }
 

@@ -1,0 +1,61 @@
+package chart
+
+import (
+	"math"
+	"strconv"
+)
+
+// An axis maps a range of values to a range of the canvas.
+type axis struct {
+	low, high float64
+	from, to  float64
+}
+
+func emptyAxis() axis { return axis{low: math.Inf(1), high: math.Inf(-1)} }
+
+func (a *axis) cover(low, high float64) { a.low, a.high = min(a.low, low), max(a.high, high) }
+
+// widen gives a range of one value, or none, some room.
+func (a *axis) widen() {
+	if a.low > a.high {
+		a.low, a.high = 0, 0
+	}
+	if a.low == a.high {
+		room := max(1, math.Abs(a.low)/8)
+		a.low, a.high = a.low-room, a.high+room
+	}
+}
+
+func (a *axis) place(value float64) float64 {
+	return a.from + (value/2-a.low/2)/max(a.high/2-a.low/2, math.SmallestNonzeroFloat64)*(a.to-a.from)
+}
+
+type tick struct {
+	value float64
+	label string
+}
+
+// ticks returns about seven, at multiples of 1, 2 or 5 times a power of ten.
+func (a *axis) ticks() (ticks []tick) {
+	const about = 7
+	rough := a.high/about - a.low/about
+	step := math.Pow(10, math.Floor(math.Log10(rough)))
+	switch ratio := rough / step; {
+	case ratio > 7:
+		step *= 10
+	case ratio > 3:
+		step *= 5
+	case ratio > 1.4:
+		step *= 2
+	}
+	first := math.Ceil(a.low / step)
+	for i := 0.0; i <= 2*about && (first+i)*step <= a.high; i++ {
+		value := (first + i) * step
+		label := strconv.FormatFloat(value, 'f', max(0, -int(math.Floor(math.Log10(step)))), 64)
+		if len(label) > 14 {
+			label = strconv.FormatFloat(value, 'g', 13, 64)
+		}
+		ticks = append(ticks, tick{value, label})
+	}
+	return ticks
+}
