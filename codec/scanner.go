@@ -196,6 +196,8 @@ func checkJoin(first, next Format, joins func(first, next Format) bool) error {
 		return fmt.Errorf("its channel count is %d, not %d", next.Channels, first.Channels)
 	case first.Encoding != next.Encoding || first.Bits != next.Bits || first.Timed != next.Timed:
 		return errors.New("its samples are of another kind")
+	case first.Notes != next.Notes || first.Series != next.Series:
+		return errors.New("only one of the two has notes, or series")
 	case !bytes.Equal(first.Metadata, next.Metadata) && (joins == nil || !joins(first, next)):
 		return errors.New("its metadata, such as a table's layout or first time, is different")
 	default:

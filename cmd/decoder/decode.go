@@ -59,7 +59,7 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 
 	progress := task.Progress(source.Frames())
 	defer progress.Finish()
-	frames, err := cli.Pump(source, progress, out.Write)
+	frames, err := cli.Pump(source, progress, cli.Annotated(out, source, out.Write))
 	switch {
 	case err != nil:
 		return none, advise(task.In, err)

@@ -34,14 +34,14 @@ func previewerOf(encoder sink) *codec.Encoder {
 // encodeFile passes a whole signal to an encoder, twice if that helps it.
 func encodeFile(encoder sink, in *cli.Signal, progress *cli.Progress) error {
 	if previewer := previewerOf(encoder); previewer != nil {
-		if _, err := cli.Pump(in, progress, previewer.Preview); err != nil {
+		if _, err := cli.Pump(in, progress, cli.Annotated(previewer, in, previewer.Preview)); err != nil {
 			return err
 		}
 		if err := in.Rewind(); err != nil {
 			return err
 		}
 	}
-	if _, err := cli.Pump(in, progress, encoder.Write); err != nil {
+	if _, err := cli.Pump(in, progress, cli.Annotated(encoder, in, encoder.Write)); err != nil {
 		return err
 	}
 	return encoder.Close()
@@ -64,10 +64,10 @@ func record(encoder sink, in *cli.Signal, out *cli.Output, interruptible bool, p
 		}
 		return save()
 	})
-	_, err := cli.Pump(source, progress, func(samples []float64) error {
+	_, err := cli.Pump(source, progress, cli.Annotated(encoder, in, func(samples []float64) error {
 		begun = true
 		return encoder.Write(samples)
-	})
+	}))
 	if err == nil {
 		err = encoder.Close()
 	}

@@ -47,6 +47,8 @@ type excerpt struct {
 
 func (e *excerpt) Frames() int64 { return e.frames }
 
+func (e *excerpt) Notes() []codec.Note { return cli.NotesOf(e.Source) }
+
 func (e *excerpt) Read(dst []float64) (int, error) {
 	limited := func(frames int64) []float64 { return dst[:min(int64(len(dst))/e.channels, frames)*e.channels] }
 	for e.skip > 0 {

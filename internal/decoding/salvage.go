@@ -72,3 +72,5 @@ type concealed struct {
 }
 
 func (c concealed) Read(dst []float64) (int, error) { return c.filler.Read(dst) }
+
+func (c concealed) Notes() []codec.Note { return cli.NotesOf(c.filler) }

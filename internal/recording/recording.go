@@ -25,14 +25,21 @@ type Recorder struct {
 	kbps    float64 // the target, if that is a bit rate
 	file    *tailedFile
 
-	taken int64 // frames
-	due   int64 // frames that had been taken at the last Save
+	notes []codec.Note // for the next Write
+	taken int64        // frames
+	due   int64        // frames that had been taken at the last Save
 
 	// While file holds back the encoder's bytes, the tail takes their samples.
 	tail     *codec.Encoder // nil until there is something to save
-	unsaved  [][]float64
+	unsaved  []piece
 	flushed  int64 // frames before the tail
 	gathered int   // samples since those
+}
+
+// A piece is what one Write was given.
+type piece struct {
+	samples []float64
+	notes   []codec.Note
 }
 
 // New returns a recorder that writes to out, from its end.
@@ -46,15 +53,24 @@ func New(out *os.File, f codec.Format, o codec.Options) (*Recorder, error) {
 	return r, err
 }
 
+// Annotate gives the notes of the frames of the next Write.
+func (r *Recorder) Annotate(notes []codec.Note) { r.notes = notes }
+
 // Write encodes whole frames.
 func (r *Recorder) Write(samples []float64) error {
+	notes := r.notes
+	r.notes = nil
+	r.encoder.Annotate(notes)
 	if err := r.encoder.Write(samples); err != nil {
 		return err
 	}
 	if r.taken += int64(len(samples) / r.format.Channels); !r.file.holding {
 		return nil
 	}
-	r.unsaved = append(r.unsaved, slices.Clone(samples))
+	r.unsaved = append(r.unsaved, piece{slices.Clone(samples), slices.Clone(notes)})
+	for _, note := range notes {
+		r.gathered += 4 + len(note.Text)/8 // as many samples take as much memory
+	}
 	switch r.gathered += len(samples); {
 	case r.gathered < tailLimit:
 		return nil
@@ -114,8 +130,9 @@ func (r *Recorder) extendTail() error {
 			return err
 		}
 	}
-	for _, samples := range r.unsaved {
-		if err := r.tail.Write(samples); err != nil {
+	for _, p := range r.unsaved {
+		r.tail.Annotate(p.notes)
+		if err := r.tail.Write(p.samples); err != nil {
 			return err
 		}
 	}

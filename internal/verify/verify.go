@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/cli"
@@ -26,10 +27,12 @@ func pump(decoded cli.Source, frames int64, progress *cli.Progress, check func([
 }
 
 // Matches is [Decodes] that also compares each sample with the original's. The same
-// ones must be missing, times must be exact, and a bound or an SNR must hold.
+// ones must be missing, times, notes and exact channels must be equal,
+// and a bound or an SNR must hold.
 func Matches(decoded, original cli.Source, frames int64, target codec.Target, progress *cli.Progress) error {
 	c := newComparison(original, target)
-	if err := pump(decoded, frames, progress, c.take); err != nil {
+	check := func(samples []float64) error { return c.take(samples, cli.NotesOf(decoded)) }
+	if err := pump(decoded, frames, progress, check); err != nil {
 		return err
 	}
 	if n, _ := original.Read(make([]float64, len(c.channels))); n > 0 {
@@ -66,7 +69,7 @@ func newComparison(original cli.Source, target codec.Target) *comparison {
 	c.channels = make([]channel, c.format.Channels)
 	for i := range c.channels {
 		switch bounds := target.Values(); {
-		case target.Name() == codec.Lossless().Name() || i == 0 && c.format.Timed:
+		case target.Name() == codec.Lossless().Name() || i == 0 && c.format.Timed || c.format.Exact != nil && c.format.Exact[i]:
 		case target.Name() == codec.MaxError().Name():
 			c.channels[i].bound = bounds[min(i, len(bounds)-1)]
 		default:
@@ -76,17 +79,25 @@ func newComparison(original cli.Source, target codec.Target) *comparison {
 	return c
 }
 
-func (c *comparison) take(decoded []float64) error {
+func (c *comparison) take(decoded []float64, notes []codec.Note) error {
 	if len(c.buffer) < len(decoded) {
 		c.buffer = make([]float64, len(decoded))
 	}
+	var want []codec.Note
 	for filled := 0; filled < len(decoded); {
 		n, err := c.original.Read(c.buffer[filled:len(decoded)])
+		for _, note := range cli.NotesOf(c.original) {
+			note.Frame += filled / len(c.channels)
+			want = append(want, note)
+		}
 		if filled += n; errors.Is(err, io.EOF) {
 			return errChanged
 		} else if err != nil {
 			return err
 		}
+	}
+	if !slices.Equal(want, notes) {
+		return fmt.Errorf("the notes differ, at or soon after frame %d", c.frame)
 	}
 	for at := 0; at < len(decoded); c.frame++ {
 		for i := range c.channels {

@@ -29,6 +29,21 @@ func (s *signal) Read(dst []float64) (int, error) {
 	return n, nil
 }
 
+type noted struct {
+	*signal
+	text string
+}
+
+func (n noted) Notes() []codec.Note { return []codec.Note{{Text: n.text}} }
+
+func TestMatchesComparesNotes(t *testing.T) {
+	saying := func(text string) noted {
+		return noted{&signal{codec.Format{Rate: 1, Channels: 1, Encoding: codec.Table, Notes: true}, []float64{1, 2}}, text}
+	}
+	assert.NoError(t, Matches(saying("on"), saying("on"), 2, codec.SNR(30), nil))
+	assert.ErrorContains(t, Matches(saying("off"), saying("on"), 2, codec.SNR(30), nil), "notes differ")
+}
+
 func TestMatchesFindsEachBrokenPromise(t *testing.T) {
 	nan := math.NaN()
 	table := codec.Format{Rate: 1, Channels: 2, Encoding: codec.Table, Timed: true}
