@@ -74,7 +74,7 @@ var timeCases = []struct {
 	{header: "when", cells: []string{"09:00:00:250", "09:00:00:500"}, times: []float64{32400.25, 32400.5}, rate: 4},
 	{header: "when", cells: []string{"0 days 23:59:59", "1 days 00:00:00"}, times: []float64{86399, 86400}, rate: 1},
 	{header: "when", cells: []string{"2024-03-14 23:00", "2024-03-14 24:00", "2024-03-15 01:00"}, times: []float64{0, 3600, 7200}, rate: 1.0 / 3600},
-	{header: "when", cells: []string{"2024-03-14", "2024-03-14 00:01", "14.03.2024 00:02:00"}, times: []float64{-60, 0, 60}, rate: 1.0 / 60},
+	{header: "when", cells: []string{"2024-03-13 23:59", "2024-03-14", "14.03.2024 00:01:00"}, times: []float64{0, 60, 120}, rate: 1.0 / 60},
 	{header: "Time,Date", cells: []string{"23:59:59,14.03.2024", "00:00:00,15.03.2024"}, times: []float64{0, 1}, rate: 1},
 	{header: "Date,Time", cells: []string{"2024-03-01,23:59:59.5", "2024-03-02,00:00:00.0"}, times: []float64{0.5, 1}, rate: 2},
 }

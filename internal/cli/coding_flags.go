@@ -14,11 +14,11 @@ import (
 
 // CodingFlags choose a target and a way of coding.
 type CodingFlags struct {
-	SNR      *float64 `group:"Target (choose one)" xor:"target" name:"snr" placeholder:"DB" help:"At least this signal-to-noise ratio (default 30)."`
+	SNR      *float64 `group:"Target (choose one)" xor:"target" name:"snr" placeholder:"DB" help:"At least this signal-to-noise ratio (default 30, but a table is lossless)."`
 	SegSNR   *float64 `group:"Target (choose one)" xor:"target" name:"seg-snr" placeholder:"DB" help:"At least this SNR in every 20 ms."`
 	MaxError []string `group:"Target (choose one)" xor:"target" sep:"none" placeholder:"[COLUMN=]E" help:"No sample off by more than E: counts for integer PCM, 1.0 = full scale for float, the column's unit for CSV. Repeat it to set columns by name."`
 	Bitrate  *float64 `group:"Target (choose one)" xor:"target" placeholder:"KBPS" help:"At most this many kbit/s, counting every byte."`
-	Lossless bool     `group:"Target (choose one)" xor:"target" help:"Every sample exact."`
+	Lossless bool     `group:"Target (choose one)" xor:"target" help:"Every sample exact, and every byte of a table."`
 
 	Threshold         *float64 `group:"Other rules of the flagged mode" xor:"target" placeholder:"T" help:"Send the samples whose prediction is off by more than T."`
 	AdaptiveThreshold *float64 `group:"Other rules of the flagged mode" xor:"target" placeholder:"T" help:"The same, with T scaled by how hard the signal is to predict."`
@@ -35,7 +35,8 @@ type CodingFlags struct {
 	Packing    codec.Packing   `group:"Coding" placeholder:"PACKING" help:"entropy (default) or fixed, in the flagged and adpcm modes."`
 }
 
-// Options returns the flags as the codec's options for a signal.
+// Options returns the flags as the codec's options for a signal. A column that
+// --max-error gives a bound by name is taken out of f.Exact.
 func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
 	o := codec.Options{
 		Tune: c.Tune, Mode: c.Mode, Preset: c.Preset, Predictor: c.Predictor,
@@ -65,18 +66,21 @@ func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
 	case c.BeatBits != nil:
 		o.Target = codec.BeatQuantiser(*c.BeatBits)
 	case len(c.MaxError) > 0:
-		bounds, err := parseBounds(c.MaxError, signalfile.Names(f), f.Timed)
+		bounds, err := parseBounds(c.MaxError, f)
 		if err != nil {
 			return o, Usage(fmt.Errorf("--max-error: %w", err))
 		}
 		o.Target = codec.MaxError(bounds...)
+	case f.Encoding == codec.Table && (c.Mode == "" || c.Mode == codec.Residual || c.Mode == codec.Flagged && c.Bits == 0 && c.Law == ""):
+		o.Target = codec.Lossless()
 	}
 	return o, nil
 }
 
 // parseBounds reads flags of the forms E and COLUMN=E. A column that no flag
 // covers is kept exactly.
-func parseBounds(flags, names []string, timed bool) ([]float64, error) {
+func parseBounds(flags []string, f codec.Format) ([]float64, error) {
+	names := signalfile.Names(f)
 	var general float64
 	named := map[string]float64{}
 	for _, flag := range flags {
@@ -90,9 +94,13 @@ func parseBounds(flags, names []string, timed bool) ([]float64, error) {
 			continue
 		}
 		switch name := flag[:split]; {
+		case slices.Contains(signalfile.TextColumns(f), name):
+			if bound > 0 {
+				return nil, fmt.Errorf("%q is not a column of numbers, so it is always exact", name)
+			}
 		case !slices.Contains(names, name):
 			return nil, fmt.Errorf("there is no column %q, only %q", name, names)
-		case timed && name == names[0]:
+		case f.Timed && name == names[0]:
 			return nil, fmt.Errorf("%q is the time column, which is always exact", name)
 		default:
 			named[name] = bound
@@ -107,8 +115,11 @@ func parseBounds(flags, names []string, timed bool) ([]float64, error) {
 		if bounds[i] = general; isNamed {
 			bounds[i] = bound
 		}
+		if bound > 0 && f.Exact != nil {
+			f.Exact[i] = false
+		}
 	}
-	if timed {
+	if f.Timed {
 		bounds[0] = 0
 	}
 	return bounds, nil

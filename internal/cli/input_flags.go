@@ -21,16 +21,17 @@ type InputFlags struct {
 
 	Delimiter    string   `group:"CSV input" placeholder:"NAME" help:"comma, semicolon, tab, space, pipe or none."`
 	Decimal      string   `group:"CSV input" placeholder:"MARK" help:"point or comma."`
-	Charset      string   `group:"CSV input" placeholder:"NAME" help:"Code page of the header, such as windows-1250 or shift_jis."`
+	Charset      string   `group:"CSV input" placeholder:"NAME" help:"Code page of the text, such as windows-1250 or shift_jis."`
 	DataLine     int      `group:"CSV input" placeholder:"N" help:"Line of the first row of numbers."`
 	TimeColumn   string   `group:"CSV input" placeholder:"COLUMN" help:"Name or number of the time column, or none."`
 	TimeUnit     string   `group:"CSV input" placeholder:"UNIT" help:"Unit of a numeric time column: ns, us, ms, s, min, h or d."`
 	DateOrder    string   `group:"CSV input" placeholder:"ORDER" help:"dmy, mdy or ymd."`
 	SkipColumn   []string `group:"CSV input" placeholder:"COLUMN" help:"Leave out columns, by name or number."`
+	Exact        []string `group:"CSV input" placeholder:"COLUMN" help:"Keep these columns exactly under every target, as counters and codes are. Add none to keep no others."`
 	Missing      []string `group:"CSV input" placeholder:"TEXT" sep:"none" help:"Another spelling of a missing sample, as in --missing=-9999. Can be repeated."`
-	BlankRows    string   `group:"CSV input" placeholder:"HOW" help:"skip, or missing to read them as missing samples."`
-	BadRows      string   `group:"CSV input" placeholder:"HOW" help:"skip, or missing to read bad cells as missing samples. By default they are an error."`
-	RoundNumbers bool     `group:"CSV input" help:"Accept numbers with more digits than a 64-bit float keeps."`
+	BlankRows    string   `group:"CSV input" placeholder:"HOW" help:"missing reads them as missing samples, and skip as none."`
+	BadRows      string   `group:"CSV input" placeholder:"HOW" help:"skip leaves out rows with words among the numbers, or too few or too many cells. By default they are kept."`
+	RoundNumbers bool     `group:"CSV input" help:"Read whole numbers that are too long for a 64-bit float as samples, not as text."`
 }
 
 // ReadOptions returns the flags as options. Warnings go to warn, which may be
@@ -40,7 +41,7 @@ func (f *InputFlags) ReadOptions(warn func(message string)) signalfile.ReadOptio
 		Raw: f.Raw, Rate: f.Rate, Channels: f.Channels, IgnoreLength: f.IgnoreLength, NoTags: f.NoTags, Warn: warn,
 		CSV: signalfile.CSVOptions{
 			Delimiter: f.Delimiter, Decimal: f.Decimal, Charset: f.Charset, DataLine: f.DataLine,
-			TimeColumn: f.TimeColumn, TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, SkipColumns: f.SkipColumn,
+			TimeColumn: f.TimeColumn, TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, SkipColumns: f.SkipColumn, ExactColumns: f.Exact,
 			Missing: f.Missing, BlankRows: f.BlankRows, BadRows: f.BadRows, RoundNumbers: f.RoundNumbers,
 		},
 	}

@@ -21,6 +21,7 @@ type Summary struct {
 	MaxError     float64  `json:"max_error"`
 	Lossless     bool     `json:"lossless"`
 	ShareSent    *float64 `json:"share_sent"`
+	ExactColumns []string `json:"exact_columns,omitempty"` // of a table under a lossy target
 	Verified     bool     `json:"verified,omitempty"`
 
 	format codec.Format
@@ -36,9 +37,10 @@ func Summarise(f codec.Format, mode codec.Mode, s codec.Stats) Summary {
 	return Summary{
 		Frames: s.Frames, Seconds: seconds, Bytes: s.Bytes, Kbps: Kbps(s.Bytes, seconds),
 		SNR: finite(s.SNR), SegmentalSNR: finite(s.SegmentalSNR), MaxError: s.MaxError, Lossless: s.MaxError == 0,
-		ShareSent: finite(float64(s.Sent) / float64(s.Frames) / float64(channels)),
-		format:    f,
-		sparse:    mode == codec.Flagged || mode == codec.ADPCM,
+		ShareSent:    finite(float64(s.Sent) / float64(s.Frames) / float64(channels)),
+		ExactColumns: exactColumns(f, s),
+		format:       f,
+		sparse:       mode == codec.Flagged || mode == codec.ADPCM,
 	}
 }
 
@@ -78,6 +80,9 @@ func (s Summary) String() string {
 	}
 	if s.Verified {
 		parts = append(parts, "verified")
+	}
+	if len(s.ExactColumns) > 0 {
+		return strings.Join(parts, ", ") + "; kept exactly: " + quoteAll(s.ExactColumns)
 	}
 	return strings.Join(parts, ", ")
 }
