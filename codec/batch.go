@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/packet"
 )
 
@@ -115,7 +116,9 @@ func (d *Decoder) decode(b *batch) error {
 		}
 	}
 	return packet.InJobs(1, sound, func(job []*packet.Incoming) error {
-		packet.Decode(b.header.NewCoder(), job...)
+		coder := b.header.NewCoder()
+		defer track.Release(coder)
+		packet.Decode(coder, job...)
 		for _, p := range job {
 			_, b.failures[slices.Index(b.blocks, p)] = p.Verify(nil)
 		}

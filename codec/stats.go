@@ -36,7 +36,7 @@ type meter struct {
 
 	// Which segments count is only known at the end, so they are summed by power,
 	// in bins of at most 0.07 dB. The last one may be unfinished.
-	bins                      map[packet.Level]*segmentBin
+	bins                      map[packet.Level]segmentBin
 	openEnergy, openNoise     float64
 	openFrames, segmentFrames int
 	table                     bool
@@ -52,9 +52,17 @@ func newMeter(h *packet.Header) *meter {
 		segmentFrames: h.SegmentFrames(), table: h.Signal.Encoding == packet.Table,
 	}
 	if !m.table && h.Signal.Rate >= mode.AudioRate {
-		m.bins = map[packet.Level]*segmentBin{}
+		m.bins = map[packet.Level]segmentBin{}
 	}
 	return m
+}
+
+// reset starts m again, and keeps its buffers.
+func (m *meter) reset() {
+	clear(m.signal)
+	clear(m.noise)
+	clear(m.bins)
+	*m = meter{signal: m.signal, noise: m.noise, bins: m.bins, segmentFrames: m.segmentFrames, table: m.table}
 }
 
 func (m *meter) add(p *packet.Outgoing) {
@@ -80,11 +88,7 @@ func (m *meter) closeSegment() {
 	if m.openEnergy > 0 {
 		key := packet.LevelOf(m.openEnergy) &^ (binWidth - 1)
 		bin := m.bins[key]
-		if bin == nil {
-			bin = new(segmentBin)
-			m.bins[key] = bin
-		}
-		bin.count, bin.decibels = bin.count+1, bin.decibels+max(-10, min(60, decibels(m.openEnergy, m.openNoise)))
+		m.bins[key] = segmentBin{bin.count + 1, bin.decibels + max(-10, min(60, decibels(m.openEnergy, m.openNoise)))}
 	}
 	m.openEnergy, m.openNoise, m.openFrames = 0, 0, 0
 }

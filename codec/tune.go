@@ -25,7 +25,9 @@ func tune(h *packet.Header, blocks []*packet.Outgoing) {
 		for i := range tracks {
 			tracks[i].Encoder.Reset()
 		}
-		_ = residual.NewLattice(1, h.Coding.Order, float32(forgettings[choice])).Encode(tracks) // it never fails
+		coder := residual.NewLattice(1, h.Coding.Order, float32(forgettings[choice]))
+		defer track.Release(coder)
+		_ = coder.Encode(tracks) // it never fails
 		for i := range tracks {
 			sum += len(tracks[i].Encoder.Finish())
 		}

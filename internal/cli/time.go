@@ -15,7 +15,7 @@ type Time float64
 // UnmarshalText parses a time.
 func (t *Time) UnmarshalText(text []byte) error {
 	if amount, negative := strings.CutPrefix(string(text), "-"); negative && new(Time).UnmarshalText([]byte(amount)) == nil {
-		return fmt.Errorf("a time counts from the start, so it cannot be negative: type %s, or for the last %[1]s take that from the length in `decoder info`", amount)
+		return fmt.Errorf("a time counts from the start, so it cannot be negative: type one such as %s (`decoder info` gives the length)", amount)
 	}
 	if d, err := time.ParseDuration(string(text)); err == nil {
 		*t = Time(d.Seconds())

@@ -41,7 +41,7 @@ func Density(f codec.Format, bytes, frames int64) string {
 	switch kbps := Kbps(bytes, float64(frames)/f.Rate); {
 	case kbps == nil:
 		return ""
-	case *kbps < 1 && f.Rate < 1000:
+	case f.Rate <= 1 || *kbps < 0.1 && f.Rate < 1000:
 		return fmt.Sprintf("%s bytes a %s", significant(float64(bytes)/float64(frames), 3), frameNoun(f))
 	default:
 		return Figure(*kbps) + " kbit/s"

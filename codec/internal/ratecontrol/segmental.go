@@ -47,6 +47,7 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 				l.c.Stream.Encoder.Rewind(l.mark)
 				l.c.Steps[segment] = int64(l.search.Level() / first.Grain())
 			}
+			track.Release(attempt)
 			attempt, tracks, again = coder.Clone(), packet.TracksOf(packets, segment), false
 			if err := attempt.Encode(tracks); err != nil {
 				return nil, err
@@ -58,6 +59,9 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 			}
 		}
 
+		if segment > 0 { // the first is the caller's
+			track.Release(coder)
+		}
 		coder = attempt
 		packet.CountSent(packets, tracks)
 		for _, l := range lanes {

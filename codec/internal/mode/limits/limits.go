@@ -49,6 +49,9 @@ func (c *coder) Decode(tracks []track.Track) {
 	c.start(len(tracks)).Decode(tracks)
 }
 
+// Release is for [track.Release].
+func (c *coder) Release() { track.Release(c.inner) }
+
 func (c *coder) Clone() track.Coder {
 	clone := &coder{inner: c.inner.Clone(), packing: c.packing}
 	if c.corrections != nil {

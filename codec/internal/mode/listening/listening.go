@@ -61,6 +61,9 @@ type channel struct {
 // wide as the track's range. So a Step of 1 is still exact.
 func New(inner track.Coder, rate float64) track.Coder { return &coder{inner: inner, rate: rate} }
 
+// Release is for [track.Release].
+func (c *coder) Release() { track.Release(c.inner) }
+
 func (c *coder) Clone() track.Coder {
 	return &coder{inner: c.inner.Clone(), rate: c.rate, channels: slices.Clone(c.channels)}
 }

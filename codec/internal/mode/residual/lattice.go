@@ -2,6 +2,7 @@ package residual
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/nutc/nutc/codec/internal/mode/residual/lanes"
 	"github.com/nutc/nutc/codec/internal/mode/track"
@@ -23,7 +24,8 @@ type latticeCoder struct {
 	channels, order int
 	forgetting      float32
 	searches        bool
-	banks           []lanes.Bank // for each lanes.Width pairs, the leaders' and any followers'; nil before the first call
+	banks           []lanes.Bank  // for each lanes.Width pairs, the leaders' and any followers'; nil before the first call
+	borrowed        *[]lanes.Bank // the same, as bankPool holds them
 }
 
 // NewLattice returns the coder of the lattice predictor. It takes any number of
@@ -32,9 +34,29 @@ func NewLattice(channels, order int, forgetting float32) track.Coder {
 	return &latticeCoder{channels: channels, order: order, forgetting: forgetting}
 }
 
+var bankPool = sync.Pool{New: func() any { return new([]lanes.Bank) }}
+
+// borrowBanks gives c so many banks, in no defined state.
+func (c *latticeCoder) borrowBanks(n int) {
+	c.borrowed = bankPool.Get().(*[]lanes.Bank)
+	*c.borrowed = slices.Grow((*c.borrowed)[:0], n)[:n]
+	c.banks = *c.borrowed
+}
+
+// Release is for [track.Release].
+func (c *latticeCoder) Release() {
+	if c.borrowed != nil {
+		bankPool.Put(c.borrowed)
+		c.banks, c.borrowed = nil, nil
+	}
+}
+
 func (c *latticeCoder) Clone() track.Coder {
 	clone := *c
-	clone.banks = slices.Clone(c.banks)
+	if c.banks != nil {
+		clone.borrowBanks(len(c.banks))
+		copy(clone.banks, c.banks)
+	}
 	return &clone
 }
 
@@ -57,7 +79,7 @@ func (c *latticeCoder) run(tracks []track.Track, rows int, start func(r, leaders
 	pairs := len(tracks) / c.channels * pairsPerBlock
 	fresh := c.banks == nil
 	if fresh {
-		c.banks = make([]lanes.Bank, depth*((pairs+lanes.Width-1)/lanes.Width))
+		c.borrowBanks(depth * ((pairs + lanes.Width - 1) / lanes.Width))
 	}
 	scratch := rankPool.Get().(*[2]rank)
 	defer rankPool.Put(scratch)
