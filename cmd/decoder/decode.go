@@ -23,6 +23,7 @@ type decodeCommand struct {
 	Raw        string `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
 	PlainCSV   bool   `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
 	WholeBytes bool   `help:"Label 12-bit samples as 16-bit and 20-bit as 24-bit, which sox needs."`
+	cli.FormulaFlag
 	cli.RunFlags
 
 	g726Flags
@@ -64,7 +65,7 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 	case err != nil:
 		return none, advise(task.In, err)
 	case frames == 0 && c.Misses(format):
-		return none, fmt.Errorf("%s has nothing at %g s", cli.Label(task.In), c.Start)
+		return none, fmt.Errorf("%s has nothing at %s", cli.Label(task.In), c.Start)
 	}
 	if err := out.Commit(); err != nil {
 		return none, err
@@ -110,7 +111,7 @@ func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.T
 	}
 	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{
 		Frames: source.Frames(), Start: c.Start.Frames(format.Rate),
-		Raw: c.Raw, PlainCSV: c.PlainCSV, WholeBytes: c.WholeBytes, Warn: cli.WarnOf(task.In),
+		Raw: c.Raw, PlainCSV: c.PlainCSV, KeepFormulas: c.KeepFormulas, WholeBytes: c.WholeBytes, Warn: cli.WarnOf(task.In),
 	}, task.In, c.HeaderFrom)
 	if errors.Is(err, fs.ErrExist) && shortfall != "" {
 		return "", nil, errMayBeOriginal(path, shortfall, task.Alone())

@@ -10,12 +10,24 @@ import (
 
 // A Range is a stretch of a signal's time. The zero value is all of it.
 type Range struct {
-	Start    cli.Time  `placeholder:"T" help:"Start at this time, such as 90, 1.5s or 1:30."`
+	Start    Start     `placeholder:"T" help:"Start at this time, such as 90, 1.5s or 1:30. For a table, also a date such as 2024-03-14T09:30, or @ and any value of its time column."`
 	Duration *cli.Time `placeholder:"T" help:"Decode no more than this long."`
 }
 
 // Of returns that stretch of a source, from which nothing has been read yet.
 func (r Range) Of(source cli.Source) (cli.Source, error) {
+	part, err := r.counted(source)
+	if err != nil {
+		return nil, err
+	}
+	return r.during(part)
+}
+
+// counted returns the stretch if it is given by counting frames, and otherwise all of them.
+func (r Range) counted(source cli.Source) (cli.Source, error) {
+	if r.Start.stamp != "" {
+		return source, nil
+	}
 	f := source.Format()
 	part := &excerpt{Source: source, channels: int64(f.Channels), frames: source.Frames(), skip: r.Start.Frames(f.Rate), left: math.MaxInt64}
 	if r.Duration != nil {
@@ -35,7 +47,7 @@ func (r Range) Of(source cli.Source) (cli.Source, error) {
 
 // Misses reports whether a range that gave no frames must lie past the signal's end.
 func (r Range) Misses(f codec.Format) bool {
-	return r.Start > 0 && (r.Duration == nil || r.Duration.Frames(f.Rate) > 0)
+	return r.Start.stamp != "" || r.Start.Time > 0 && (r.Duration == nil || r.Duration.Frames(f.Rate) > 0)
 }
 
 // An excerpt is a range of a source's frames.

@@ -36,9 +36,12 @@ func Open(in io.Reader, o Options) (cli.Source, codec.Target, error) {
 	if err != nil {
 		return nil, codec.Target{}, err
 	}
-	source, err := o.Of(decoder)
+	source, err := o.counted(decoder)
 	if err == nil && o.Salvage != nil {
 		source, err = o.Salvage.conceal(source, o.Start.Frames(decoder.Format().Rate))
+	}
+	if err == nil {
+		source, err = o.during(source)
 	}
 	return source, decoder.Options().Target, err
 }

@@ -70,7 +70,7 @@ func (s *survey) settleKinds() {
 		case words+seen[clockCell] == 0:
 			s.kinds[i] = missingCell
 		default:
-			if s.kinds[i], s.suffixes[i] = textCell, s.suffixOf(i, words); s.suffixes[i] != "" {
+			if s.kinds[i], s.suffixes[i] = textCell, s.suffixOf(i, codes); s.suffixes[i] != "" {
 				s.kinds[i] = numberCell
 			}
 		}
@@ -86,8 +86,9 @@ var (
 	numberWithUnit = expression(`^[-+]?\d+(?:[.,]\d+)?(\D.*)$`)
 )
 
-// suffixOf returns the unit that follows the number in nearly all of a column's words, as in 21.5 °C.
-func (s *survey) suffixOf(i, words int) (suffix string) {
+// suffixOf returns the unit that follows the number in nearly all of a column's
+// words that have digits, as in 21.5 °C.
+func (s *survey) suffixOf(i, codes int) (suffix string) {
 	n := 0
 	for k, r := range s.body {
 		if match := numberWithUnit().FindSubmatch(r.cell(i)); match != nil {
@@ -99,7 +100,7 @@ func (s *survey) suffixOf(i, words int) (suffix string) {
 			break
 		}
 	}
-	if 10*n < 9*words || n < 2 || !unitSuffix().MatchString(suffix) || !unitName().Match(bytes.TrimSpace([]byte(suffix))) {
+	if 10*n < 9*codes || n < 2 || !unitSuffix().MatchString(suffix) || !unitName().Match(bytes.TrimSpace([]byte(suffix))) {
 		return ""
 	}
 	return suffix

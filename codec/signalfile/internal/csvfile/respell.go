@@ -13,8 +13,8 @@ func (l *Layout) Plain() *Layout {
 	plain := &Layout{LineEnd: "\n", Delimiter: ',', Columns: slices.Clone(l.Columns), Time: l.Time, source: l, isPlain: true}
 	for i := range plain.Columns {
 		c := &plain.Columns[i]
-		c.Quoted, c.Plus, c.Width, c.Unit, c.FractionMark, c.Zone = false, false, 0, "", 0, plainZone(c.Zone)
-		c.Clock = c.plainClock()
+		c.Quoted, c.Plus, c.Width, c.ExponentDigits, c.Unit = false, false, 0, 0, ""
+		c.Clock, c.FractionMark, c.Zone = c.plainClock(), 0, plainZone(c.Zone)
 		c.Gap = plain.respellCell(i, c.Gap)
 	}
 	names := l.columnNames()
@@ -129,9 +129,9 @@ func (l *Layout) respellCell(i int, note string) string {
 	case (kind == noteLiteral || kind == notePicture) && !c.isTime():
 		// Leading zeros, and digits beyond a float's, are part of the value.
 		var n number
-		digits := bare([]byte(text))
+		digits := bytes.TrimSuffix(bare([]byte(text)), []byte(l.source.Columns[i].Unit))
 		if n.scan(digits) && (kind == noteLiteral || n.isPadded(digits) || c.WholeDigits > 0) {
-			return string(kind) + l.quoted(strings.NewReplacer(",", string(l.decimalMark()), ".", string(l.decimalMark())).Replace(string(digits)))
+			return string(kind) + l.quoted(strings.NewReplacer(",", string(l.decimalMark()), ".", string(l.decimalMark())).Replace(string(digits))+c.Unit)
 		}
 	}
 	return ""

@@ -2,6 +2,7 @@ package csvfile
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -49,10 +50,10 @@ func zoneShift(column, other string) int64 {
 	return offset - own
 }
 
-// plainZone drops the name after an offset. An abbreviation alone stays, since
-// some have several meanings.
+// plainZone returns a zone as an offset, unless it is an abbreviation that is
+// not known or has several meanings.
 func plainZone(zone string) string {
-	if !strings.ContainsAny(zone, " [") {
+	if isClear := zoneMinutes[zone] != 0 && !slices.Contains([]string{"AST", "BST", "CST", "CDT", "PST"}, zone); !isClear && !strings.ContainsAny(zone, " [") {
 		return zone
 	}
 	seconds, _ := zoneOffset(zone)
