@@ -100,7 +100,9 @@ func listening(t testing.TB, cmd *exec.Cmd) *process {
 // startSender starts a lossless stream named talk, from a pipe.
 func startSender(t testing.TB, address string, args ...string) *process {
 	t.Helper()
-	return launch(t, nutc(t, "encoder", append([]string{"send", "-", "--to", address, "--name", "talk", "--lossless", "--json"}, args...)...))
+	cmd := nutc(t, "encoder", append([]string{"send", "-", "--to", address, "--name", "talk", "--lossless", "--json"}, args...)...)
+	cmd.Dir = t.TempDir() // for what it fails to deliver
+	return launch(t, cmd)
 }
 
 func awaitThat(t testing.TB, what string, condition func() bool) {

@@ -17,6 +17,7 @@ type commands struct {
 	Fill   fillCommand   `cmd:"" help:"Estimate the missing samples of a signal."`
 	Smooth smoothCommand `cmd:"" help:"Take the noise out of a signal."`
 	Serve  serveCommand  `cmd:"" help:"Receive signals from 'encoder send'."`
+	Follow followCommand `cmd:"" help:"Watch a stream at 'decoder serve' as it arrives, or list the streams."`
 }
 
 const description = `Turn a .nutc file, or G.726, back into a signal.

@@ -19,6 +19,8 @@ func (c *serveCommand) openOutput(log *slog.Logger) (_ *live.Output, err error) 
 		return nil, cli.Usage(errors.New("say where streams go: --dir DIR, or --once -o OUT"))
 	case c.Output != "" && !c.Once:
 		return nil, cli.Usage(errors.New("-o holds only one stream, so it needs --once"))
+	case c.Rotate != rotation{} && (c.Dir == "" || c.Output != "" && c.Output != cli.Pipe):
+		return nil, cli.Usage(errors.New("--rotate makes many files, so it needs --dir DIR and takes no -o FILE"))
 	case c.Force && c.Output == "":
 		return nil, cli.Usage(errors.New("-f goes with -o: a stream in --dir is never replaced"))
 	case c.Output != "" && o.Encoded || filepath.Ext(c.Output) == ".nutc":

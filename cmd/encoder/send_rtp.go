@@ -66,7 +66,11 @@ func (c *sendCommand) sendRTP(address string) error {
 		return err
 	}
 	defer in.Close()
-	format, name := withoutLongTags(in.Format()), c.streamName(in)
+	format := withoutLongTags(in.Format())
+	name, err := c.streamName()
+	if err != nil {
+		return err
+	}
 	options, err := c.rtpOptions(format)
 	if err != nil {
 		return err

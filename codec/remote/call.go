@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"sync"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -26,6 +27,7 @@ type call struct {
 	cancel   context.CancelCauseFunc
 	arrivals chan arrival
 	idle     *time.Timer
+	traffic  *traffic // of its connection
 	log      *slog.Logger
 
 	session *session // nil until the stream is accepted
@@ -38,27 +40,32 @@ type arrival struct {
 
 var (
 	errAbandoned = withCode(codes.FailedPrecondition, errors.New("the sender has abandoned it"))
+	errPaused    = withCode(codes.Unavailable, errors.New("the sender has stopped for now"))
 	errLinkLost  = withCode(codes.Canceled, errors.New("the link is lost"))
 )
 
 // answer runs a call to its end, and returns its status.
 func (r *Receiver) answer(stream nutcv1.ReceiverService_TransmitServer) error {
-	c := &call{Receiver: r, arrivals: make(chan arrival), idle: time.NewTimer(r.options.Limits.Idle), log: r.options.Logger}
+	c := &call{Receiver: r, arrivals: make(chan arrival), idle: time.NewTimer(r.options.Limits.Idle), traffic: new(traffic), log: r.options.Logger}
 	defer c.idle.Stop()
 	c.ctx, c.cancel = context.WithCancelCause(context.Background())
 	defer c.cancel(nil)
 	defer context.AfterFunc(r.running, func() { c.cancel(errStopping) })()
 	if from, known := peer.FromContext(stream.Context()); known {
 		c.log = c.log.With("peer", from.Addr.String())
+		if addr, counted := from.Addr.(peerAddr); counted {
+			c.traffic = addr.traffic
+		}
 	}
 
-	err := authenticate(stream.Context(), r.options.Token)
+	err := authenticate(stream.Context(), r.guard.Load().token)
 	if err == nil {
 		go c.read(stream)
 		err = c.serve(stream)
 	}
 	c.report(err)
-	if errors.Is(err, errAbandoned) {
+	r.disk.note(err)
+	if errors.Is(err, errAbandoned) || errors.Is(err, errPaused) {
 		return nil // as the sender asked
 	}
 	return err
@@ -84,14 +91,20 @@ func (c *call) read(stream nutcv1.ReceiverService_TransmitServer) {
 
 // next waits for a request. It returns [io.EOF] if the sender has closed its side.
 func (c *call) next() (*nutcv1.TransmitRequest, error) {
-	c.idle.Reset(c.options.Limits.Idle)
-	select {
-	case a := <-c.arrivals:
-		return a.request, a.err
-	case <-c.idle.C:
-		return nil, withCode(codes.DeadlineExceeded, fmt.Errorf("the stream has been idle for the limit of %v", c.options.Limits.Idle))
-	case <-c.ctx.Done():
-		return nil, context.Cause(c.ctx)
+	for {
+		before := c.traffic.received.Load()
+		c.idle.Reset(c.options.Limits.Idle)
+		select {
+		case a := <-c.arrivals:
+			return a.request, a.err
+		case <-c.ctx.Done():
+			return nil, context.Cause(c.ctx)
+		case <-c.idle.C:
+		}
+		// A long message may be on its way over a slow link. Pings take far less.
+		if came := c.traffic.received.Load() - before; float64(came) < slowestLink/4*c.options.Limits.Idle.Seconds() {
+			return nil, withCode(codes.DeadlineExceeded, fmt.Errorf("the stream has been idle for the limit of %v", c.options.Limits.Idle))
+		}
 	}
 }
 
@@ -105,7 +118,7 @@ func (c *call) serve(stream nutcv1.ReceiverService_TransmitServer) (err error) {
 		return withCode(codes.InvalidArgument, err)
 	}
 	c.log = c.log.With("stream", k.name)
-	responses := startResponder(stream, time.Duration(first.GetOpen().GetKeepaliveMillis())*time.Millisecond, c.cancel)
+	responses := startResponder(stream, first.GetOpen(), c.cancel)
 	defer responses.stop()
 
 	// The wait may be for a blocked callback, and a sender may call often meanwhile.
@@ -122,17 +135,34 @@ func (c *call) serve(stream nutcv1.ReceiverService_TransmitServer) (err error) {
 	}
 	place.session, c.session = s, s
 	if !s.complete {
-		c.greet()
-		responses.accept(s, c.options.Limits.MessageBytes)
-		err = c.receive(place, responses)
-		err = cmp.Or(responses.detach(), err)
-		s.close(err != nil && !passing(err))
-		if err != nil {
+		if err = c.carry(place, responses); errors.Is(err, errAbandoned) && first.GetOpen().GetSpooled() {
+			return errPaused
+		} else if err != nil {
 			return err
 		}
 	}
 	responses.complete()
 	return c.awaitFarewell()
+}
+
+// carry takes an accepted stream, and returns nil once that is finished.
+func (c *call) carry(place *place, responses *responder) error {
+	s := c.session
+	c.greet()
+	responses.accept(s, c.options.Limits.MessageBytes)
+	rotating, stopRotating := context.WithCancel(c.ctx)
+	var rotation sync.WaitGroup
+	if c.options.Rotate.isOn() {
+		rotation.Go(func() { s.keepRotating(rotating) })
+	}
+	err := c.receive(place, responses)
+	err = cmp.Or(responses.detach(), err)
+	stopRotating()
+	rotation.Wait()
+	if s.close(err != nil && !passing(err)); err != nil {
+		return err
+	}
+	return s.handOver(c.ctx)
 }
 
 func keyOf(first *nutcv1.TransmitRequest) (key, error) {
@@ -146,7 +176,7 @@ func keyOf(first *nutcv1.TransmitRequest) (key, error) {
 	return key{open.GetName(), [idSize]byte(open.GetId())}, streamname.Check(open.GetName())
 }
 
-// receive takes packets, and returns nil once the stream is finished.
+// receive takes packets, and returns nil at the stream's end.
 func (c *call) receive(place *place, responses *responder) error {
 	s := c.session
 	for {
@@ -161,12 +191,18 @@ func (c *call) receive(place *place, responses *responder) error {
 		case request.GetSequence() != uint64(due):
 			return withCode(codes.OutOfRange, fmt.Errorf("the sequence number is %d, and %d is due", request.GetSequence(), due))
 		}
-		place.lastPacket.Store(time.Now().UnixMilli())
-		for _, packet := range request.GetPackets() {
+		made, waits := time.Now(), request.GetWaitedSeconds()
+		place.lastPacket.Store(made.UnixMilli())
+		for i, packet := range request.GetPackets() {
+			if i == 0 && len(waits) > 0 {
+				made = made.Add(-time.Duration(waits[0]) * time.Second)
+			} else if i < len(waits) {
+				made = made.Add(min(time.Duration(waits[i])*time.Second, time.Since(made)))
+			}
 			if c.ctx.Err() != nil {
 				return context.Cause(c.ctx)
 			}
-			commitDue, err := s.take(packet)
+			commitDue, err := s.take(packet, made)
 			if commitDue && err == nil {
 				err = responses.commit()
 			}
@@ -175,7 +211,7 @@ func (c *call) receive(place *place, responses *responder) error {
 			}
 		}
 		if request.GetEnd() {
-			return s.finish(c.ctx)
+			return s.end()
 		}
 	}
 }
@@ -193,40 +229,5 @@ func (c *call) awaitFarewell() error {
 		case err != nil:
 			return err
 		}
-	}
-}
-
-func (c *call) greet() {
-	if frames := c.session.frames.Load(); frames > 0 {
-		c.counts.resumed.Add(1)
-		c.log.Info("resumed", "frame", frames)
-		return
-	}
-	f, o := c.session.stream.Format, c.session.decoder.Options()
-	c.log.Info("started", "rate", f.Rate, "channels", f.Channels, "mode", o.Mode)
-}
-
-// report logs and counts a call that did not end with its stream.
-func (c *call) report(err error) {
-	s := c.session
-	if err == nil || s != nil && s.complete {
-		return
-	}
-	log := c.log.With("code", status.Code(err).String(), "cause", status.Convert(err).Message())
-	if s != nil {
-		log = log.With("frames", s.frames.Load())
-		if s.stream.Path != "" && s.frames.Load() > 0 {
-			log = log.With("kept_in", s.stream.Path)
-		}
-	}
-	switch {
-	case passing(err):
-		log.Warn("interrupted")
-	case s == nil:
-		c.counts.refused.Add(1)
-		log.Warn("refused")
-	default:
-		c.counts.failed.Add(1)
-		log.Error("failed")
 	}
 }

@@ -1,7 +1,6 @@
 package remote
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,9 +11,7 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-	"google.golang.org/grpc/codes"
 
-	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/streamname"
 	"github.com/nutc/nutc/internal/durable"
 )
@@ -24,9 +21,11 @@ import (
 //
 //	NAME.nutc            the journal
 //	.nutc/NAME.owner     the id of the sender that may add to the journal
-//	.nutc/NAME.ID.lock   held while the whole stream is handed over
+//	.nutc/NAME.times     its timeline
+//	.nutc/NAME.progress  how much of it is in parts
+//	.nutc/NAME.ID.lock   held while a part or the whole stream is handed over
 //	.nutc/NAME.ID.done   a receipt, until the sender is known to have heard
-//	.nutc/lock           held while a name is taken or given up
+//	.nutc/lock           held while a name is taken or given up, or a journal replaced
 type folder struct {
 	root  *os.Root // no name or link leads out of it
 	mu    sync.Mutex
@@ -50,9 +49,13 @@ type key struct {
 	id   [idSize]byte
 }
 
-func (k key) journalFile() string { return k.name + ".nutc" }
-func (k key) ownerFile() string   { return filepath.Join(stateDir, k.name+ownerSuffix) }
-func (k key) receiptFile() string { return k.stateFile(receiptSuffix) }
+func (k key) journalFile() string  { return k.name + ".nutc" }
+func (k key) ownerFile() string    { return filepath.Join(stateDir, k.name+ownerSuffix) }
+func (k key) timesFile() string    { return filepath.Join(stateDir, k.name+".times") }
+func (k key) progressFile() string { return filepath.Join(stateDir, k.name+".progress") }
+func (k key) draftFile() string    { return filepath.Join(stateDir, k.name+".draft") }
+func (k key) scratchFile() string  { return filepath.Join(stateDir, k.name+".part") }
+func (k key) receiptFile() string  { return k.stateFile(receiptSuffix) }
 func (k key) stateFile(suffix string) string {
 	return filepath.Join(stateDir, fmt.Sprintf("%s.%x%s", k.name, k.id, suffix))
 }
@@ -98,6 +101,14 @@ func (f *folder) sync(file string) error {
 	return errors.Join(opened.Sync(), opened.Close(), durable.SyncFolder(f.path(filepath.Dir(file))))
 }
 
+// replace changes a small file in one step.
+func (f *folder) replace(file string, content []byte) error {
+	return durable.Publish(f.path(file), true, func(draft *os.File) error {
+		_, err := draft.Write(content)
+		return err
+	})
+}
+
 func (f *folder) has(file string) bool {
 	_, err := f.root.Lstat(file)
 	return err == nil
@@ -114,89 +125,6 @@ func (f *folder) owner(name string) (k key, held bool) {
 func (f *folder) owns(k key) bool {
 	owner, held := f.owner(k.name)
 	return held && owner == k
-}
-
-// errDone is how claim says that a stream was finished earlier.
-var errDone = errors.New("the stream is finished")
-
-// claim opens a stream's journal. If there is none it takes the name and creates
-// one, provided that admit agrees.
-func (f *folder) claim(k key, admit func() error) (file *os.File, err error) {
-	err = f.withNames(func() (err error) {
-		switch exists := f.has(k.journalFile()); {
-		case f.has(k.receiptFile()):
-			return errDone
-		case exists && f.owns(k):
-			file, err = f.root.OpenFile(k.journalFile(), os.O_RDWR, 0)
-			return err
-		case exists:
-			return errTaken(k.name)
-		}
-		if err := admit(); err != nil {
-			return err
-		}
-		if err := f.root.WriteFile(k.ownerFile(), k.id[:], 0o666); err != nil {
-			return err
-		}
-		file, err = f.root.OpenFile(k.journalFile(), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	if err := errors.Join(f.sync(k.ownerFile()), durable.SyncFolder(f.path("."))); err != nil {
-		return nil, errors.Join(err, file.Close())
-	}
-	return file, nil
-}
-
-func errTaken(name string) error {
-	return withCode(codes.AlreadyExists, fmt.Errorf("another stream has the name %q", name))
-}
-
-// finish passes a whole journal to handOver, in one process at a time, until that
-// has succeeded once. Then it writes the receipt and gives up the name.
-func (f *folder) finish(ctx context.Context, k key, keep bool, handOver func() error) error {
-	lock := f.newLock(k.stateFile(".lock"))
-	if _, err := lock.TryLockContext(ctx, lockPoll); err != nil {
-		return err
-	}
-	defer func() {
-		_ = lock.Unlock() // a lock that is held can be released
-		if !f.owns(k) {   // nothing is left to guard, so a second lock of this name does no harm
-			_ = f.root.Remove(k.stateFile(".lock"))
-		}
-	}()
-	if !f.has(k.receiptFile()) {
-		if !f.owns(k) || !f.has(k.journalFile()) {
-			return withCode(codes.DataLoss, errors.New("the stream's file has been removed"))
-		}
-		if err := handOver(); err != nil {
-			return err
-		}
-		if err := f.root.WriteFile(k.receiptFile(), nil, 0o666); err != nil {
-			return err
-		}
-	}
-	if err := f.sync(k.receiptFile()); err != nil {
-		return err
-	}
-	return f.release(k, keep)
-}
-
-// release gives up a name, and unless told to keep it, removes the journal.
-func (f *folder) release(k key, keep bool) error {
-	return f.withNames(func() error {
-		if !f.owns(k) {
-			return nil
-		}
-		if !keep {
-			if err := f.root.Remove(k.journalFile()); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return err
-			}
-		}
-		return f.root.Remove(k.ownerFile())
-	})
 }
 
 // forget removes a receipt. One that stays does no harm, and is swept up later.
@@ -224,19 +152,4 @@ func (f *folder) sweep() error {
 		}
 	}
 	return err
-}
-
-// inspect reads the two ends of a journal.
-func (f *folder) inspect(k key) (header []byte, frames int64, whole bool) {
-	file, err := f.root.Open(k.journalFile())
-	if err != nil {
-		return nil, 0, false
-	}
-	defer file.Close() //nolint:errcheck // it is only read
-	stored, err := bitstream.NewReader(file)
-	if err != nil {
-		return nil, 0, false
-	}
-	frames, err = stored.Length()
-	return stored.Header(), frames, err == nil
 }

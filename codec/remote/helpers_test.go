@@ -64,8 +64,14 @@ func start(t *testing.T, o ReceiverOptions) *station { return startAt(t, "127.0.
 
 func startAt(t *testing.T, address string, o ReceiverOptions) *station {
 	t.Helper()
+	return startWith(t, address, o, func(*Receiver) {})
+}
+
+func startWith(t *testing.T, address string, o ReceiverOptions, adjust func(*Receiver)) *station {
+	t.Helper()
 	r, err := Listen(address, o)
 	require.NoError(t, err)
+	adjust(r)
 	ctx, cancel := context.WithCancel(t.Context())
 	served := make(chan error, 1)
 	s := &station{Receiver: r, Listener: r.listener, cancel: cancel, result: sync.OnceValue(func() error { return <-served })}

@@ -2,6 +2,7 @@ package remote
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -18,11 +19,13 @@ import (
 //
 // Its bytes depend on the packets alone, and a sender repeats those exactly. So
 // every receiver of a stream writes the same bytes at the same offsets. That is
-// why a journal needs no lock and is never cut: a receiver that has been replaced,
-// but does not know it yet, can only write what its successor writes too, and a
-// torn tail is simply written over.
+// why writing needs no lock and the file is never cut: a receiver that has been
+// replaced, but does not know it yet, can only write what its successor writes too,
+// and a torn tail is simply written over. A journal that is to start at another
+// frame is always a new file.
 type journal struct {
-	file *os.File
+	folder *folder
+	key
 
 	mu      sync.Mutex
 	records *bitstream.Writer // into pending
@@ -30,15 +33,21 @@ type journal struct {
 	frames  int64 // up to the end of pending
 
 	committing sync.Mutex // guards the rest
+	file       *os.File
 	writing    bytes.Buffer
 	offset     int64
+	safe       int64 // frames
+	written    int64 // bytes, by this call
 	err        error // a failed sync may have dropped data, so it is final
 }
 
+// errDisplaced makes the sender call again, and so find out what is left.
+var errDisplaced = withCode(codes.Aborted, errors.New("the stream's file has been removed, replaced or cut short"))
+
 // newJournal returns a journal that stands at the start of the stream. The file
 // may hold some of that stream already, but nothing else.
-func newJournal(file *os.File, header []byte) (j *journal, err error) {
-	j = &journal{file: file}
+func newJournal(f *folder, k key, file *os.File, header []byte) (j *journal, err error) {
+	j = &journal{folder: f, key: k, file: file}
 	if j.records, err = bitstream.NewWriter(&j.pending, header); err != nil {
 		return nil, err
 	}
@@ -53,35 +62,34 @@ func newJournal(file *os.File, header []byte) (j *journal, err error) {
 	return j, nil
 }
 
-// recover moves past the intact records. It passes them to replay, from the start
-// of the block that holds a frame which is known to have been synced. What lies
-// before that block is not read, so the time does not grow with the stream.
+// recover moves past the intact records, and returns the frame of the first. It passes
+// them to replay, from the start of the block that holds a frame which is known to have
+// been synced. What lies before that block is not read, so the time does not grow with
+// the stream.
 //
 // An End record is left to be appended again, as the sender will repeat it.
-func (j *journal) recover(synced int64, replay func(packet []byte) (frames int, err error)) error {
-	info, err := j.file.Stat()
-	if err != nil || info.Size() <= j.records.Size() {
-		return err
+func (j *journal) recover(synced int64, replay func(packet []byte) (frames int, err error)) (first int64, err error) {
+	stored, err := newStored(j.file)
+	if errors.Is(err, errEmpty) || err == nil && stored.first < 0 {
+		return 0, nil
+	} else if err != nil {
+		return 0, err
 	}
-	stored, err := bitstream.NewReader(io.NewSectionReader(j.file, 0, info.Size()))
-	if err == nil {
-		j.frames, err = stored.Find(synced)
+	if j.frames, err = stored.Find(synced); err != nil {
+		return 0, err
 	}
-	if err != nil {
-		return err
-	}
-	for j.pending = (bytes.Buffer{}); ; {
-		j.offset = stored.Offset()
+	for j.frames, j.pending = max(j.frames, stored.first), (bytes.Buffer{}); ; {
+		j.offset, j.safe = stored.Offset(), j.frames
 		record, err := stored.Next()
-		if _, unreadable := errors.AsType[*fs.PathError](err); unreadable {
-			return err
+		if diskFailure(err) != nil {
+			return 0, err
 		}
 		if err != nil || record.Kind == bitstream.End || record.Position != j.frames {
-			return j.file.Sync() // whoever wrote the records may not have lived to do so
+			return stored.first, j.file.Sync() // whoever wrote the records may not have lived to do so
 		}
 		frames, err := replay(record.Payload)
 		if err != nil {
-			return withCode(codes.DataLoss, fmt.Errorf("in the stream's file, at frame %d: %w", j.frames, err))
+			return 0, withCode(codes.DataLoss, fmt.Errorf("in the stream's file, at frame %d: %w", j.frames, err))
 		}
 		j.frames += int64(frames)
 	}
@@ -109,9 +117,50 @@ func (j *journal) commit() (safe int64, err error) {
 	j.mu.Unlock()
 
 	if j.err == nil && j.writing.Len() > 0 {
-		if _, j.err = j.file.WriteAt(j.writing.Bytes(), j.offset); j.err == nil {
-			j.offset, j.err = j.offset+int64(j.writing.Len()), j.file.Sync()
+		if j.err = j.write(j.writing.Bytes()); j.err == nil {
+			j.safe = safe
 		}
 	}
 	return safe, j.err
+}
+
+// write succeeds only if the data, and all before it, is in the file of the stream's
+// name. An open file takes writes even after logrotate has removed or emptied it.
+func (j *journal) write(data []byte) error {
+	if err := j.check(); err != nil {
+		return err
+	}
+	if _, err := j.file.WriteAt(data, j.offset); err != nil {
+		return err
+	}
+	if err := j.file.Sync(); err != nil {
+		return err
+	}
+	j.offset, j.written = j.offset+int64(len(data)), j.written+int64(len(data))
+	return j.folder.withNames(j.check) // so that another receiver's trim either has it or is seen
+}
+
+func (j *journal) check() error {
+	open, err := j.file.Stat()
+	if err != nil {
+		return err
+	}
+	named, err := j.folder.root.Stat(j.journalFile())
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	} else if err != nil || !os.SameFile(open, named) || named.Size() < j.offset {
+		return errDisplaced
+	}
+	var first [1]byte // is 0 if a write has made a hole of a file that was emptied just before
+	if _, err := j.file.ReadAt(first[:], 0); j.offset > 0 && (err != nil || first[0] == 0) {
+		return cmp.Or(diskFailure(err), errDisplaced)
+	}
+	return nil
+}
+
+// committed returns the frames that are safe, and the bytes that this call has written.
+func (j *journal) committed() (frames, bytes int64) {
+	j.committing.Lock()
+	defer j.committing.Unlock()
+	return j.safe, j.written
 }

@@ -81,7 +81,8 @@ func TestAReplacedReceiverDoesNoHarm(t *testing.T) {
 	fresh.deliver(talk.part(10, 20))
 	stale.deliver(talk.part(10, 15)) // held up in the network until now
 	fresh.deliver(talk.part(20, 30))
-	stale.deliver(talk.part(15, 30))
+	require.NoError(t, stale.Send(talk.part(15, 30)))
+	assert.Equal(t, codes.Aborted, status.Code(stale.outcome()))
 	requireFile(t, filepath.Join(dir, "talk.nutc"), talk.samples)
 	assert.EqualValues(t, 1, finishes.Load())
 }

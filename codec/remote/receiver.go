@@ -13,7 +13,6 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials"
-	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/reflection"
@@ -22,13 +21,21 @@ import (
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
-// A Receiver is a gRPC server that takes streams from a [Sender]. It also offers
-// the standard health and reflection services, which need no token.
+// A Receiver is a gRPC server that takes streams from a [Sender], and shows them to
+// those who [Follow]. It also offers the standard health and reflection services,
+// which need no token.
 type Receiver struct {
-	options  ReceiverOptions
-	listener net.Listener
-	folder   *folder // nil without a Dir
-	roster   *roster
+	options   ReceiverOptions
+	listener  net.Listener
+	folder    *folder // nil without a Dir
+	roster    *roster
+	ip        net.IP
+	guard     atomic.Pointer[guard]
+	disk      *diskHealth
+	followers atomic.Int64
+	// A connection gets a ping after this long without a frame, and is dropped after
+	// twice as long without a byte.
+	quiet time.Duration
 
 	running context.Context
 	stop    context.CancelCauseFunc
@@ -53,13 +60,14 @@ func Listen(address string, o ReceiverOptions) (*Receiver, error) {
 		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}
 	local, err := net.ResolveTCPAddr("tcp", address)
-	if err == nil && !o.mayListenAt(local.IP) {
+	if err == nil && !o.guard().protects(local.IP) && !o.Insecure {
 		err = fmt.Errorf("other computers could reach %q without TLS and authentication, and %w", address, ErrInsecure)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}
-	r := &Receiver{options: o}
+	r := &Receiver{options: o, ip: local.IP, disk: newDiskHealth(o.Logger), quiet: 25 * time.Second}
+	r.guard.Store(o.guard())
 	if r.listener, err = net.ListenTCP("tcp", local); err != nil {
 		return nil, err
 	}
@@ -67,6 +75,7 @@ func Listen(address string, o ReceiverOptions) (*Receiver, error) {
 		if r.folder, err = openFolder(o.Dir); err != nil {
 			return nil, errors.Join(fmt.Errorf("cannot keep streams in %s: %w", o.Dir, err), r.listener.Close())
 		}
+		r.disk.probe(r.folder)
 	}
 	r.running, r.stop = context.WithCancelCause(context.Background())
 	r.roster = newRoster(&r.options, r.stop)
@@ -107,16 +116,22 @@ var errStopping = withCode(codes.Unavailable, errors.New("the receiver is stoppi
 // also returns when its stream has ended, with an error unless that was whole.
 // It can be called only once.
 func (r *Receiver) Serve(ctx context.Context) error {
-	server, checks := r.newServer(), health.NewServer()
+	server := r.newServer()
 	nutcv1.RegisterReceiverServiceServer(server, service{Receiver: r})
-	checks.SetServingStatus(nutcv1.ReceiverService_ServiceDesc.ServiceName, grpc_health_v1.HealthCheckResponse_SERVING)
-	grpc_health_v1.RegisterHealthServer(server, checks)
+	nutcv1.RegisterFollowServiceServer(server, followService{Receiver: r})
+	grpc_health_v1.RegisterHealthServer(server, r.disk)
 	reflection.Register(server)
 
 	var tasks sync.WaitGroup
-	tasks.Go(func() { r.stop(server.Serve(r.listener)) })
+	tasks.Go(func() { r.stop(server.Serve(watchedListener{r.listener, 2 * r.quiet})) })
+	if r.folder != nil {
+		tasks.Go(func() { r.disk.watch(r.running, r.folder) })
+	}
 	if r.folder != nil && !r.options.Once {
 		tasks.Go(r.finishLeftovers)
+	}
+	if r.options.Rotate.isOn() && !r.options.Once {
+		tasks.Go(r.rotateAbsent)
 	}
 	select {
 	case <-ctx.Done():
@@ -124,7 +139,7 @@ func (r *Receiver) Serve(ctx context.Context) error {
 	case <-r.running.Done():
 	}
 
-	checks.Shutdown()
+	r.disk.Shutdown()
 	impatience := time.AfterFunc(farewell, server.Stop) // a dead link never takes its leave
 	server.GracefulStop()
 	impatience.Stop()
@@ -140,7 +155,7 @@ func (r *Receiver) Serve(ctx context.Context) error {
 }
 
 func (r *Receiver) newServer() *grpc.Server {
-	const ping, spareCalls = 10 * time.Second, 64
+	const spareCalls = 64
 	limits := r.options.Limits
 	options := []grpc.ServerOption{
 		grpc.MaxRecvMsgSize(limits.MessageBytes),
@@ -149,13 +164,14 @@ func (r *Receiver) newServer() *grpc.Server {
 		grpc.MaxConcurrentStreams(uint32(min(limits.Streams, math.MaxInt32)) + spareCalls),
 		grpc.MaxHeaderListSize(64 << 10),
 		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(16 * window),
-		grpc.ConnectionTimeout(ping),
-		grpc.KeepaliveParams(keepalive.ServerParameters{Time: ping, Timeout: ping, MaxConnectionIdle: max(limits.Idle, ping)}),
-		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: ping / 2, PermitWithoutStream: true}),
+		grpc.ConnectionTimeout(2 * time.Minute),
+		// The listener drops dead connections. gRPC only provokes a sign of life.
+		grpc.KeepaliveParams(keepalive.ServerParameters{Time: r.quiet, Timeout: 24 * time.Hour, MaxConnectionIdle: max(limits.Idle, 2*r.quiet)}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
 		grpc.WaitForHandlers(true),
 	}
 	if r.options.TLS != nil {
-		options = append(options, grpc.Creds(loggedTLS{credentials.NewTLS(r.options.TLS), r}))
+		options = append(options, grpc.Creds(guardedTLS{credentials.NewTLS(r.options.TLS), r}))
 	}
 	return grpc.NewServer(options...)
 }

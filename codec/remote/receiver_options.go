@@ -19,6 +19,12 @@ type Stream struct {
 	Format codec.Format
 	// Path is the stream's .nutc file, or empty if the receiver has no folder.
 	Path string
+	// Part is set if Finish is given only a part of the stream. It is what the part's
+	// file should be called, less the extension, and Start is its first frame.
+	Part  string
+	Start int64
+	// Notes go with the samples that are being delivered.
+	Notes []codec.Note
 }
 
 // ReceiverOptions adjust a [Receiver]. It needs a Dir, a Deliver, or both.
@@ -43,6 +49,13 @@ type ReceiverOptions struct {
 	Finish func(s Stream) error
 	// RemoveFinished removes a stream's file once Finish has succeeded.
 	RemoveFinished bool
+	// Rotate has streams finished in parts, each of which is a .nutc file in Dir that
+	// is passed to Finish. That may be beside a call of Deliver.
+	Rotate Rotation
+	// Reread, if set, lets followers have parts that Finish has turned into other
+	// kinds of file. It opens the one at s.Path, which should have s.Format unless
+	// that is the zero value.
+	Reread func(s Stream) (Source, error)
 	// Once takes a single stream, through any reconnections, and then stops.
 	Once bool
 
@@ -51,6 +64,9 @@ type ReceiverOptions struct {
 	TLS *tls.Config
 	// Token, if set, is the bearer token that senders must show.
 	Token string
+	// FollowToken is the one that followers must show. Without it they are let in
+	// only at a loopback address where senders need no token or certificate.
+	FollowToken string
 	// Insecure allows an address other than loopback without both TLS and
 	// authentication, which is a Token or mutual TLS.
 	Insecure bool
@@ -60,18 +76,26 @@ type ReceiverOptions struct {
 	Logger *slog.Logger
 }
 
+// A Source reads a signal, as a [codec.Decoder] does.
+type Source interface {
+	Format() codec.Format
+	Read(dst []float64) (int, error)
+	Notes() []codec.Note
+	Close() error
+}
+
 // Limits bound what senders can ask of a [Receiver]. The zero value of each field
 // is its default.
 type Limits struct {
-	// Streams is the most at one time. The default is 1024.
+	// Streams is the most at one time, and so are followers. The default is 1024.
 	Streams int
 	// Channels is the most in a stream. The default is 256.
 	Channels int
 	// PacketSamples is the most in a packet, over all its channels. The default
-	// is 131072.
+	// is 1048576.
 	PacketSamples int
 	// MessageBytes is the size of the largest gRPC message, at most 16 MiB. The
-	// default is 2 MiB.
+	// default is 4 MiB.
 	MessageBytes int
 	// Idle is how long a sender may send nothing before it is hung up on. A
 	// receiver with Once or with no Dir also waits this long for a sender to
@@ -82,18 +106,22 @@ type Limits struct {
 // resolve fills in the defaults, and checks the rest.
 func (o *ReceiverOptions) resolve() error {
 	l := &o.Limits
-	l.Streams, l.Channels, l.PacketSamples = cmp.Or(l.Streams, 1024), cmp.Or(l.Channels, 256), cmp.Or(l.PacketSamples, 1<<17)
-	l.MessageBytes, l.Idle = cmp.Or(l.MessageBytes, 2<<20), cmp.Or(l.Idle, 2*time.Minute)
+	l.Streams, l.Channels, l.PacketSamples = cmp.Or(l.Streams, 1024), cmp.Or(l.Channels, 256), cmp.Or(l.PacketSamples, 1<<20)
+	l.MessageBytes, l.Idle = cmp.Or(l.MessageBytes, 4<<20), cmp.Or(l.Idle, 2*time.Minute)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
 	switch {
 	case o.Dir == "" && o.Deliver == nil:
 		return errors.New("a receiver needs a folder or a callback for the samples")
 	case o.RemoveFinished && o.Finish == nil:
 		return errors.New("RemoveFinished would lose every stream, as there is no Finish")
+	case o.Rotate.isOn() && (o.Dir == "" || o.Rotate.Every < 0 || o.Rotate.Bytes < 0):
+		return errors.New("rotation needs a folder, and limits above 0")
 	case min(l.Streams, l.Channels, l.PacketSamples, l.MessageBytes) < 0 || l.Idle < 0:
 		return errors.New("a limit cannot be negative")
 	case l.MessageBytes > bitstream.MaxPayload:
 		return fmt.Errorf("the limit on a message cannot be above %d bytes", bitstream.MaxPayload)
 	}
-	return checkToken(o.Token)
+	return o.guard().check()
 }
+
+func (o *ReceiverOptions) guard() *guard { return &guard{o.TLS, o.Token, o.FollowToken} }

@@ -33,18 +33,19 @@ type responder struct {
 	finished bool
 }
 
-func startResponder(stream nutcv1.ReceiverService_TransmitServer, keepalive time.Duration, fail context.CancelCauseFunc) *responder {
+func startResponder(stream nutcv1.ReceiverService_TransmitServer, open *nutcv1.Open, fail context.CancelCauseFunc) *responder {
 	r := &responder{stream: stream, fail: fail, news: make(chan struct{}, 1), done: make(chan struct{})}
 	period, maxQuiet := commitPeriod, -1 // in periods
-	if keepalive > 0 {
+	if keepalive := time.Duration(open.GetKeepaliveMillis()) * time.Millisecond; keepalive > 0 {
 		period = min(period, max(keepalive, minKeepalive))
 		maxQuiet = max(1, int(keepalive/period))
 	}
-	go r.run(period, maxQuiet)
+	go r.run(period, maxQuiet, open.GetPatient() && maxQuiet > 0)
 	return r
 }
 
-func (r *responder) run(period time.Duration, maxQuiet int) {
+// run tells a patient sender of the periodic commits only with a keepalive.
+func (r *responder) run(period time.Duration, maxQuiet int, patient bool) {
 	defer close(r.done)
 	ticker := time.NewTicker(period)
 	defer ticker.Stop()
@@ -56,6 +57,9 @@ func (r *responder) run(period time.Duration, maxQuiet int) {
 			quiet++
 			if err := r.sync(); err != nil {
 				r.fail(err)
+			}
+			if patient && quiet < maxQuiet {
+				continue
 			}
 		}
 		response := r.next()
@@ -110,7 +114,9 @@ func (r *responder) accept(s *session, maxMessage int) {
 	r.committing.Lock()
 	defer r.committing.Unlock()
 	r.session = s
-	r.set(func() { r.safe, r.accepted = s.frames.Load(), &nutcv1.Accepted{MaxMessageBytes: uint32(maxMessage)} })
+	r.set(func() {
+		r.safe, r.accepted = s.frames.Load(), &nutcv1.Accepted{MaxMessageBytes: uint32(maxMessage), LostFrames: uint64(s.lost)}
+	})
 	r.wake()
 }
 

@@ -45,6 +45,12 @@ func (r *roster) size() int {
 	return len(r.places)
 }
 
+func (r *roster) has(k key) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.places[k] != nil
+}
+
 func (r *roster) lastPackets() map[string]time.Time {
 	r.mu.Lock()
 	defer r.mu.Unlock()

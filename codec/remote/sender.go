@@ -3,159 +3,177 @@ package remote
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/tls"
 	"errors"
 	"fmt"
-	"log/slog"
-	mathrand "math/rand/v2"
-	"net"
-	"sync/atomic"
-	"time"
-
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
+	"slices"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/internal/streamname"
 )
-
-// SenderOptions adjust a [Sender]. The zero value of each field is its default.
-type SenderOptions struct {
-	// Coding says how to encode.
-	Coding codec.Options
-	// TLS, if set, encrypts the link. Its Certificates serve for mutual TLS.
-	TLS *tls.Config
-	// Token is a bearer token to show the receiver.
-	Token string
-	// Insecure lets the Token go to another computer without TLS.
-	Insecure bool
-	// Buffer is how many bytes of unacknowledged packets are kept before
-	// [Sender.Send] waits. The default is 8 MiB.
-	Buffer int
-	// Retry is how long to keep trying to reach a receiver, at the start and
-	// after each failure. The default is a minute, and if negative there is only
-	// one attempt.
-	Retry time.Duration
-	// Keepalive is how long the receiver may be silent before the link is taken
-	// for dead. The default is 10 s, and the least is 200 ms.
-	Keepalive time.Duration
-	// Logger, if set, is told when the link is lost and when it is back.
-	Logger *slog.Logger
-}
-
-// SenderStats describe what a [Sender] has done so far.
-type SenderStats struct {
-	// Coding describes the packets. Its Bytes is the payload.
-	Coding  codec.Stats
-	Packets int64
-	// SafeFrames is how many frames the receiver has acknowledged.
-	SafeFrames int64
-	// WireSent and WireReceived count the bytes in TCP, so they include gRPC,
-	// HTTP/2, TLS and whatever was sent twice.
-	WireSent, WireReceived int64
-	// Reconnects is how often the stream was resumed.
-	Reconnects int64
-}
 
 // A Sender encodes one stream and sends it to a [Receiver]. It connects, and
 // reconnects, in the background. End it with [Sender.Close] or [Sender.Abandon].
 //
 // An error that comes from the receiver or the link has a gRPC status, which
-// [status.Code] returns. A Sender is not safe for concurrent use.
+// [google.golang.org/grpc/status.Code] returns. A Sender is not safe for concurrent use.
 type Sender struct {
-	key
-	address  string
+	name     string
 	options  SenderOptions
-	encoder  *codec.PacketEncoder
-	header   []byte
+	link     *link
 	channels int
-	packets  int64
-	backlog  *backlog
 
-	traffic  traffic
-	accepted atomic.Int64 // calls
-	done     chan struct{}
-	err      error // set before done is closed
+	// There are two codings until a receiver has shown which it can read.
+	codings []*coding
+	spooler *spooler // nil without a spool
+	notes   []codec.Note
+	ending  ending
+
+	done chan struct{}
+	err  error // set before done is closed
 }
-
-const (
-	keepalivesPerTimeout = 4
-	firstPause           = 20 * time.Millisecond
-	longestPause         = 2 * time.Second
-)
 
 // NewSender starts a stream to the receiver at address, which is HOST:PORT. It
 // does not wait for the receiver, so a live source is read from the first moment.
 // When ctx is done the stream stops where it is.
 func NewSender(ctx context.Context, address, name string, f codec.Format, o SenderOptions) (*Sender, error) {
-	o.Buffer, o.Retry, o.Keepalive = cmp.Or(o.Buffer, 8<<20), cmp.Or(o.Retry, time.Minute), cmp.Or(o.Keepalive, 10*time.Second)
-	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
-	if err := cmp.Or(streamname.Check(name), o.check(address)); err != nil {
-		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
-	}
-	encoder, err := codec.NewPacketEncoder(f, o.Coding)
+	codings, err := newCodings(f, o)
 	if err != nil {
 		return nil, err
 	}
-	s := &Sender{
-		key: key{name: name}, address: address, options: o, encoder: encoder, header: encoder.Header(),
-		channels: f.Channels, backlog: newBacklog(o.Buffer), done: make(chan struct{}),
+	return startSender(ctx, address, name, f, o, codings)
+}
+
+func startSender(ctx context.Context, address, name string, f codec.Format, o SenderOptions, codings []*coding) (_ *Sender, err error) {
+	s := &Sender{name: name, options: o, channels: f.Channels, codings: codings, done: make(chan struct{})}
+	if s.link, err = s.options.resolve(address, name); err != nil {
+		return nil, err
 	}
-	rand.Read(s.id[:])
+	deliver := func() error { return s.deliverEither(ctx, codings) }
+	if o.Spool == "" {
+		for _, c := range codings {
+			c.outbox = newOutbox(name, c.header, &s.options)
+		}
+	} else {
+		if s.spooler, err = startSpooler(name, f, codings[0], &s.options, s.link.log); err != nil {
+			return nil, err
+		}
+		deliver = func() error { return s.spooler.deliver(ctx, s.link) }
+	}
 	go func() {
 		defer close(s.done)
-		s.err = s.persist(ctx)
-		s.backlog.fail(s.err)
+		s.err = deliver()
 	}()
 	return s, nil
 }
 
-func (o *SenderOptions) check(address string) error {
-	host, port, err := net.SplitHostPort(address)
-	if err == nil {
-		_, err = net.LookupPort("tcp", port)
+// deliverEither delivers the first coding, or else the second if the receiver
+// cannot read that.
+func (s *Sender) deliverEither(ctx context.Context, codings []*coding) error {
+	first := codings[0].outbox
+	if len(codings) == 1 {
+		return first.deliver(ctx, s.link)
 	}
-	switch {
-	case err != nil || host == "" || port == "":
-		return fmt.Errorf("the address %q is not HOST:PORT", address)
-	case o.Buffer < 0:
-		return fmt.Errorf("a buffer cannot have %d bytes", o.Buffer)
-	case o.Keepalive < keepalivesPerTimeout*minKeepalive:
-		return fmt.Errorf("a keepalive of %v is below the least, %v", o.Keepalive, keepalivesPerTimeout*minKeepalive)
-	case o.Token != "" && o.TLS == nil && !isLoopback(host) && !o.Insecure:
-		return fmt.Errorf("the token would go to %s without TLS, and %w", host, ErrInsecure)
+	second := codings[1].outbox
+	first.fallback = second
+	err := first.deliver(ctx, s.link)
+	if !errors.Is(err, errUnused) {
+		second.backlog.fail(errUnused)
+		return err
 	}
-	return checkToken(o.Token)
+	s.link.log.Info("the receiver is of an earlier version, and gets the coding that it knows")
+	return second.deliver(ctx, s.link)
 }
 
+// ErrKept means that a packet will not be delivered by this sender, but is kept: in
+// the spool, or for [Sender.SaveUndelivered].
+var ErrKept = errors.New("the packet is kept")
+
+type keptError struct{ error }
+
+func (e keptError) Unwrap() []error { return []error{e.error, ErrKept} }
+
+// Annotate gives the notes that go with the next Send.
+func (s *Sender) Annotate(notes []codec.Note) { s.notes = append(s.notes[:0], notes...) }
+
 // Send encodes whole frames as one packet, and sends it as soon as it can. It
-// waits only while the buffer is full.
+// waits only while the buffer is full. Once the link has failed for good, it returns
+// that failure, which then is an [ErrKept] too.
 func (s *Sender) Send(samples []float64) error {
-	packet, err := s.encoder.Encode(nil, samples)
-	if err == nil {
-		err = s.backlog.add(packet, len(samples)/s.channels)
+	p := piece{samples: samples, notes: s.notes}
+	s.notes = s.notes[:0]
+	return s.take(p)
+}
+
+func (s *Sender) take(p piece) error {
+	switch {
+	case s.ending != undecided:
+		return cmp.Or(s.err, errEnded)
+	case len(p.samples) == 0 || len(p.samples)%s.channels != 0:
+		return fmt.Errorf("a packet needs whole frames of %d channels, at least one, and has %d samples", s.channels, len(p.samples))
+	case s.spooler != nil:
+		return s.spooler.take(p)
 	}
-	if err == nil {
-		s.packets++
+	var failure error
+	for _, c := range s.inUse() {
+		packet, err := c.encode(p, s.channels)
+		if err != nil {
+			return err
+		}
+		if err := c.outbox.backlog.add(packet); err != nil && !errors.Is(err, errUnused) {
+			failure = keptError{err}
+		}
 	}
-	return err
+	if len(s.codings) == 1 {
+		s.codings[0].warnOfDroppedNotes(s.link.log)
+	}
+	return failure
+}
+
+// inUse returns the codings that a receiver may yet get, the likeliest first.
+func (s *Sender) inUse() []*coding {
+	if len(s.codings) > 1 {
+		s.codings = slices.DeleteFunc(slices.Clone(s.codings), func(c *coding) bool { return errors.Is(c.outbox.backlog.standing().err, errUnused) })
+	}
+	return s.codings
 }
 
 // Close ends the stream. It returns nil only once the receiver has all of it safe.
 func (s *Sender) Close() error { return s.end(finished) }
 
-// Abandon is [Sender.Close] for a source that has failed. What was sent is made
-// safe, but the stream stays unfinished, so nobody takes it for the whole.
+// Abandon is [Sender.Close] for a source that has failed or must stop. What was sent
+// is made safe, but the stream stays unfinished, so nobody takes it for the whole.
+// With a Spool, a later Sender can carry it on.
 func (s *Sender) Abandon() error { return s.end(abandoned) }
 
 func (s *Sender) end(how ending) error {
-	s.backlog.end(how)
-	<-s.done
-	if _, _, decided := s.backlog.state(); how == finished && decided == abandoned {
+	if s.ending == undecided {
+		s.ending = how
+		s.settle()
+	}
+	if how == finished && s.ending == abandoned {
 		return cmp.Or(s.err, errors.New("the stream was abandoned"))
 	}
 	return s.err
+}
+
+// settle waits for the stream to end as s.ending says.
+func (s *Sender) settle() {
+	if s.spooler != nil {
+		how := s.ending
+		select {
+		case <-s.done: // a failure has stopped the caller, who may have had more
+			how = abandoned
+		default:
+		}
+		err := s.spooler.end(how)
+		<-s.done
+		s.err = cmp.Or(err, s.err, s.spooler.spool.Close())
+		return
+	}
+	for _, c := range s.codings {
+		c.outbox.backlog.end(s.ending)
+	}
+	<-s.done
+	s.inUse()[0].warnOfDroppedNotes(s.link.log)
 }
 
 // Done is closed when the stream has ended or failed. [Sender.Close] says which.
@@ -163,55 +181,15 @@ func (s *Sender) Done() <-chan struct{} { return s.done }
 
 // Stats describes the stream so far.
 func (s *Sender) Stats() SenderStats {
-	safe, _, _ := s.backlog.state()
-	return SenderStats{
-		Coding: s.encoder.Stats(), Packets: s.packets, SafeFrames: safe, Reconnects: max(0, s.accepted.Load()-1),
-		WireSent: s.traffic.sent.Load(), WireReceived: s.traffic.received.Load(),
+	c := s.inUse()[0]
+	stats := SenderStats{
+		Coding: c.stats(), Packets: c.packets, WireSent: s.link.traffic.sent.Load(), WireReceived: s.link.traffic.received.Load(),
 	}
-}
-
-// persist makes one call after another until the stream has ended, or is refused,
-// or has got nowhere for too long.
-func (s *Sender) persist(ctx context.Context) error {
-	defer s.backlog.wakeWhenDone(ctx)()
-	var failingSince time.Time
-	for pause := firstPause; ; pause = min(2*pause, longestPause) {
-		a := attempt{Sender: s}
-		err := a.run(ctx)
-		// A stream that was let in once waits for a place at a full receiver.
-		crowdedOut := status.Code(err) == codes.ResourceExhausted && !a.admitted && s.accepted.Load() > 0
-		_, held, _ := s.backlog.state()
-		idled := status.Code(err) == codes.DeadlineExceeded && a.admitted && (a.healthy || held == 0)
-		switch {
-		case err == nil:
-			return nil
-		case ctx.Err() != nil:
-			return context.Cause(ctx)
-		case !passing(err) && !crowdedOut:
-			return err
-		case idled:
-			s.options.Logger.Info("hung up on, until there is more to send", "cause", err)
-			s.backlog.await(ctx)
-			failingSince, pause = time.Time{}, firstPause
-			continue
-		}
-
-		if a.admitted {
-			pause = firstPause
-		}
-		if a.healthy || failingSince.IsZero() {
-			if failingSince = time.Now(); s.options.Retry > 0 {
-				s.options.Logger.Warn("no link to the receiver", "retry_for", s.options.Retry, "cause", err)
-			}
-		}
-		left := s.options.Retry - time.Since(failingSince)
-		if left <= 0 {
-			return withCode(status.Code(err), fmt.Errorf("gave up on %s after %v: %w", s.address, max(0, s.options.Retry), err))
-		}
-		select { // the jitter spreads out the senders that one failure cut off
-		case <-time.After(min(left, pause/2+mathrand.N(pause/2))):
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		}
+	if c.outbox != nil {
+		stats.SafeFrames, stats.Reconnects = c.outbox.backlog.standing().safe, max(0, c.outbox.accepted.Load()-1)
 	}
+	if s.spooler != nil {
+		stats.SkippedFrames = s.spooler.replay.skipped()
+	}
+	return stats
 }

@@ -16,6 +16,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/remote/internal/spool"
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
@@ -108,7 +109,8 @@ func TestSlowReceiverHoldsTheSenderBackAndKeepsItsLink(t *testing.T) {
 	go func() { sent <- send(sender, signal) }()
 
 	time.Sleep(options.Keepalive * 5 / 4)
-	sender.backlog.update(func() { assert.Less(t, sender.backlog.size, options.Buffer+400) })
+	b := sender.codings[0].outbox.backlog
+	b.update(func() { assert.Less(t, b.size, options.Buffer+400) })
 	assert.Empty(t, sent)
 	close(gate)
 	require.NoError(t, <-sent)
@@ -204,20 +206,20 @@ func TestSenderGivesUpOnASilentPeer(t *testing.T) {
 }
 
 func TestWaitingPacketsShareAMessageWithinTheLimit(t *testing.T) {
-	b := newBacklog(1 << 20)
+	b := newBacklog(1<<20, 0, 0)
 	for range 100 {
-		require.NoError(t, b.add(make([]byte, 4), 1))
+		require.NoError(t, b.add(spool.Packet{Data: make([]byte, 4), Frames: 1}))
 	}
 	b.end(finished)
 	first, second := new(nutcv1.TransmitRequest), new(nutcv1.TransmitRequest)
 	how, err := b.next(t.Context(), first, 500)
 	require.NoError(t, err)
 	assert.Equal(t, undecided, how)
-	assert.Len(t, first.GetPackets(), 60)
+	assert.Len(t, first.GetPackets(), 52)
 	_, err = b.next(t.Context(), second, 500)
 	require.NoError(t, err)
-	assert.EqualValues(t, 60, second.GetSequence())
-	assert.Len(t, second.GetPackets(), 40)
+	assert.EqualValues(t, 52, second.GetSequence())
+	assert.Len(t, second.GetPackets(), 48)
 	assert.True(t, second.GetEnd())
 	assert.Equal(t, codes.DataLoss, status.Code(b.acknowledge(101)))
 }
@@ -239,9 +241,9 @@ func TestBadSenderOptions(t *testing.T) {
 	}
 
 	// These are only checked, so nothing is dialled.
-	options := SenderOptions{Token: "secret", Keepalive: time.Second}
-	require.ErrorIs(t, options.check("receiver.invalid:7726"), ErrInsecure)
-	require.NoError(t, options.check("[::1]:7726"))
-	options.Insecure = true
-	require.NoError(t, options.check("receiver.invalid:7726"))
+	options := &link{address: "receiver.invalid:7726", token: "secret"}
+	require.ErrorIs(t, options.resolve(), ErrInsecure)
+	require.NoError(t, (&link{address: "[::1]:7726", token: "secret"}).resolve())
+	options.insecure = true
+	require.NoError(t, options.resolve())
 }

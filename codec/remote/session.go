@@ -2,16 +2,15 @@ package remote
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
-	"math"
 	"sync/atomic"
+	"time"
 
 	"google.golang.org/grpc/codes"
 
 	"github.com/nutc/nutc/bitstream"
-	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/remote/internal/inorder"
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
@@ -23,19 +22,23 @@ type session struct {
 	key
 	stream  Stream
 	header  []byte
-	decoder *codec.PacketDecoder
-	samples []float64
+	decoder *inorder.Decoder
 
 	journal  *journal     // nil without a folder, or if an earlier call finished
 	frames   atomic.Int64 // taken so far
 	complete bool
+
+	times     timeline
+	stamp     stamp // the last in times
+	lost      int64 // frames that were in a file which is gone
+	delivered int64 // frames, some of which may come again for a new file
 }
 
 // commitSize is how many bytes of records make a commit due before its time.
 const commitSize = 64 << 10
 
 func (r *Receiver) newSession(k key, header []byte) (*session, error) {
-	decoder, err := codec.NewPacketDecoder(header)
+	decoder, err := inorder.NewDecoder(header)
 	if err != nil {
 		return nil, withCode(codes.InvalidArgument, err)
 	}
@@ -61,77 +64,43 @@ func (r *Receiver) openSession(p *place, open *nutcv1.Open) (*session, error) {
 	if err != nil {
 		return nil, err
 	}
-	acknowledged := int64(min(open.GetAcknowledged(), math.MaxInt64))
-	admit := func() error {
-		switch {
-		case acknowledged > 0:
-			return withCode(codes.NotFound, fmt.Errorf("the stream cannot resume, as this receiver lacks its first %d frames", acknowledged))
-		case r.options.Accept != nil:
-			return localFailure("take the stream", r.options.Accept(s.stream))
-		}
-		return nil
-	}
 	if r.folder == nil {
-		return s, admit()
+		return s, s.admit(r.claimOf(open), false)
 	}
-	return s, localFailure("store the stream", s.openJournal(acknowledged, admit))
+	return s, localFailure("store the stream", s.openJournal(r.claimOf(open)))
 }
 
-func (s *session) openJournal(acknowledged int64, admit func() error) error {
-	file, err := s.receiver.folder.claim(s.key, admit)
-	if errors.Is(err, errDone) {
-		return s.handOver(context.Background()) // only to tidy up
-	} else if err != nil {
-		return err
-	}
-	if s.journal, err = newJournal(file, s.header); err == nil {
-		err = s.journal.recover(acknowledged, func(packet []byte) (int, error) {
-			err := s.decode(packet)
-			return len(s.samples) / s.stream.Format.Channels, err
-		})
-	}
-	if err == nil && s.journal.frames < acknowledged {
-		err = withCode(codes.DataLoss, fmt.Errorf("the stream's file is damaged at frame %d, and %d were acknowledged", s.journal.frames, acknowledged))
-	}
-	if err != nil {
-		return errors.Join(err, file.Close())
-	}
-	s.frames.Store(s.journal.frames)
-	return nil
-}
-
-func (s *session) decode(packet []byte) (err error) {
-	s.samples, err = s.decoder.Decode(s.samples[:0], packet)
-	return err
-}
-
-// take checks, delivers and records the next packet. It reports whether enough is
-// waiting to be worth a commit.
-func (s *session) take(packet []byte) (commitDue bool, err error) {
+// take checks, delivers and records the next packet, which was made at some time. It
+// reports whether enough is waiting to be worth a commit.
+func (s *session) take(packet []byte, made time.Time) (commitDue bool, err error) {
 	r, frame := s.receiver, s.frames.Load()
 	info, err := s.decoder.Peek(packet)
 	if samples, limit := info.Frames*s.stream.Format.Channels, r.options.Limits.PacketSamples; samples > limit {
 		return false, withCode(codes.ResourceExhausted, fmt.Errorf("a packet of %d samples is over the limit of %d", samples, limit))
 	}
+	var samples []float64
 	if err == nil {
-		err = s.decode(packet)
+		samples, _, err = s.decoder.Next(packet)
 	}
 	if err != nil {
 		return false, withCode(codes.DataLoss, fmt.Errorf("at frame %d (%.3f s): %w", frame, float64(frame)/s.stream.Format.Rate, err))
 	}
-	if r.options.Deliver != nil {
-		if err := r.options.Deliver(s.stream, frame, s.samples); err != nil {
+	if r.options.Deliver != nil && frame >= s.delivered {
+		stream := s.stream
+		stream.Notes = s.decoder.Notes()
+		if err := r.options.Deliver(stream, frame, samples); err != nil {
 			return false, localFailure("deliver the samples", err)
 		}
 	}
 	r.counts.packets.Add(1)
 	r.counts.bytes.Add(int64(len(packet)))
-	r.counts.samples.Add(int64(len(s.samples)))
+	r.counts.samples.Add(int64(len(samples)))
 	s.frames.Add(int64(info.Frames))
 
 	if s.journal == nil {
 		return false, nil
 	}
+	s.stamp = s.times.note(s.stamp, stamp{frame, made.UnixMilli()})
 	kind := bitstream.Continuation
 	if info.StartsBlock {
 		kind = bitstream.Block
@@ -150,39 +119,13 @@ func (s *session) commit() (int64, error) {
 	return safe, localFailure("store the stream", err)
 }
 
-// finish ends the stream.
-func (s *session) finish(ctx context.Context) error {
-	if s.journal != nil {
-		if _, err := s.journal.append(bitstream.End, nil, 0); err != nil {
-			return localFailure("store the stream", err)
-		}
-		if _, err := s.commit(); err != nil {
-			return err
-		}
-	}
-	return s.handOver(ctx)
-}
-
-// handOver passes a whole stream to the Finish callback, unless that has been done.
-func (s *session) handOver(ctx context.Context) (err error) {
-	r := s.receiver
-	finish := func() error {
-		if r.options.Finish != nil {
-			if err := r.options.Finish(s.stream); err != nil {
-				return err
-			}
-		}
-		r.counts.finished.Add(1)
-		r.options.Logger.Info("finished", "stream", s.name, "frames", s.frames.Load())
+// end records that the stream is whole.
+func (s *session) end() error {
+	if s.journal == nil {
 		return nil
 	}
-	if r.folder == nil {
-		err = finish()
-	} else if err = r.folder.finish(ctx, s.key, !r.options.RemoveFinished, finish); errors.Is(err, ctx.Err()) && err != nil {
-		return context.Cause(ctx)
-	}
-	s.complete = err == nil
-	return localFailure("finish the stream", err)
+	_, err := s.journal.append(bitstream.End, nil, 0)
+	return localFailure("store the stream", err)
 }
 
 // close ends a call's use of the journal, which must have been committed. A stream
@@ -195,30 +138,5 @@ func (s *session) close(failed bool) {
 	_ = s.journal.file.Close() // whatever was acknowledged has been synced
 	if failed && s.frames.Load() == 0 && err == nil && info.Size() <= s.journal.records.Size() {
 		_ = s.receiver.folder.release(s.key, false) // the first failure is the one to report
-	}
-}
-
-// finishLeftovers hands over the streams that were whole when a receiver died, as
-// their senders may have given up since.
-func (r *Receiver) finishLeftovers() {
-	if err := r.folder.sweep(); err != nil {
-		r.options.Logger.Error("failed", "cause", err)
-	}
-	for _, k := range r.folder.streams() {
-		header, frames, whole := r.folder.inspect(k)
-		if !whole || r.running.Err() != nil {
-			continue
-		}
-		s, err := r.newSession(k, header)
-		if err == nil {
-			err = r.folder.sync(k.journalFile()) // whoever wrote it may not have lived to do so
-		}
-		if err == nil {
-			s.frames.Store(frames)
-			err = s.handOver(r.running)
-		}
-		if err != nil && r.running.Err() == nil && r.folder.owns(k) { // else another receiver was quicker
-			r.options.Logger.Error("failed", "stream", k.name, "cause", err)
-		}
 	}
 }

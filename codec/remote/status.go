@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"syscall"
+	"slices"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -46,8 +46,12 @@ func localFailure(doing string, err error) error {
 	switch {
 	case errors.Is(err, fs.ErrExist):
 		code = codes.AlreadyExists
-	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
+	case isDiskFull(err):
 		code = codes.ResourceExhausted
 	}
 	return withCode(code, fmt.Errorf("cannot %s: %w", doing, err))
+}
+
+func isDiskFull(err error) bool {
+	return slices.ContainsFunc(diskFull, func(full error) bool { return errors.Is(err, full) })
 }

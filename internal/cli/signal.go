@@ -65,6 +65,9 @@ type Source interface {
 // A Signal is an input, opened as samples. Its errors carry its name.
 type Signal struct {
 	Source
+	// Encoded is set instead of Source, if [OpenToSend] has found a .nutc stream.
+	Encoded io.Reader
+
 	path  string
 	file  *os.File
 	start int64 // where the signal starts in file, or −1 if that is a pipe
@@ -73,17 +76,32 @@ type Signal struct {
 
 // OpenSignal opens a signal file that is not yet encoded.
 func OpenSignal(path string, flags *InputFlags) (*Signal, error) {
-	return openSignal(path, flags, false)
+	return openSignal(path, flags, refused, nil)
 }
 
 // OpenSignalOrStream is [OpenSignal] that also decodes a .nutc stream or G.726.
 func OpenSignalOrStream(path string, flags *InputFlags) (*Signal, error) {
-	return openSignal(path, flags, true)
+	return openSignal(path, flags, decoded, nil)
 }
 
-func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
+// OpenToSend is [OpenSignal] that leaves a .nutc stream as it is. like, unless it is
+// nil, is the format of a table that the input may carry on.
+func OpenToSend(path string, flags *InputFlags, like *codec.Format) (*Signal, error) {
+	return openSignal(path, flags, passedOn, like)
+}
+
+// A treatment is what becomes of an input that is encoded already.
+type treatment int
+
+const (
+	refused treatment = iota
+	decoded
+	passedOn
+)
+
+func openSignal(path string, flags *InputFlags, encoded treatment, like *codec.Format) (*Signal, error) {
 	options := flags.ReadOptions(nil)
-	options.Path = path
+	options.Path, options.Like = path, like
 	if err := options.Validate(); err != nil {
 		return nil, Usage(err)
 	}
@@ -99,15 +117,18 @@ func openSignal(path string, flags *InputFlags, decodes bool) (*Signal, error) {
 	}
 	s.open = func(warn func(string)) (Source, error) {
 		var in io.Reader = file
-		if decodes && flags.Raw == "" {
+		if encoded != refused && flags.Raw == "" {
 			var magic string
-			if magic, in = Sniff(file, len(StreamMagic)); magic == StreamMagic {
+			if magic, in = Sniff(file, len(StreamMagic)); magic == StreamMagic && encoded == passedOn {
+				s.Encoded = in
+				return nil, nil
+			} else if magic == StreamMagic {
 				return codec.NewDecoder(in, codec.DecoderOptions{Joins: Joins})
 			}
 		}
 		options.Warn = warn
 		reader, err := signalfile.NewReader(in, options)
-		if err == nil && !decodes && isG726(reader.Kind()) {
+		if err == nil && encoded != decoded && isG726(reader.Kind()) {
 			err = errors.New("the input is already encoded, as G.726: `decoder` turns it back into a signal")
 		}
 		return reader, err

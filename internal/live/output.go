@@ -40,9 +40,10 @@ type OutputOptions struct {
 // the samples as they come.
 type Output struct {
 	OutputOptions
-	scratch bool          // Dir is only there for the sake of File
-	turns   chan struct{} // holds a token for each file being decoded
-	live    *signalfile.Writer
+	scratch  bool // Dir is only there for the sake of File
+	rotating bool
+	turns    chan struct{} // holds a token for each file being decoded
+	live     *signalfile.Writer
 }
 
 // NewOutput returns an output, whose Dir is where the receiver is to keep streams.
@@ -56,7 +57,7 @@ func NewOutput(options OutputOptions) *Output {
 
 // Attach makes a gRPC receiver's streams go to o.
 func (o *Output) Attach(options *remote.ReceiverOptions) {
-	options.Dir = o.Dir
+	options.Dir, options.Reread, o.rotating = o.Dir, reread, options.Rotate != remote.Rotation{}
 	if !o.Encoded {
 		options.Accept, options.Finish, options.RemoveFinished = o.Accept, o.Finish, true
 	}
@@ -65,30 +66,34 @@ func (o *Output) Attach(options *remote.ReceiverOptions) {
 	}
 }
 
-// kindOf avoids raw samples, which would lose their rate, and in a pipe FLAC,
-// which holds samples back.
 func (o *Output) kindOf(f codec.Format, live bool) signalfile.Kind {
+	return cmp.Or(o.Kind, naturalKind(f, live))
+}
+
+// naturalKind avoids raw samples, which would lose their rate, and in a pipe FLAC,
+// which holds samples back.
+func naturalKind(f codec.Format, live bool) signalfile.Kind {
 	kind := signalfile.KindOf(f)
 	if kind == signalfile.Raw || kind == signalfile.FLAC && live {
 		kind = signalfile.WAV
 	}
-	return cmp.Or(o.Kind, kind)
+	return kind
 }
 
 func (o *Output) pathOf(s remote.Stream) string {
-	return cmp.Or(o.File, filepath.Join(o.Dir, s.Name+o.kindOf(s.Format, false).Extension()))
+	return cmp.Or(o.File, filepath.Join(o.Dir, cmp.Or(s.Part, s.Name)+o.kindOf(s.Format, false).Extension()))
 }
 
 func (o *Output) newWriter(w io.Writer, s remote.Stream, live bool, frames int64) (*signalfile.Writer, error) {
 	return signalfile.NewWriter(w, o.kindOf(s.Format, live), s.Format, signalfile.WriteOptions{
-		Frames: frames, Path: o.File, Raw: o.Raw,
+		Frames: frames, Start: s.Start, Path: o.File, Raw: o.Raw,
 		Warn: func(message string) { o.Log.Warn("written with a loss", "stream", s.Name, "cause", message) },
 	})
 }
 
 // Accept refuses now what could not be written at the end.
 func (o *Output) Accept(s remote.Stream) error {
-	if _, err := os.Lstat(o.pathOf(s)); err == nil && o.Dir != "" && o.File == "" {
+	if _, err := os.Lstat(o.pathOf(s)); err == nil && o.Dir != "" && o.File == "" && !o.rotating {
 		return fmt.Errorf("%s: %w", filepath.Base(o.pathOf(s)), fs.ErrExist)
 	}
 	_, err := signalfile.NewWriter(io.Discard, o.kindOf(s.Format, o.Dir == ""), s.Format, signalfile.WriteOptions{Path: o.File, Raw: o.Raw})
@@ -96,12 +101,14 @@ func (o *Output) Accept(s remote.Stream) error {
 }
 
 // Deliver writes samples to the pipe.
-func (o *Output) Deliver(s remote.Stream, _ int64, samples []float64) (err error) {
+func (o *Output) Deliver(s remote.Stream, frame int64, samples []float64) (err error) {
 	if o.live == nil {
+		s.Start = frame
 		if o.live, err = o.newWriter(o.Pipe, s, true, 0); err != nil {
 			return err
 		}
 	}
+	o.live.Annotate(s.Notes)
 	if err := o.live.Write(samples); err != nil {
 		o.live = nil
 		return err
@@ -123,7 +130,7 @@ func (o *Output) EndLive() error {
 
 // Finish ends the pipe, and decodes the whole stream at s.Path into its file.
 func (o *Output) Finish(s remote.Stream) error {
-	if o.Pipe != nil { // a stream with no samples has yet to write its header
+	if o.Pipe != nil && s.Part == "" { // a stream with no samples has yet to write its header
 		if err := cmp.Or(o.Deliver(s, 0, nil), o.EndLive()); err != nil || o.Dir == "" {
 			return err
 		}
@@ -167,10 +174,35 @@ func (o *Output) copyInTurns(out *signalfile.Writer, in *codec.Decoder) error {
 			o.turns <- struct{}{}
 			used = 0
 		}
+		out.Annotate(in.Notes())
 		return out.Write(samples)
 	})
 	return err
 }
+
+// reread opens a part that has been written, for a follower.
+func reread(s remote.Stream) (remote.Source, error) {
+	file, err := os.Open(s.Path)
+	if err != nil {
+		return nil, err
+	}
+	options := signalfile.ReadOptions{Path: s.Path}
+	if s.Format.Channels > 0 {
+		options.Like, s.Format.Notes = &s.Format, true // without which no table is read as another was
+	}
+	reader, err := signalfile.NewReader(file, options)
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return openPart{reader, file}, nil
+}
+
+type openPart struct {
+	*signalfile.Reader
+	file *os.File
+}
+
+func (p openPart) Close() error { return errors.Join(p.Reader.Close(), p.file.Close()) }
 
 // Tidy removes a scratch folder, unless it holds a stream that could be resumed.
 func (o *Output) Tidy() {

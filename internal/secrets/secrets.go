@@ -19,9 +19,13 @@ const maxToken = 8 << 10
 
 // Token returns the token in a file, or if none is named, in the environment.
 // A token that is given but empty is an error, lest it turn the check off.
-func Token(path string) (string, error) {
-	source := TokenVariable
-	token, given := os.LookupEnv(TokenVariable)
+func Token(path string) (string, error) { return readToken(path, TokenVariable) }
+
+// FollowToken is [Token] for the one that followers show.
+func FollowToken(path string) (string, error) { return readToken(path, "NUTC_FOLLOW_TOKEN") }
+
+func readToken(path, source string) (string, error) {
+	token, given := os.LookupEnv(source)
 	if path != "" {
 		file, err := os.Open(path)
 		if err != nil {

@@ -36,7 +36,11 @@ type TransmitRequest struct {
 	// Starts or resumes a stream.
 	Open *Open `protobuf:"bytes,3,opt,name=open,proto3" json:"open,omitempty"`
 	// No packet follows these.
-	End           bool `protobuf:"varint,4,opt,name=end,proto3" json:"end,omitempty"`
+	End bool `protobuf:"varint,4,opt,name=end,proto3" json:"end,omitempty"`
+	// Dates packets that were held up. The first number is how many seconds ago the
+	// first packet was made, and each other is how many seconds its packet was made
+	// after the one before. Zeros at the end are left out.
+	WaitedSeconds []uint32 `protobuf:"varint,5,rep,packed,name=waited_seconds,json=waitedSeconds,proto3" json:"waited_seconds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -99,8 +103,15 @@ func (x *TransmitRequest) GetEnd() bool {
 	return false
 }
 
-// Open says which stream a call carries. Only `acknowledged` and
-// `keepalive_millis` may differ among the calls of one stream.
+func (x *TransmitRequest) GetWaitedSeconds() []uint32 {
+	if x != nil {
+		return x.WaitedSeconds
+	}
+	return nil
+}
+
+// Open says which stream a call carries. Its name, id and header are the same in
+// all the calls of one stream.
 type Open struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// What the receiver calls the stream, and its file.
@@ -110,14 +121,22 @@ type Open struct {
 	Id []byte `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
 	// The payload of a .nutc header: the signal's format and how it is coded.
 	Header []byte `protobuf:"bytes,3,opt,name=header,proto3" json:"header,omitempty"`
-	// The highest `safe` that the sender has seen. It no longer has the packets
+	// The highest `safe` that the sender has seen. It need not have the packets
 	// before that frame.
 	Acknowledged uint64 `protobuf:"varint,4,opt,name=acknowledged,proto3" json:"acknowledged,omitempty"`
 	// Asks for a response at least this often, however busy the receiver is, so
 	// that silence means a dead link. 0 asks for none, and the least is 50.
 	KeepaliveMillis uint32 `protobuf:"varint,5,opt,name=keepalive_millis,json=keepaliveMillis,proto3" json:"keepalive_millis,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The start of a block, at or before `acknowledged`, from which the sender still
+	// has every packet. A receiver whose file has been lost may go back to there.
+	Earliest *uint64 `protobuf:"varint,6,opt,name=earliest,proto3,oneof" json:"earliest,omitempty"`
+	// The sender's packets are on its disk, so it may return after closing its side,
+	// and would go on even with a receiver that has lost the stream.
+	Spooled bool `protobuf:"varint,7,opt,name=spooled,proto3" json:"spooled,omitempty"`
+	// An acknowledgement may wait for the next keepalive, to save bytes.
+	Patient       bool `protobuf:"varint,8,opt,name=patient,proto3" json:"patient,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Open) Reset() {
@@ -183,6 +202,27 @@ func (x *Open) GetKeepaliveMillis() uint32 {
 		return x.KeepaliveMillis
 	}
 	return 0
+}
+
+func (x *Open) GetEarliest() uint64 {
+	if x != nil && x.Earliest != nil {
+		return *x.Earliest
+	}
+	return 0
+}
+
+func (x *Open) GetSpooled() bool {
+	if x != nil {
+		return x.Spooled
+	}
+	return false
+}
+
+func (x *Open) GetPatient() bool {
+	if x != nil {
+		return x.Patient
+	}
+	return false
 }
 
 // TransmitResponse is one message from the receiver. One that brings no news is
@@ -257,8 +297,11 @@ type Accepted struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The size of the largest request that the receiver takes.
 	MaxMessageBytes uint32 `protobuf:"varint,1,opt,name=max_message_bytes,json=maxMessageBytes,proto3" json:"max_message_bytes,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// How many acknowledged frames the stream's output will lack, since its file was
+	// removed or damaged.
+	LostFrames    uint64 `protobuf:"varint,2,opt,name=lost_frames,json=lostFrames,proto3" json:"lost_frames,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Accepted) Reset() {
@@ -298,28 +341,42 @@ func (x *Accepted) GetMaxMessageBytes() uint32 {
 	return 0
 }
 
+func (x *Accepted) GetLostFrames() uint64 {
+	if x != nil {
+		return x.LostFrames
+	}
+	return 0
+}
+
 var File_nutc_v1_receiver_proto protoreflect.FileDescriptor
 
 const file_nutc_v1_receiver_proto_rawDesc = "" +
 	"\n" +
-	"\x16nutc/v1/receiver.proto\x12\anutc.v1\"|\n" +
+	"\x16nutc/v1/receiver.proto\x12\anutc.v1\"\xa3\x01\n" +
 	"\x0fTransmitRequest\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x18\n" +
 	"\apackets\x18\x02 \x03(\fR\apackets\x12!\n" +
 	"\x04open\x18\x03 \x01(\v2\r.nutc.v1.OpenR\x04open\x12\x10\n" +
-	"\x03end\x18\x04 \x01(\bR\x03end\"\x91\x01\n" +
+	"\x03end\x18\x04 \x01(\bR\x03end\x12%\n" +
+	"\x0ewaited_seconds\x18\x05 \x03(\rR\rwaitedSeconds\"\xf3\x01\n" +
 	"\x04Open\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\fR\x02id\x12\x16\n" +
 	"\x06header\x18\x03 \x01(\fR\x06header\x12\"\n" +
 	"\facknowledged\x18\x04 \x01(\x04R\facknowledged\x12)\n" +
-	"\x10keepalive_millis\x18\x05 \x01(\rR\x0fkeepaliveMillis\"q\n" +
+	"\x10keepalive_millis\x18\x05 \x01(\rR\x0fkeepaliveMillis\x12\x1f\n" +
+	"\bearliest\x18\x06 \x01(\x04H\x00R\bearliest\x88\x01\x01\x12\x18\n" +
+	"\aspooled\x18\a \x01(\bR\aspooled\x12\x18\n" +
+	"\apatient\x18\b \x01(\bR\apatientB\v\n" +
+	"\t_earliest\"q\n" +
 	"\x10TransmitResponse\x12\x12\n" +
 	"\x04safe\x18\x01 \x01(\x04R\x04safe\x12-\n" +
 	"\baccepted\x18\x02 \x01(\v2\x11.nutc.v1.AcceptedR\baccepted\x12\x1a\n" +
-	"\bcomplete\x18\x03 \x01(\bR\bcomplete\"6\n" +
+	"\bcomplete\x18\x03 \x01(\bR\bcomplete\"W\n" +
 	"\bAccepted\x12*\n" +
-	"\x11max_message_bytes\x18\x01 \x01(\rR\x0fmaxMessageBytes2V\n" +
+	"\x11max_message_bytes\x18\x01 \x01(\rR\x0fmaxMessageBytes\x12\x1f\n" +
+	"\vlost_frames\x18\x02 \x01(\x04R\n" +
+	"lostFrames2V\n" +
 	"\x0fReceiverService\x12C\n" +
 	"\bTransmit\x12\x18.nutc.v1.TransmitRequest\x1a\x19.nutc.v1.TransmitResponse(\x010\x01B4Z2github.com/nutc/nutc/proto/nutc/v1;nutcv1b\x06proto3"
 
@@ -359,6 +416,7 @@ func file_nutc_v1_receiver_proto_init() {
 	if File_nutc_v1_receiver_proto != nil {
 		return
 	}
+	file_nutc_v1_receiver_proto_msgTypes[1].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -1,0 +1,101 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/nutc/nutc/codec/remote/internal/inorder"
+	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
+)
+
+// A claim is what a sender that opens a call says it can do.
+type claim struct {
+	acknowledged int64
+	earliest     int64 // the first frame that it can send
+	// canRestart means that a new file may start there, though frames are then lost.
+	canRestart bool
+	spooled    bool
+}
+
+func (r *Receiver) claimOf(open *nutcv1.Open) claim {
+	c := claim{acknowledged: int64(min(open.GetAcknowledged(), math.MaxInt64)), spooled: open.GetSpooled()}
+	if c.earliest = c.acknowledged; open.Earliest != nil {
+		c.earliest = int64(min(open.GetEarliest(), uint64(c.acknowledged)))
+		c.canRestart = r.folder != nil && (c.earliest == 0 || !r.options.Once)
+	}
+	return c
+}
+
+// admit decides on a stream of which there is no file. It is known if it had one here.
+func (s *session) admit(c claim, known bool) error {
+	switch accept := s.receiver.options.Accept; {
+	case c.acknowledged > 0 && (!c.canRestart || !known && !c.spooled):
+		return withCode(codes.NotFound, fmt.Errorf("the stream cannot resume, as this receiver lacks its first %d frames", c.acknowledged))
+	case accept != nil && !known:
+		return localFailure("take the stream", accept(s.stream))
+	}
+	return nil
+}
+
+// openJournal makes s stand where its file ends. If the sender cannot go on from
+// there, the file is set aside, and a new one starts where the sender can.
+func (s *session) openJournal(c claim) error {
+	f := s.receiver.folder
+	file, isNew, err := f.claim(s.key, func(known bool) error { return s.admit(c, known) })
+	if errors.Is(err, errDone) {
+		return s.handOver(context.Background()) // it may need tidying up
+	} else if err != nil {
+		return err
+	}
+	first, err := s.recover(file, c, isNew)
+	if status.Code(err) == codes.DataLoss && c.canRestart {
+		_ = file.Close() // nothing was written
+		var aside string
+		if file, aside, err = f.restart(s.key); err != nil {
+			return err
+		} else if aside != "" {
+			s.receiver.options.Logger.Error("the stream's file is damaged", "stream", s.name, "kept_in", aside)
+		}
+		first, err = s.recover(file, c, true)
+	}
+	var p progress
+	if err == nil {
+		p, err = f.progress(s.key)
+	}
+	if err != nil {
+		return errors.Join(err, file.Close())
+	}
+	s.lost, s.delivered = max(0, first-p.From), c.acknowledged
+	s.times = f.timeline(s.key, s.stream.Format.Rate)
+	s.stamp, _ = s.times.last()
+	s.frames.Store(s.journal.frames)
+	return nil
+}
+
+// recover rebuilds the journal and the decoder from a file, and returns the frame
+// at which that starts.
+func (s *session) recover(file *os.File, c claim, isNew bool) (first int64, err error) {
+	if s.decoder, err = inorder.NewDecoder(s.header); err != nil {
+		return 0, err
+	}
+	if s.journal, err = newJournal(s.receiver.folder, s.key, file, s.header); err != nil {
+		return 0, err
+	} else if isNew {
+		s.journal.frames = c.earliest
+		return c.earliest, nil
+	}
+	first, err = s.journal.recover(c.acknowledged, func(packet []byte) (int, error) {
+		_, frames, err := s.decoder.Next(packet)
+		return frames, err
+	})
+	if frames := s.journal.frames; err == nil && (frames < c.earliest || frames == 0 && c.acknowledged > 0) {
+		err = withCode(codes.DataLoss, fmt.Errorf("the stream's file is damaged at frame %d, and %d were acknowledged", frames, c.acknowledged))
+	}
+	return first, err
+}

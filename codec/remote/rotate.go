@@ -1,0 +1,212 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"math"
+	"os"
+	"time"
+
+	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/remote/internal/excerpt"
+	"github.com/nutc/nutc/internal/durable"
+)
+
+// A Rotation makes a [Receiver] finish each stream a part at a time, while it goes on.
+// A part ends between two packets, when it reaches either limit. The zero value
+// makes no parts.
+type Rotation struct {
+	// Every is how much of the signal a part holds. A part also ends soon after that
+	// much time has passed, if the signal is slower than it says or has paused.
+	Every time.Duration
+	// Bytes is how much of the stream's .nutc file a part takes.
+	Bytes int64
+}
+
+func (r Rotation) isOn() bool { return r != Rotation{} }
+
+// grace is how long past its time a part waits to be filled.
+func (r Rotation) grace() time.Duration { return min(max(r.Every/10, 2*time.Second), time.Minute) }
+
+// A due says when a stream's next part may be ready: when the journal has passed a
+// frame, or grown by some bytes, or at a time.
+type due struct {
+	frame, bytes int64
+	time         time.Time
+}
+
+var never = due{math.MaxInt64, math.MaxInt64, time.Unix(1<<40, 0)}
+
+// rotate finishes every part of a stream that is ready, which when the stream is whole
+// is all of them. It goes by the folder alone, so any receiver that holds the stream's
+// lock may do it, at any time. It returns the frames that are now in parts.
+func (r *Receiver) rotate(ctx context.Context, k key, whole bool) (done int64, next due, err error) {
+	p, err := r.folder.progress(k)
+	if err != nil {
+		return 0, never, err
+	}
+	j, err := r.folder.read(k)
+	if err != nil {
+		return 0, never, err
+	}
+	defer j.close()
+	if p.To > p.From { // a crash came between
+		if end, _, err := j.end(); err != nil {
+			return 0, never, err
+		} else if j.first < 0 || j.first > p.From || end < p.To {
+			p.To = p.From // the journal has been lost since
+		}
+	}
+	times, unsaved := r.folder.timeline(k, j.format.Rate), false
+	for ctx.Err() == nil && err == nil {
+		if p.To <= p.From {
+			from := max(p.From, j.first)
+			began := times.timeOf(from, j.info.ModTime())
+			var to int64
+			if to, next, err = r.cut(j, times, part{began: began, start: from}, whole); err != nil || to <= from {
+				break
+			}
+			if !began.After(p.Began) { // names must sort, whatever the clock does
+				began = p.Began.Add(time.Millisecond)
+			}
+			p = progress{From: from, To: to, Began: began}
+			if err = errors.Join(r.folder.sync(k.journalFile()), r.folder.save(k, p)); err != nil {
+				return p.From, never, err
+			}
+		}
+		if err = r.publish(k, j, part{began: p.Began, start: p.From}, p.To); err == nil {
+			p.From, unsaved = p.To, true
+		}
+	}
+	if unsaved {
+		err = errors.Join(err, r.folder.save(k, p))
+	}
+	if err == nil && whole {
+		err = context.Cause(ctx)
+	}
+	return p.From, next, err
+}
+
+// cut returns the frame at which a part ends, or else 0 and when to look again.
+func (r *Receiver) cut(j *stored, times timeline, p part, whole bool) (to int64, next due, err error) {
+	limits, next := r.options.Rotate, never
+	if limits.Every > 0 {
+		next.time = p.began.Add(limits.Every + limits.grace())
+		length := int64(min(math.Round(limits.Every.Seconds()*j.format.Rate), 1<<60))
+		next.frame = max(p.start+1, min(p.start+length, times.frameAt(next.time)))
+	}
+	// A lossy part that starts within a block must be coded again exactly, which takes
+	// more bytes. So one that is kept may run on by a tenth to reach the next block.
+	prefersBlock := !r.options.RemoveFinished && !excerpt.Lossless(j.options)
+	search, size, last := p.start, int64(0), int64(-1)
+	if limits.Bytes == 0 {
+		search = next.frame // what lies between need not be read
+	}
+	for record, err := range j.records(search) {
+		if last = record.Position; err != nil {
+			return 0, never, err
+		}
+		if to == 0 && last > p.start && (last >= next.frame || limits.Bytes > 0 && size >= limits.Bytes) {
+			to = last
+		}
+		switch {
+		case to > 0 && (!prefersBlock || last > to+(to-p.start)/10):
+			return to, never, nil
+		case to > 0 && record.Kind != bitstream.Continuation, whole && record.Kind == bitstream.End:
+			return last, never, nil
+		case last >= p.start:
+			size += int64(record.Size())
+		}
+	}
+	switch quiet := j.info.ModTime().Add(limits.grace()); {
+	case whole:
+		return 0, never, bitstream.ErrDamaged
+	case last < p.start:
+		return 0, due{p.start, never.bytes, never.time}, nil
+	case next.time.Before(quiet):
+		next.time = quiet
+	}
+	if time.Now().After(next.time) {
+		to, _, err = j.end()
+		return to, never, err
+	}
+	if limits.Bytes > 0 {
+		next.bytes = max(1, limits.Bytes-size)
+	}
+	return 0, next, nil
+}
+
+// publish makes a .nutc file of a part, and finishes that as it would a stream.
+func (r *Receiver) publish(k key, j *stored, p part, to int64) (err error) {
+	s := Stream{Name: k.name, Format: j.format, Part: p.name(k.name), Start: p.start}
+	if e := j.excerpt(p.start, to); r.options.RemoveFinished {
+		s.Path = r.folder.path(k.scratchFile())
+		defer os.Remove(s.Path) //nolint:errcheck // the next part writes over it
+		var file *os.File
+		if file, err = os.Create(s.Path); err == nil {
+			err = errors.Join(e.Write(file), file.Close())
+		}
+	} else {
+		s.Path = r.folder.path(s.Part + ".nutc")
+		err = durable.Publish(s.Path, false, func(file *os.File) error { return e.Compact(file) })
+	}
+	if err == nil && r.options.Finish != nil {
+		err = r.options.Finish(s)
+	}
+	if err == nil {
+		r.options.Logger.Info("rotated", "stream", k.name, "part", s.Part, "frames", to-p.start)
+	}
+	return err
+}
+
+// tryRotating rotates an unfinished stream. A failure is logged, since the journal
+// keeps everything until a later try.
+func (r *Receiver) tryRotating(ctx context.Context, k key) (done int64, next due) {
+	const pause = 5 * time.Second
+	err := r.folder.withStream(ctx, k, func() (err error) {
+		if !r.folder.has(k.receiptFile()) {
+			done, next, err = r.rotate(ctx, k, false)
+		}
+		return err
+	})
+	if err == nil {
+		return done, next
+	}
+	if r.disk.note(err); ctx.Err() == nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errEmpty) {
+		r.options.Logger.Error("cannot rotate", "stream", k.name, "cause", err)
+	}
+	return 0, due{never.frame, never.bytes, time.Now().Add(pause)}
+}
+
+// keepRotating rotates a session's stream as it grows, and drops from the journal
+// what is in parts. It does so beside the call, which a long part does not hold up.
+func (s *session) keepRotating(ctx context.Context) {
+	next, base := due{bytes: never.bytes, time: never.time}, int64(0)
+	for sleep(ctx, commitPeriod/5) == nil {
+		if frames, bytes := s.journal.committed(); frames > next.frame || bytes-base >= next.bytes || time.Now().After(next.time) {
+			var done int64
+			done, next = s.receiver.tryRotating(ctx, s.key)
+			if err := s.journal.trim(done); err != nil {
+				s.receiver.options.Logger.Warn("cannot shorten the stream's file", "stream", s.name, "cause", err)
+			}
+			s.times.trim(done)
+			base = bytes
+		}
+	}
+}
+
+// rotateAbsent finishes the parts whose time runs out while their senders are away.
+func (r *Receiver) rotateAbsent() {
+	period := time.Minute
+	if r.options.Rotate.Every > 0 {
+		period = r.options.Rotate.grace() / 2
+	}
+	for err := error(nil); err == nil; err = sleep(r.running, period) {
+		for _, k := range r.folder.streams() {
+			if !r.roster.has(k) {
+				r.tryRotating(r.running, k)
+			}
+		}
+	}
+}
