@@ -17,7 +17,9 @@ type Options struct {
 	Tune Tuning
 	// Burst, unless it is nil, is the buffer of the link that a [PacketEncoder]
 	// feeds at a [Bitrate]: packets that last for a time t take at most the rate
-	// times (t + Burst). So with 0 each fits its own share. It is at most an hour.
+	// times (t + Burst). So with 0 each fits its own share.
+	// The exception is a packet that is shorter than the one before, as a signal's
+	// last may be, and whose share is less than its own head: it is sent muted.
 	Burst *time.Duration
 	// Mode is Residual by default.
 	Mode Mode

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/nutc/nutc/codec/internal/mode"
 	"github.com/nutc/nutc/codec/internal/mode/pcm"
@@ -153,8 +152,8 @@ func (o *Options) validateBurst() error {
 	case o.Burst == nil:
 	case o.Target.kind != mode.Bitrate:
 		return errors.New("a burst goes with a bit rate, and no other target")
-	case *o.Burst < 0 || *o.Burst > time.Hour:
-		return fmt.Errorf("a burst must be from 0 to an hour, not %v", *o.Burst)
+	case *o.Burst < 0:
+		return fmt.Errorf("a burst must be from 0 up, not %v", *o.Burst)
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func MaxError(bounds ...float64) Target { return Target{mode.MaxError, slices.Cl
 // Bitrate promises at most the given kilobits per second, counting every byte
 // and all channels. A stream keeps to it as a whole. Without an [Encoder.Preview]
 // it must also do so at least every million samples. Packets keep to it over any four
-// seconds or more. Residual mode only.
+// seconds or more, or else as [Options.Burst] says. Residual mode only.
 func Bitrate(kbps float64) Target { return Target{mode.Bitrate, []float64{kbps}} }
 
 // Lossless promises every sample exactly, except that all NaNs come back alike.

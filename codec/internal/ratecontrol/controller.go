@@ -81,7 +81,7 @@ func newBudget(h *packet.Header) budget {
 	case kind == mode.SNR && residual:
 		return newAverageSNR(h)
 	case kind == mode.Bitrate && h.Live:
-		return newLeakyBucket(h)
+		return newLiveBitrate(h)
 	case kind == mode.Bitrate:
 		return newAverageBitrate(h)
 	default:

@@ -15,7 +15,7 @@
 //	                      SNR             bit rate
 //	file, in two passes   averageSNR      averageBitrate    the first pass outlines the signal
 //	pipe, in one pass     averageSNR      averageBitrate    only the window is known
-//	live                  noiseReservoir  leakyBucket       only the packet is known
+//	live                  noiseReservoir  liveBitrate       only the packet is known
 //
 // A segmental SNR needs no budget, only a search in each segment, and a maximum
 // error fixes the step outright.

@@ -2,63 +2,138 @@ package ratecontrol
 
 import (
 	"github.com/nutc/nutc/codec/internal/packet"
+	"github.com/nutc/nutc/codec/internal/portable"
 )
 
-// A leakyBucket steers a live bit rate with a bucket of bytes. It fills at a
-// little under the rate, and holds what that shortfall comes to in bucketSeconds.
-// So over that long, or any longer, the packets stay within the rate.
-//
-// A steady step gives the least noise, so the step only drifts: up as packets
-// drain the bucket, and down as they leave bytes unspent. A packet that would
-// take too much at once gets a coarser step of its own.
-type leakyBucket struct {
+// A liveBitrate spends what a [bucket] allows. A steady step gives the least noise,
+// so the step only drifts, under proportional and integral control of the fill. A
+// packet that would take too much at once gets a coarser step of its own.
+type liveBitrate struct {
 	*packet.Header
-	depth, fill float64
-	steady      float64 // a packet.Level
+	bucket
+	base float64 // the integral term: the step's octave when the bucket is full
+	peak float64 // bytes that a brief peak may take beyond [liveBitrate.sustained]
+	idle float64 // for how many seconds the rate has gone unused
+
+	lastFrames  int  // 0 before the first packet
+	charged     bool // something other than packets draws on the bucket
+	overdrawn   bool // by a short packet, and not yet repaid
 	columns     []packet.Moments
 	allocations [1]allocation
 }
 
 const (
-	bucketSeconds, bucketShortfall = 4, 0.08
+	proportionalGain = 1.3  // octaves, from full to empty
+	barrierGain      = 0.1  // octaves more for each halving of the fill
+	integralGain     = 0.6  // octaves a second, times the error in fullness
+	usualFullness    = 0.25 // low, since what a pause brings beyond the brim is lost
 
-	bucketDrift = 3 * float64(packet.Octave) // how far the step moves as the bucket empties
-	bucketDraw  = 0.15                       // the most of its fill that one packet may take
+	// Beyond its income, a packet may take only a share of the fill. Loud speech at the
+	// right step also takes at most about extraShare more and extraBits a sample more,
+	// but for brief peaks. A packet that wants more shows that the step is too fine, as
+	// it is after a silence, and the base makes up a part of what its step had to rise.
+	mostDrawn, catchUp    = 0.1, 0.2
+	extraShare, extraBits = 0.5, 1
+	peakBitSeconds        = 0.05 // the bits a sample beyond that, times their duration
+
+	// The first packet takes all that it may. For each bit a sample that this is too
+	// many, the next ones are coarser by a part of an octave.
+	firstRise = 0.45
+
+	// If the rate goes unused for longer than a pause in speech, the signal has grown
+	// quieter. The base then falls ever faster, in octaves/s².
+	nearlyFull, longestPause, plunge = 0.85, 0.5, 12
 )
 
-func newLeakyBucket(h *packet.Header) *leakyBucket {
-	depth := h.Coding.Target.Value(0) * (1000 / 8 * bucketSeconds * bucketShortfall)
-	return &leakyBucket{Header: h, depth: depth, fill: depth / 2, columns: make([]packet.Moments, h.Tracks())}
+func newLiveBitrate(h *packet.Header) *liveBitrate {
+	return &liveBitrate{Header: h, bucket: newBucket(h), columns: make([]packet.Moments, h.Tracks())}
 }
 
-func (b *leakyBucket) income(p *packet.Outgoing) float64 {
-	return float64(bytesPer(b.Header, int64(p.Frames)) * (1 - bucketShortfall))
+// Charge counts bytes that go beside the packets against a live bit rate. Until
+// they are repaid, packets may be muted. Under other targets it does nothing.
+func (c *Controller) Charge(bytes int) {
+	if b, ok := c.budget.(*liveBitrate); ok {
+		b.fill, b.charged = b.fill-float64(bytes), true
+	}
 }
 
-func (b *leakyBucket) allocate(w *Window) ([]allocation, error) {
+// saves reports whether what p leaves unspent is of use later. A packet that is
+// long for the bucket would overflow it, and had better spend all that it may.
+func (b *liveBitrate) saves(p *packet.Outgoing) bool { return b.share(p.Frames) < b.depth/3 }
+
+// rise returns how many octaves the step is to be above the base.
+func (b *liveBitrate) rise() float64 {
+	fullness := b.fullness()
+	return float64(proportionalGain*(1-fullness)) - float64(barrierGain*portable.Log2(fullness+0.03))
+}
+
+// bitEach returns the bytes that one bit for each of p's samples comes to.
+func bitEach(p *packet.Outgoing) float64 { return float64(float64(p.Frames*max(1, p.Tracks())) / 8) }
+
+// sustained returns how much more than their income packets like p may go on taking.
+func (b *liveBitrate) sustained(p *packet.Outgoing) float64 {
+	return float64(bitEach(p)*extraBits) + float64(b.share(p.Frames)*extraShare)
+}
+
+// allocate changes nothing that lasts, so a packet may be tried at several lengths.
+func (b *liveBitrate) allocate(w *Window) ([]allocation, error) {
 	p, a := w.Packets[0], &b.allocations[0]
-	income, floor := b.income(p), floorOf(p, w.State)
-	if floor > income+b.fill {
-		return nil, &TooLowError{roundUp(floor * 8 / 1000 / (1 - bucketShortfall) / b.Seconds(int64(p.Frames)))}
+	income, floor := b.income(p.Frames), floorOf(p, w.State)
+	if floor > income+max(0, b.fill) && !b.excuses(p, floor) {
+		return nil, &TooLowError{roundUp(floor * 8 / 1000 / b.Seconds(int64(p.Frames)))}
 	}
 	*a = allocation{packets: w.Packets, to: b.Tracks(), weights: weights(b.Header, b.columns, w.Packets)}
-	// What a short packet leaves unspent is saved. A long one would overflow.
-	a.Cost, a.Patience, a.Lenient = Bytes, packetPatience, p.Start > 0 && income < b.depth/4
-	a.High = max(floor, income+float64(b.fill*bucketDraw))
-	a.Low = 0.85 * a.High
-	if p.Start == 0 {
-		b.steady = float64(a.guessForBytes())
+	a.Cost, a.Patience, a.Lenient = Bytes, packetPatience, b.lastFrames > 0 && b.saves(p)
+	drawn := float64(max(0, b.fill-b.reserve(p.Frames, floor)) * mostDrawn)
+	a.High = max(floor, income+min(b.fill, drawn, b.peak+b.sustained(p)))
+	a.Low = min(float64(0.95*a.High), a.High-float64(bitEach(p)/8))
+	if b.lastFrames == 0 {
+		a.start(a.guessForBytes())
+	} else {
+		a.start(packet.LevelOf(portable.Exp2(b.base + b.rise())))
 	}
-	a.start(packet.Level(b.steady))
 	return b.allocations[:], nil
 }
 
-func (b *leakyBucket) spend(w *Window, allocations []allocation) error {
-	p := w.Packets[0]
-	a, overspent := &allocations[0], float64(sizeOf(p))-b.income(p)
-	b.fill = min(b.depth, b.fill-overspent)
-	b.steady += float64(max(-0.25, min(0.25, overspent/b.depth)) * bucketDrift)
-	// After a silence the step is far too fine, and must catch up at once.
-	b.steady = max(float64(a.Finest), float64(a.Level()-packet.Octave), min(float64(a.Coarsest), b.steady))
+// excuses reports whether a packet that cannot pay even for its head may go all the
+// same. A signal seldom ends on a packet's boundary, and a bucket with no room for a
+// reserve must not fail on the scrap that is left.
+func (b *liveBitrate) excuses(p *packet.Outgoing, floor float64) bool {
+	return p.Frames < b.lastFrames && !b.overdrawn && (b.depth < 2*floor || b.charged)
+}
+
+func (b *liveBitrate) spend(w *Window, allocations []allocation) error {
+	p, a := w.Packets[0], &allocations[0]
+	size, found := float64(sizeOf(p)), octaveOf(a.Level())-b.rise()
+	switch {
+	case !b.saves(p):
+		b.base = found
+	case b.lastFrames == 0:
+		b.base = found + float64(firstRise*((size-b.share(p.Frames))/bitEach(p)))
+	default:
+		b.steer(p, found)
+	}
+	b.base = max(octaveOf(a.Finest)-proportionalGain, min(octaveOf(a.Coarsest), b.base))
+
+	deepest := float64(peakBitSeconds * bitEach(p) / b.Seconds(int64(p.Frames)))
+	b.peak = max(0, min(deepest, b.peak+b.sustained(p)+b.income(p.Frames)-size))
+	b.pass(p.Frames, size)
+	b.overdrawn, b.lastFrames = b.fill < 0 && (b.overdrawn || p.Frames < b.lastFrames), p.Frames
 	return nil
 }
+
+// steer moves the base after a packet, given the base that would have led to its step.
+func (b *liveBitrate) steer(p *packet.Outgoing, found float64) {
+	seconds, fullness := b.Seconds(int64(p.Frames)), b.fullness()
+	unused := fullness > nearlyFull || float64(sizeOf(p)) < b.share(p.Frames)/3
+	if b.idle += seconds; !unused || found > b.base {
+		b.idle = 0
+	}
+	b.base += float64(catchUp * max(0, found-b.base))
+	b.base -= float64(seconds * plunge * max(0, b.idle-longestPause))
+	// A bucket of more than a second answers more slowly, and so must the base.
+	pace := min(seconds, b.share(p.Frames)/b.depth)
+	b.base += float64(pace * integralGain * (usualFullness - fullness))
+}
+
+func octaveOf(l packet.Level) float64 { return portable.Log2(l.Step()) }
