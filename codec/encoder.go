@@ -20,6 +20,7 @@ type Encoder struct {
 	schedule  schedule
 	control   *ratecontrol.Controller
 	tunes     bool // the forgetting factor is still to be chosen
+	probes    bool // and so is whether floats are coded as a sensor's
 	meter     *meter
 
 	filling               *window
@@ -42,7 +43,7 @@ func NewEncoder(w io.Writer, f Format, o Options) (*Encoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Encoder{header: h, out: w, control: ratecontrol.New(h), tunes: o.Forgetting == 0 && h.InLanes(), meter: newMeter(h), filling: new(window)}
+	e := &Encoder{header: h, out: w, control: ratecontrol.New(h), tunes: o.Forgetting == 0 && h.InLanes(), probes: !o.Baseline, meter: newMeter(h), filling: new(window)}
 	if threads := threadsOrDefault(o.Threads); !e.control.Sequential() {
 		e.schedule = independent(h, threads)
 	} else {
@@ -156,6 +157,10 @@ func (e *Encoder) dispatch() error {
 		if err := e.busy[0].wait(); err != nil {
 			return err
 		}
+	}
+	if e.probes {
+		e.probes = false
+		e.header.Probe(w.Packets)
 	}
 	if e.tunes {
 		e.tunes = false

@@ -42,6 +42,15 @@ func newHeader(f Format, o Options, live bool) (*packet.Header, error) {
 	if live && o.Refresh > 0 {
 		h.Shorten(o.Refresh)
 	}
+	switch {
+	case !o.Baseline:
+		h.Sense()
+	case f.Notes || f.Series || h.Short || h.Coding.Listening:
+		return nil, fmt.Errorf("%w: a baseline stream has no notes, series, refresh or tuning", ErrOptions)
+	default:
+		h.Limits = false
+		h.Seal()
+	}
 	return h, nil
 }
 

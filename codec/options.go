@@ -47,6 +47,10 @@ type Options struct {
 	// a packet that needs no earlier one. With 1, every packet decodes alone. The
 	// default, and the most, is a block: 4 s of speech. An [Encoder] ignores it.
 	Refresh int
+	// Baseline writes only what the first release can read, for an old decoder. Sensor
+	// signals are then larger, and a lossy table's columns may dip below zero or fall
+	// where they never did. It goes with no notes, Tune or Refresh.
+	Baseline bool
 	// Threads is the most goroutines that an [Encoder] keeps busy. The default
 	// is GOMAXPROCS.
 	Threads int

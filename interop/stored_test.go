@@ -134,6 +134,10 @@ func recipes() map[string]recipe {
 		r.packet, r.options.Refresh = 160, refresh
 		all["short-"+name] = r
 	}
+	for name, r := range all { // these were stored before there were sensor streams
+		r.options.Baseline = r.options.Refresh == 0 && r.options.Tune == "" && !r.format.Notes
+		all[name] = r
+	}
 	addNotedRecipes(all)
 	return all
 }

@@ -132,3 +132,6 @@ func (g *Grid) Holds(e *Extent, rules Rules) bool {
 	_, high := g.Snap(e.high)
 	return !e.seen || low && high && g.Kind == ideal.Kind && g.Unit() <= ideal.Unit()
 }
+
+// Range returns the lowest and highest value, which are 0 if there are none.
+func (e *Extent) Range() (low, high float64) { return e.low, e.high }

@@ -4,6 +4,9 @@
 // integers, and a logger's column moves in steps such as 0.005. An [Extent]
 // finds that [Grid]. What lies on no grid is either rounded to a fine one, if
 // the target allows, or sent as a literal.
+//
+// A sensor stream has more: a grid with any gain (see [Calibration]), and a
+// [Remainder] that makes a coarse grid exact. Package mapping chooses among them.
 package grid
 
 import (
@@ -20,6 +23,7 @@ type Grid struct {
 	Exponent       int
 	Origin, Stride int64
 	Bits           int // the signed width of n
+	Calibration
 }
 
 // A Kind is a family of grids.
@@ -49,7 +53,12 @@ func Companded(kind Kind) Grid { return Grid{Kind: kind, Stride: 1, Bits: 8} }
 func (g *Grid) Unit() float64 { return g.Distance(1) }
 
 // Distance returns the distance between values that are n apart.
-func (g *Grid) Distance(n int64) float64 { return g.scale(n * g.Stride) }
+func (g *Grid) Distance(n int64) float64 {
+	if g.Gain != 0 {
+		return float64(float64(n) * g.Gain)
+	}
+	return g.scale(n * g.Stride)
+}
 
 // Value returns the value of n.
 func (g *Grid) Value(n int32) float64 {
@@ -61,9 +70,11 @@ func (g *Grid) Value(n int32) float64 {
 		return float64(adpcm.DecodeMuLaw(signAndMagnitude(byte(n)) ^ muLawMask))
 	case ALaw:
 		return float64(adpcm.DecodeALaw(signAndMagnitude(byte(n)) ^ aLawMask))
-	default:
-		return g.scale(g.Origin + int64(n)*g.Stride)
 	}
+	if g.Gain != 0 {
+		return g.Form.Round(g.centre(int64(n)))
+	}
+	return g.scale(g.Origin + int64(n)*g.Stride)
 }
 
 // scale divides by a power of ten, because that gives the float64 nearest to
@@ -77,6 +88,9 @@ func (g *Grid) scale(whole int64) float64 {
 
 // Snap returns the integer whose value is nearest to x, unless x is out of range.
 func (g *Grid) Snap(x float64) (n int32, ok bool) {
+	if g.Gain != 0 {
+		return g.cell(x)
+	}
 	var whole float64
 	switch g.Kind {
 	case MuLaw, ALaw:

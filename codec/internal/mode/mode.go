@@ -13,6 +13,7 @@ import (
 	"github.com/nutc/nutc/codec/internal/mode/listening"
 	"github.com/nutc/nutc/codec/internal/mode/pcm"
 	"github.com/nutc/nutc/codec/internal/mode/residual"
+	"github.com/nutc/nutc/codec/internal/mode/sensor"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/mode/wire"
 	"github.com/nutc/nutc/predictor"
@@ -41,6 +42,10 @@ func DefaultModel(m Mode, rate float64) (order int, forgetting float64) {
 
 // NewCoder returns the state at the start of a block.
 func (s *Settings) NewCoder(channels int, rate float64) track.Coder {
+	if s.Sensor {
+		linear := func(channels int) track.Coder { return s.newPlainCoder(channels, rate) }
+		return sensor.New(sensor.Config{Channels: channels, Linear: linear, Best: s.Preset == Best, Habits: s.Habits})
+	}
 	return s.tuned(s.newPlainCoder(channels, rate), rate)
 }
 
@@ -87,7 +92,7 @@ func (s *Settings) NewQuickCoder(channels int, rate float64) track.Coder {
 		return s.NewCoder(channels, rate)
 	}
 	order, forgetting := DefaultModel(Residual, rate)
-	quick := Settings{Predictor: Lattice, Order: order, Forgetting: forgetting, Listening: s.Listening}
+	quick := Settings{Predictor: Lattice, Order: order, Forgetting: forgetting, Listening: s.Listening, Sensor: s.Sensor, Habits: s.Habits}
 	return quick.NewCoder(channels, rate)
 }
 

@@ -1,5 +1,7 @@
 package mode
 
+import "github.com/nutc/nutc/codec/internal/mode/sensor"
+
 // Settings choose a coder. Their numbers are written in stream headers, so each
 // list only ever grows at its end.
 type Settings struct {
@@ -13,9 +15,12 @@ type Settings struct {
 	Packing    Packing
 	Target     Target
 	Listening  bool // see package listening
+	Sensor     bool // see package sensor
 
 	// Search has the lattice's encoder try several paths. No header holds it.
 	Search bool
+	// Nor does any hold these.
+	Habits sensor.Habits
 }
 
 // A Mode is a way of sending what the predictor missed.

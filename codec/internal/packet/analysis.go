@@ -19,31 +19,41 @@ func (p *Outgoing) Analyse() {
 	p.analysed = true
 	p.Allocate()
 	p.encodeNotes()
+	p.encodeTimes()
 	for i := range p.Sources {
 		c := &p.Sources[i]
-		if !p.Live {
+		if !p.Live && p.maps() {
+			c.Grid = p.mapChannel(i)
+		} else if !p.Live {
 			c.Grid = p.chooseGrid(c)
 		}
 		c.Moments, c.Noise = resized(c.Moments, p.Segments()), resized(c.Noise, p.Segments())
 		c.literals, c.Rounding = c.literals[:0], 0
 
-		bound := p.Coding.Target.Value(p.Signal.FirstTrack() + i)
-		if p.exact(i) {
-			bound = 0
-		}
+		bound := p.bound(i)
 		switch {
 		case p.exact(i) && !p.bounded():
 			p.analyseAsLiterals(c)
-		case p.Signal.Encoding == Integer:
+		case p.onPlainIntegers(c.Channel):
 			p.analyseIntegers(c)
 		default:
-			bound -= p.analyseReals(c, bound, p.exact(i) || p.Coding.Target.Kind == mode.Lossless)
+			bound -= p.analyseReals(i, bound, p.exact(i) || p.Coding.Target.Kind == mode.Lossless)
 		}
 		if p.Limits {
 			c.held = c.firstKnown()
 		}
-		p.setTolerance(c, bound)
+		if p.setTolerance(c, bound); p.maps() {
+			p.narrow(i)
+		}
 	}
+}
+
+// bound returns the target's number for a channel.
+func (h *Header) bound(track int) float64 {
+	if h.exact(track) {
+		return 0
+	}
+	return h.Coding.Target.Value(h.Signal.FirstTrack() + track)
 }
 
 func (p *Outgoing) chooseGrid(c *Source) grid.Grid {
@@ -111,7 +121,8 @@ func (p *Outgoing) analyseIntegers(c *Source) {
 // analyseReals snaps a channel to its grid and returns the largest error that
 // this makes. Where rounding alone would endanger the promise, the samples that
 // are off the grid become literals.
-func (p *Outgoing) analyseReals(c *Source, bound float64, exact bool) (worst float64) {
+func (p *Outgoing) analyseReals(channel int, bound float64, exact bool) (worst float64) {
+	c := &p.Sources[channel]
 	c.input, c.missing = resized(c.input, p.Frames), resized(c.missing, p.Frames)
 	for i := range c.Moments {
 		s := p.Segment(i)
@@ -121,7 +132,10 @@ func (p *Outgoing) analyseReals(c *Source, bound float64, exact bool) (worst flo
 			c.Moments[i] = momentsOf(c.values[s.From:s.To], p.Signal.Encoding == Table)
 		}
 	}
-	for i := range p.Pieces() {
+	if c.Grid.Rest != grid.None {
+		p.split(channel)
+	}
+	for i := 0; i < p.Pieces() && c.Grid.Rest == grid.None; i++ {
 		s, kind := p.piece(i), p.Coding.Target.Kind
 		low, high := p.plausibleRange(c.values[s.From:s.To])
 		noise, peak := c.snap(s, low, high, exact)

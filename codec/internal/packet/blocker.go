@@ -13,12 +13,16 @@ type Blocker struct {
 	// A block's grids must suit values that are yet to come. They are fitted to
 	// the recent past: this block and the one before.
 	recent, current []grid.Extent
+	mapper          *mapper // which does that instead in a sensor stream with a bound
+	memory          *memory
 }
 
 // NewBlocker returns the Blocker for the start of a stream.
 func NewBlocker(h *Header) *Blocker {
 	b := &Blocker{header: h}
-	if !h.hasFixedGrid() {
+	if h.maps() {
+		b.mapper = &mapper{header: h}
+	} else if !h.hasFixedGrid() {
 		b.recent, b.current = make([]grid.Extent, h.Tracks()), make([]grid.Extent, h.Tracks())
 	}
 	return b
@@ -26,7 +30,10 @@ func NewBlocker(h *Header) *Blocker {
 
 // Clone returns an independent copy.
 func (b *Blocker) Clone() *Blocker {
-	return &Blocker{header: b.header, left: b.left, recent: slices.Clone(b.recent), current: slices.Clone(b.current)}
+	return &Blocker{
+		header: b.header, left: b.left, recent: slices.Clone(b.recent), current: slices.Clone(b.current),
+		mapper: b.mapper.clone(), memory: b.memory.clone(),
+	}
 }
 
 // End makes a new block due.
@@ -35,13 +42,28 @@ func (b *Blocker) End() { b.left = 0 }
 // Place decides whether p, which follows s, starts a block, and analyses it. A
 // block ends when it is due, or early if values have come that its grids cannot hold.
 func (b *Blocker) Place(p *Outgoing, s *State) {
-	h := b.header
 	p.Opens = s.coder == nil || b.left <= 0
 	if b.left <= 0 {
-		b.left, b.recent, b.current = h.BlockFrames, b.current, b.recent
+		b.left, b.recent, b.current = b.header.BlockFrames, b.current, b.recent
 		clear(b.current)
 	}
-	b.left -= p.Frames
+	if b.left -= p.Frames; b.mapper != nil {
+		p.Opens = b.mapper.place(p) || p.Opens
+	} else {
+		b.fitGrids(p, s)
+	}
+	if p.Opens && p.Coding.Sensor {
+		b.memory = new(memory)
+	}
+	p.memory = b.memory
+	if p.noteCoder = s.notes; !p.Opens && len(p.notes) > 0 {
+		p.noteCoder = s.notes.Clone() // s stays as it is until the packet is sent
+	}
+	p.Analyse()
+}
+
+func (b *Blocker) fitGrids(p *Outgoing, s *State) {
+	h := b.header
 	for i := range b.recent {
 		b.recent[i].Add(p.Sources[i].values, h.Signal.Encoding == Table)
 		b.current[i].Add(p.Sources[i].values, h.Signal.Encoding == Table)
@@ -57,8 +79,4 @@ func (b *Blocker) Place(p *Outgoing, s *State) {
 			c.Grid = b.recent[i].Fit(h.gridRules())
 		}
 	}
-	if p.noteCoder = s.notes; !p.Opens && len(p.notes) > 0 {
-		p.noteCoder = s.notes.Clone() // s stays as it is until the packet is sent
-	}
-	p.Analyse()
 }

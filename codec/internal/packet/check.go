@@ -23,7 +23,7 @@ func (p *Packet) checksum(s *State) uint32 {
 	}
 	sum = crc32.Update(sum^uint32(p.head()&^checkMask), castagnoli, p.Payload[headSize:])
 	for i := range p.Channels {
-		sum = crc32.Update(sum, castagnoli, littleEndian(p.Channels[i].output))
+		sum = p.Channels[i].checkValues(crc32.Update(sum, castagnoli, littleEndian(p.Channels[i].output)))
 	}
 	return sum
 }

@@ -8,19 +8,30 @@ import (
 )
 
 // The parts of a packet that no mode sees: the times, and the gaps of each
-// channel. Each is a range-coded message that needs no state from earlier packets.
+// channel. Each is a range-coded message that needs no state from earlier packets,
+// except a sensor stream's times, which have a [clock].
 
-func encodeTimes(times []float64) []byte {
-	var e bitstream.RangeEncoder
-	e.Reset()
-	grid.EncodeLiterals(&e, times)
-	return e.Finish()
+func (p *Outgoing) encodeTimes() {
+	switch {
+	case !p.Signal.Timed:
+	case p.Coding.Sensor:
+		p.timePart = p.clock().encode(p.times)
+	default:
+		var e bitstream.RangeEncoder
+		e.Reset()
+		grid.EncodeLiterals(&e, p.times)
+		p.timePart = e.Finish()
+	}
 }
 
-func decodeTimes(part []byte, times []float64) {
+func (p *Incoming) decodeTimes(part []byte) {
+	if p.times = resized(p.times, p.Frames); p.Coding.Sensor {
+		p.clock().decode(part, p.times)
+		return
+	}
 	var d bitstream.RangeDecoder
 	d.Reset(part)
-	grid.DecodeLiterals(&d, times)
+	grid.DecodeLiterals(&d, p.times)
 }
 
 // encodeGaps writes the lengths of the runs of present and missing samples in

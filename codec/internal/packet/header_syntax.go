@@ -22,9 +22,10 @@ const (
 	notesFlag
 	seriesFlag
 	limitsFlag
+	sensorFlag
 	listeningFlag = 64
 	shortFlag     = 128
-	knownFlags    = timedFlag | liveFlag | notesFlag | seriesFlag | limitsFlag | listeningFlag | shortFlag
+	knownFlags    = timedFlag | liveFlag | notesFlag | seriesFlag | limitsFlag | sensorFlag | listeningFlag | shortFlag
 )
 
 // switches returns the fields that the flags stand for.
@@ -35,6 +36,7 @@ func (h *Header) switches() map[int]*bool {
 		notesFlag:     &h.Signal.Notes,
 		seriesFlag:    &h.Signal.Series,
 		limitsFlag:    &h.Limits,
+		sensorFlag:    &h.Coding.Sensor,
 		listeningFlag: &h.Coding.Listening,
 		shortFlag:     &h.Short,
 	}
@@ -60,7 +62,14 @@ func (h *Header) marshal() (out []byte) {
 	put(flags, s.Channels, int(s.Encoding), s.Bits, h.BlockFrames)
 	put(int(c.Mode), int(c.Preset), int(c.Predictor), c.Order)
 	put(c.Bits, int(c.Law), int(c.Packing), int(c.Target.Kind), len(c.Target.Values))
-	putFloat(c.Target.Values...)
+	for _, v := range c.Target.Values {
+		if c.Sensor {
+			out = binary.AppendUvarint(out, shortDecimal(v))
+		}
+		if !c.Sensor || shortDecimal(v) == notDecimal {
+			putFloat(v)
+		}
+	}
 	putFloat(s.Rate, c.Forgetting)
 	return append(out, s.Metadata...)
 }
@@ -88,8 +97,12 @@ func ParseHeader(encoded []byte) (*Header, error) {
 	c.Bits = in.number("code width", 32)
 	c.Law, c.Packing = choice(in, "law", mode.Laws), choice(in, "packing", mode.Packings)
 	c.Target.Kind = choice(in, "target", mode.TargetKinds)
+	value := in.float
+	if c.Sensor {
+		value = in.decimal
+	}
 	for range in.number("count of bounds", MaxChannels) {
-		c.Target.Values = append(c.Target.Values, in.float())
+		c.Target.Values = append(c.Target.Values, value())
 	}
 	s.Rate, c.Forgetting = in.float(), in.float()
 	if len(in.rest) > 0 {
@@ -100,6 +113,9 @@ func ParseHeader(encoded []byte) (*Header, error) {
 	}
 	if in.err == nil && h.Short && !h.Live {
 		in.err = errors.New("it has short blocks, and is not live")
+	}
+	if in.err == nil && c.Sensor && !h.canSense() {
+		in.err = errors.New("it is a sensor stream, of a mode or an encoding that has none")
 	}
 	return h, in.err
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec/internal/bulk"
+	"github.com/nutc/nutc/codec/internal/grid"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
@@ -32,6 +33,7 @@ func Decode(coder track.Coder, packets ...*Incoming) {
 		for i := range p.Channels {
 			p.blank(&p.Channels[i], Span{0, p.Frames})
 		}
+		p.restore()
 	}
 }
 
@@ -72,9 +74,13 @@ func (p *Incoming) Get(dst []float64, s Span) {
 	for j := range p.Channels {
 		c, own := &p.Channels[j], dst[first+j:]
 		switch {
-		case p.Signal.Encoding == Integer && stride == 1:
+		case c.Grid.Rest != grid.None:
+			for i, x := range c.exact[s.From:s.To] {
+				own[i*stride] = x
+			}
+		case p.onPlainIntegers(c) && stride == 1:
 			bulk.Floats(own, c.output[s.From:s.To], c.Grid.Exponent)
-		case p.Signal.Encoding == Integer:
+		case p.onPlainIntegers(c):
 			at, shift := 0, uint(c.Grid.Exponent)%32
 			for _, n := range c.output[s.From:s.To] {
 				own[at] = float64(n << shift)

@@ -32,13 +32,18 @@ func (p *Outgoing) Marshal(s *State) {
 	if p.noted {
 		put(p.notePart)
 	}
+	from := len(p.Payload)
 	if p.Signal.Timed {
-		put(encodeTimes(p.times))
+		put(p.timePart)
 	}
-	for i := range p.Channels {
-		c := &p.Channels[i]
-		if c.gaps {
+	p.TimeBytes = len(p.Payload) - from
+	for i := range p.Sources {
+		c := &p.Sources[i]
+		if from = len(p.Payload); c.gaps {
 			put(c.encodeGaps())
+		}
+		if c.hasRemainder() {
+			put(c.rest)
 		}
 		switch {
 		case p.Muted:
@@ -47,6 +52,7 @@ func (p *Outgoing) Marshal(s *State) {
 		default:
 			put(c.Stream.Encoder.Finish())
 		}
+		c.Bytes = len(p.Payload) - from
 	}
 	p.distinguish(s)
 }
@@ -98,7 +104,7 @@ func (p *Outgoing) writeDetails(w *bitstream.BitWriter, s *State) {
 		g, step := p.before(s, i)
 		if p.Opens {
 			if w.WriteFlag(c.Grid != g); c.Grid != g {
-				c.Grid.Write(w)
+				p.writeGrid(w, &c.Grid)
 			}
 		}
 		w.WriteFlag(c.gaps)

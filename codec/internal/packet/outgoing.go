@@ -5,6 +5,7 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/bulk"
+	"github.com/nutc/nutc/codec/internal/grid"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
@@ -16,8 +17,11 @@ type Outgoing struct {
 	NoteWeight int      // see [notes.Weight]
 	// Overhead is bytes of the link's that count against a bit rate with the packet.
 	Overhead int
+	// TimeBytes is how much of the payload the times take.
+	TimeBytes int
 
 	analysed bool
+	timePart []byte
 	details  bitstream.BitWriter
 }
 
@@ -30,10 +34,12 @@ type Source struct {
 	// These measure the last encoding.
 	Noise []float64 // in each segment
 	Worst float64   // the largest error
+	Bytes int       // of its parts
 	Sent  int       // see track.Track
 
 	values                 []float64 // as given, unless they are integers
 	input                  []int32   // on the grid; 0 where missing
+	firstStep              float64   // see track.Track.Drift
 	tolerance, noiseBudget float64   // see track.Track
 }
 
@@ -53,6 +59,7 @@ func (p *Outgoing) Reset(start int64) {
 	p.notes, p.NoteWeight = nil, 0
 	for i := range p.Sources {
 		c := &p.Sources[i]
+		c.firstStep = 0
 		c.gaps, c.missing, c.input, c.values = false, c.missing[:0], c.input[:0], c.values[:0]
 	}
 }
@@ -62,6 +69,7 @@ func (p *Outgoing) Track(channel, piece int) track.Track {
 	c, s := &p.Sources[channel], p.piece(piece)
 	t := p.track(c.Channel, piece)
 	t.Input, t.Tolerance, t.NoiseBudget = c.input[s.From:s.To], c.tolerance, c.noiseBudget
+	t.Drift = c.firstStep / t.Step
 	if p.Limits {
 		t.Zero = c.zero()
 	}
@@ -96,6 +104,7 @@ func (p *Outgoing) Rewind() {
 func Encode(coder track.Coder, packets []*Outgoing) error {
 	for _, p := range packets {
 		p.Rewind()
+		p.noteFirstSteps()
 	}
 	for piece := 0; piece < packets[0].Pieces() && packets[0].hasTracks(); piece++ {
 		tracks := TracksOf(packets, piece)
@@ -129,7 +138,7 @@ func (p *Outgoing) Measure(c *Source, segment int) (worst float64) {
 	s := p.Segment(segment)
 	p.blank(c.Channel, s)
 	noise, steps := bulk.Distance(c.input[s.From:s.To], c.output[s.From:s.To], c.Grid.Bits)
-	if unit := c.Grid.Unit(); c.Rounding == 0 {
+	if unit := c.Grid.Unit(); c.Rounding == 0 && c.Grid.Gain == 0 || c.Grid.Rest != grid.None {
 		c.Noise[segment] = noise * unit * unit
 		return c.Grid.Distance(steps)
 	}

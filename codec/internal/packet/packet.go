@@ -24,6 +24,7 @@ type Packet struct {
 
 	phase  int           // how far into a 20 ms segment it starts
 	times  []float64     // channel 0 of a timed table
+	memory *memory       // of a live sensor stream
 	tracks []track.Track // room for a call of a coder
 
 	noted     bool // it has a part of notes
@@ -49,6 +50,10 @@ type Channel struct {
 	gaps     bool
 	missing  []bool
 	literals []float64
+
+	// On a grid with a rest, the integers are cells, and a remainder tells the values.
+	rest  []byte    // its part
+	exact []float64 // 0 where missing
 }
 
 func newPacket(h *Header) Packet { return Packet{Header: h, Channels: make([]Channel, h.Tracks())} }

@@ -77,7 +77,7 @@ func (s *Signal) plainGrid() grid.Grid {
 
 // allows reports whether a packet may name a grid.
 func (s *Signal) allows(g grid.Grid) bool {
-	if s.Encoding == Integer {
+	if s.Encoding == Integer && !g.Calibrated() {
 		return g.Exponent >= 0 && g == grid.Integers(s.Bits, g.Exponent)
 	}
 	return !s.companded() && g.Kind <= grid.Decimal

@@ -16,6 +16,7 @@ type State struct {
 	grids  []grid.Grid
 	steps  []int64
 	notes  *notes.Coder
+	memory *memory
 	check  uint32
 	trail  trail
 }
@@ -41,7 +42,7 @@ func (s *State) Follow(p *Packet, coder track.Coder, check uint32) {
 	}
 	s.trail.add(p)
 	s.coder, s.frames, s.check = coder, p.Frames, check
-	s.notes = p.noteCoder
+	s.notes, s.memory = p.noteCoder, p.memory
 	for i := range p.Channels {
 		c := &p.Channels[i]
 		if s.grids[i] = c.Grid; p.hasSteps() {
@@ -52,6 +53,9 @@ func (s *State) Follow(p *Packet, coder track.Coder, check uint32) {
 
 func (s *State) clone() State {
 	twin := *s
+	if twin.memory = s.memory.clone(); s.notes != nil {
+		twin.notes = s.notes.Clone()
+	}
 	if twin.steps = slices.Clone(s.steps); s.coder != nil {
 		twin.coder = s.coder.Clone()
 	}

@@ -15,7 +15,8 @@ import (
 // before it, so in a steady live stream there are none.
 //
 // The parts are any notes, the times of a timed table, and then for each channel
-// its gaps, if it has any, and its track. Each but the last has its length in front.
+// its gaps and its remainder, if it has any, and its track. Each but the last has its
+// length in front.
 const (
 	headSize    = 3
 	opensBit    = 1 << 23
@@ -33,6 +34,9 @@ func (p *Packet) parts() int {
 	}
 	for i := range p.Channels {
 		if p.Channels[i].gaps {
+			count++
+		}
+		if p.Channels[i].hasRemainder() {
 			count++
 		}
 		if !p.Muted {

@@ -74,9 +74,13 @@ func (p *Incoming) Unmarshal(s *State) error {
 			return err
 		}
 	}
+	if p.Live && p.Coding.Sensor {
+		if p.memory = new(memory); !p.Opens {
+			p.memory = s.memory
+		}
+	}
 	if p.Signal.Timed {
-		p.times = resized(p.times, p.Frames)
-		decodeTimes(next(), p.times)
+		p.decodeTimes(next())
 	}
 	for i := range p.Channels {
 		c := &p.Channels[i]
@@ -84,6 +88,9 @@ func (p *Incoming) Unmarshal(s *State) error {
 			if err := c.decodeGaps(next(), p.Frames); err != nil {
 				return err
 			}
+		}
+		if c.hasRemainder() {
+			c.rest = next()
 		}
 		if !p.Muted {
 			part := next()
@@ -109,12 +116,12 @@ func (p *Incoming) readDetails(r *bitstream.BitReader, s *State) (err error) {
 		c := &p.Channels[i]
 		var step int64
 		if c.Grid, step = p.before(s, i); p.Opens && flag() {
-			if c.Grid, err = grid.Read(r); err != nil {
+			if c.Grid, err = p.readGrid(r); err != nil {
 				return err
 			}
-			if !p.Signal.allows(c.Grid) {
-				return errors.New("its grid of values does not suit the sample format")
-			}
+		}
+		if twin := i - c.Grid.Twin; twin < i && (twin < 0 || p.Channels[twin].Grid.Rest == grid.None) {
+			return errors.New("a channel takes its values from one that has none to give")
 		}
 		if c.gaps, c.held = flag(), 0; p.Muted && p.Limits {
 			c.held = int32(bitstream.Unfold(r.ReadGolomb(0)))

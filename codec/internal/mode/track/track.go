@@ -39,6 +39,11 @@ type Track struct {
 	// Only the encoder has one, and coding moves it on.
 	Shaper *Shaper
 
+	// Drift, unless it is 0, is the first Step that rate control tried on this Input,
+	// over the present one. An encoder makes its choices for the first, so that its
+	// error does not jump as a search closes in.
+	Drift float64
+
 	// Tolerance is the flagged mode's threshold or maximum error, in the units
 	// of Input. Only the encoder knows it.
 	Tolerance float64

@@ -1,0 +1,72 @@
+package mapping
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nutc/nutc/codec/internal/grid"
+)
+
+// sampleMoves returns, in order of value, up to about a thousand of the values that
+// differ from the one before, and the median size of such a move.
+func sampleMoves(values []float64) (moves []float64, median float64) {
+	const wanted = 768
+	count := 0
+	for i := 1; i < len(values); i++ {
+		if values[i] != values[i-1] {
+			count++
+		}
+	}
+	var sizes []float64
+	last, credit := math.NaN(), count
+	for _, x := range values {
+		if x == last || !grid.Ordinary(x) {
+			continue
+		}
+		if credit += wanted; credit >= count {
+			if credit, moves = min(credit-count, count), append(moves, x); !math.IsNaN(last) && (len(moves)%4 == 0 || count < wanted/4) {
+				sizes = append(sizes, math.Abs(x-last))
+			}
+		}
+		last = x
+	}
+	if slices.Sort(sizes); len(sizes) > 0 {
+		median = sizes[len(sizes)/2]
+	}
+	slices.Sort(moves)
+	return moves, median
+}
+
+// sparse reports whether values recur more than chance would have it on the plain
+// grid. Where all of that is in use, two samples are twice as likely to be
+// neighbours as to be equal.
+func (s *survey) sparse() bool {
+	var equal, neighbours, before int
+	for from, to := 0, 0; from < len(s.moves); from = to {
+		for to < len(s.moves) && s.moves[to] == s.moves[from] {
+			to++
+		}
+		count := to - from
+		if s.exact && from > 0 && s.moves[from]-s.moves[from-1] < 1.5*s.plain.Unit() {
+			neighbours += before * count
+		}
+		equal, before = equal+count*(count-1)/2, count
+	}
+	return equal >= 2 && 4*neighbours < 5*equal
+}
+
+// distinct returns the different ordinary values, in order, as a form has them.
+func distinct(values []float64, form grid.Form) []float64 {
+	// A small cache keeps most repeats from the sort.
+	var cache [1 << 12]float64
+	var found []float64
+	zero := false
+	for _, x := range values {
+		slot := &cache[math.Float64bits(x)*0x9E3779B97F4A7C15>>52]
+		if (*slot != x || x == 0 && !zero) && grid.Ordinary(x) {
+			*slot, zero, found = x, zero || x == 0, append(found, form.Round(x))
+		}
+	}
+	slices.Sort(found)
+	return slices.Compact(found)
+}

@@ -1,0 +1,111 @@
+package sensor
+
+import (
+	"math"
+
+	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/mode/delta"
+)
+
+// A plan says how one channel is coded. With the zero value, which an empty stream
+// decodes to, it is by plain differences.
+type plan struct {
+	coder coderKind
+	delta.Shape
+	anchor int32 // see delta.NewChannel; only the encoder has it
+	// source, if not 0, is how many channels back the one is that this one copies,
+	// or whose moves times the gain are its hints.
+	source int
+	gain   gain
+}
+
+type coderKind uint8
+
+const (
+	deltaCoder coderKind = iota
+	linearCoder
+	copyCoder
+)
+
+const (
+	sourceBits   = 10
+	finenessBits = 3
+	gainBits     = 14
+)
+
+func (p *plan) write(e *bitstream.RangeEncoder) {
+	flag := func(set bool) bool {
+		e.EncodeFlag(set, bitstream.TotalSlots/2)
+		return set
+	}
+	switch {
+	case !flag(*p != plan{anchor: p.anchor}), !flag(p.coder != linearCoder):
+	case flag(p.coder == copyCoder):
+		e.EncodeBits(uint64(p.source-1), sourceBits)
+	default:
+		if flag(p.source > 0) {
+			e.EncodeBits(uint64(p.source-1), sourceBits)
+			e.EncodeBits(uint64(p.gain), gainBits)
+		}
+		if flag(p.Levels > 0) {
+			e.EncodeNumber(uint64(p.Levels))
+		} else if flag(p.Fineness > 0) {
+			e.EncodeBits(uint64(p.Fineness-1), finenessBits)
+			flag(p.Sloped)
+		}
+	}
+}
+
+// readPlan reads the plan of a channel. A source before the first channel is none.
+func readPlan(d *bitstream.RangeDecoder, channel int) (p plan) {
+	flag := func() bool { return d.DecodeFlag(bitstream.TotalSlots / 2) }
+	switch {
+	case !flag():
+	case !flag():
+		p.coder = linearCoder
+	case flag():
+		p.coder, p.source = copyCoder, int(d.DecodeBits(sourceBits))+1
+	default:
+		if flag() {
+			p.source, p.gain = int(d.DecodeBits(sourceBits))+1, gain(d.DecodeBits(gainBits))
+		}
+		if flag() {
+			p.Levels = int64(d.DecodeNumber())
+		} else if flag() {
+			p.Fineness, p.Sloped = uint(d.DecodeBits(finenessBits))+1, flag()
+		}
+	}
+	if p.source > channel {
+		return plan{}
+	}
+	return p
+}
+
+// A gain is a small float: a sign bit, five bits of shift and eight of mantissa. It
+// is ±(256 + mantissa) / 2^shift.
+type gain uint16
+
+// gainOf returns the nearest gain, if there is one.
+func gainOf(x float64) (g gain, ok bool) {
+	fraction, exponent := math.Frexp(math.Abs(x) * (1 + 0x1p-9))
+	shift := 9 - exponent
+	if !(fraction >= 0.5 && fraction < 1) || shift < 0 || shift > 31 {
+		return 0, false
+	}
+	if g = gain(shift<<8 | int(fraction*512)&255); x < 0 {
+		g |= 1 << 13
+	}
+	return g, true
+}
+
+// apply appends each move times g, rounded.
+func (g gain) apply(hints, moves []int64) []int64 {
+	factor, shift := int64(256+g&255), g>>8&31
+	if g>>13 == 1 {
+		factor = -factor
+	}
+	for _, move := range moves {
+		hints = append(hints, (move*factor+1<<shift>>1)>>shift)
+	}
+	return hints
+}
