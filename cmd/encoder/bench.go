@@ -29,6 +29,7 @@ type benchCommand struct {
 	Force  bool      `short:"f" help:"Replace the page and the plot if they exist."`
 	Papers bool      `help:"Instead, rerun the papers' experiments and print our figures beside theirs."`
 	Peers  bool      `help:"Instead, compare both presets with FLAC, WavPack, G.726 and Opus for size and speed."`
+	Loss   bool      `help:"Instead, score speech against the share of packets lost, beside Opus. --plot draws that."`
 	Length *cli.Time `placeholder:"T" help:"The length of the 8 kHz speech that --peers times (default 30m), or 0 for no timing."`
 
 	cli.InputFlags
@@ -39,7 +40,8 @@ func (*benchCommand) Help() string {
   encoder bench
   encoder bench talk.wav --html report.html
   encoder bench --papers speech/*.wav
-  encoder bench --peers speech/*.wav music/*.wav`
+  encoder bench --peers speech/*.wav music/*.wav
+  encoder bench --loss speech/*.wav --plot loss.svg`
 }
 
 func (c *benchCommand) Run() error {
@@ -59,9 +61,12 @@ func (c *benchCommand) Run() error {
 	// Ctrl-C then stops the peers and removes their scratch files.
 	ctx, progress := cli.Interruptible(), new(benchProgress)
 	var err error
-	if c.Peers {
+	switch {
+	case c.Peers:
 		err = c.comparePeers(ctx, sources, progress)
-	} else {
+	case c.Loss:
+		err = c.sweepLoss(ctx, sources, progress)
+	default:
 		err = c.sweep(ctx, sources, progress)
 	}
 	if err != nil && ctx.Err() != nil {
@@ -76,6 +81,8 @@ func (c *benchCommand) checkFlags() error {
 		return errors.New("--papers and --peers are separate reports: run one at a time")
 	case (c.Papers || c.Peers) && (c.HTML != "" || c.Plot != ""):
 		return errors.New("--html and --plot show the sweep, so they go with neither --papers nor --peers")
+	case c.Loss && (c.Papers || c.Peers || c.HTML != ""):
+		return errors.New("--loss is a report of its own, and goes with none of --papers, --peers and --html")
 	case c.Length != nil && !c.Peers:
 		return errors.New("--length goes with --peers")
 	case c.Plot == "":

@@ -15,11 +15,13 @@ import (
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
+	"github.com/nutc/nutc/codec/rtp"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/bench"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/demo"
 	"github.com/nutc/nutc/internal/durable"
+	"github.com/nutc/nutc/internal/lossy"
 )
 
 type demoCommand struct {
@@ -50,6 +52,8 @@ func (c *demoCommand) Run() error {
 		{"G.726", "g726.wav", throughG726},
 		{"nutc --snr 30, in a file", "decoded.wav", c.throughFile},
 		{"the same, live over gRPC", "received.wav", throughGRPC},
+		{"over RTP, a tenth lost", "lossy.wav", throughLossyLine(0)},
+		{"and with --fec 50%", "lossy-fec.wav", throughLossyLine(0.5)},
 	} {
 		size, decoded, err := way.carry(signal)
 		if err == nil {
@@ -65,7 +69,7 @@ func (c *demoCommand) Run() error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
-	fmt.Println("\nThe live row counts the payload of 20 ms packets, sent over loopback.")
+	fmt.Println("\nThe live rows count the payload of 20 ms packets. The gRPC ones crossed loopback. The RTP ones\ncrossed a simulated line, and what it lost is concealed: judge that by ear, not by SNR.")
 	return nil
 }
 
@@ -159,4 +163,18 @@ func throughGRPC(s *bench.Signal) (size int64, decoded []float64, err error) {
 	}
 	err = <-served
 	return sender.Stats().Coding.Bytes, decoded, err
+}
+
+func throughLossyLine(fec float64) func(*bench.Signal) (size int64, decoded []float64, err error) {
+	return func(s *bench.Signal) (int64, []float64, error) {
+		sent, err := lossy.Record(s.Format, s.Samples, rtp.SenderOptions{Coding: demoOptions, FEC: fec})
+		if err != nil {
+			return 0, nil, err
+		}
+		heard, err := sent.Cross(context.Background(), lossy.Line{Seed: 1, Loss: 0.1})
+		if err != nil {
+			return 0, nil, err
+		}
+		return sent.Payload(), heard.Samples, nil
+	}
 }

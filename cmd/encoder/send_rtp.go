@@ -114,7 +114,7 @@ func (oneWay) Done() <-chan struct{} { return nil }
 // withoutLongTags spares a stream from repeating a picture, say, all the time.
 func withoutLongTags(f codec.Format) codec.Format {
 	const longest = 256
-	if f.Encoding != codec.Table && len(f.Metadata) > longest {
+	if f.Encoding != codec.Table && !f.Notes && len(f.Metadata) > longest {
 		cli.Warn(fmt.Sprintf("the tags take %d bytes, too many to repeat over RTP, so they are left out", len(f.Metadata)))
 		f.Metadata = nil
 	}

@@ -41,7 +41,7 @@ type g726Encoder struct {
 }
 
 func newG726Encoder(f codec.Format, o codec.Options, ffmpeg bool) (*g726Encoder, error) {
-	if o.Law != "" && o.Law != codec.LinearCodes {
+	if o.Law != "" && o.Law != codec.LinearCodes || f.Notes {
 		return nil, fmt.Errorf("%w: standard G.726 over RTP has no place for a law or for notes", codec.ErrOptions)
 	}
 	coder, err := adpcm.NewEncoder(o.Bits)

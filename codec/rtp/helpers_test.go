@@ -115,7 +115,7 @@ type heard struct {
 }
 
 func (h *heard) Write(s rtp.Span) error {
-	s.Samples = slices.Clone(s.Samples)
+	s.Samples, s.Notes = slices.Clone(s.Samples), slices.Clone(s.Notes)
 	h.spans, h.times, h.samples = append(h.spans, s), append(h.times, time.Now()), append(h.samples, s.Samples...)
 	return nil
 }

@@ -1,8 +1,10 @@
 package rtp_test
 
 import (
+	"errors"
 	"math"
 	"slices"
+	"strconv"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -187,4 +189,27 @@ func TestATableCrossesInSmallDatagrams(t *testing.T) {
 			assert.True(t, math.IsNaN(lost.Samples[1]))
 		})
 	}
+}
+
+func TestNotesTravelWithTheirFrames(t *testing.T) {
+	f := codec.Format{Rate: 1, Channels: 1, Encoding: codec.Table, Notes: true}
+	x, notes := make([]float64, 100), make([]codec.Note, 100)
+	for i := range x {
+		x[i], notes[i] = float64(i), codec.Note{Frame: i, Text: strconv.Itoa(i * i * 7919)}
+	}
+	synctest.Test(t, func(t *testing.T) {
+		s := listen(t, rtp.ReceiverOptions{})
+		sender, err := rtp.NewSender(&wire{to: s.port, fate: losing(1)}, "log", f, rtp.SenderOptions{Coding: codec.Options{Target: codec.Lossless()}, MaxDatagram: 80})
+		require.NoError(t, err)
+		sender.Annotate(notes)
+		require.NoError(t, errors.Join(sender.Send(x), sender.Close()))
+		h := s.only(t)
+		require.Positive(t, h.ConcealedFrames)
+		for _, span := range h.spans {
+			require.Equal(t, span.Concealed, len(span.Notes) == 0)
+			for i, n := range span.Notes {
+				require.Equal(t, codec.Note{Frame: i, Text: notes[int(span.Frame)+i].Text}, n)
+			}
+		}
+	})
 }

@@ -188,7 +188,10 @@ func (p *playout) conceal(frames int64) (err error) {
 // deliver passes on a decoded packet, and what was made up before it.
 func (p *playout) deliver(a arrival, payload []byte, frames int64) error {
 	madeUp := p.decoder.Concealed()
-	exact := Span{Samples: p.samples[int64(madeUp)*p.channels:], Packet: payload}
+	exact := Span{Samples: p.samples[int64(madeUp)*p.channels:], Notes: p.decoder.Notes(), Packet: payload}
+	for i := range exact.Notes {
+		exact.Notes[i].Frame -= madeUp
+	}
 	if madeUp > 0 {
 		if err := p.write(Span{Samples: p.samples[:int64(madeUp)*p.channels], Concealed: true}); err != nil {
 			return err

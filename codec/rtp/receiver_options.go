@@ -64,6 +64,7 @@ type Span struct {
 	// Frame is the place of the first in the sender's signal.
 	Frame   int64
 	Samples []float64
+	Notes   []codec.Note
 	// Concealed means that the frames were lost, and are made up, or in a table
 	// missing. All others keep the sender's promise, and come from one Packet.
 	Concealed bool

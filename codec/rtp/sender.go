@@ -4,7 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"slices"
+	"sort"
 	"time"
 
 	"github.com/nutc/nutc/codec"
@@ -24,10 +25,11 @@ type Sender struct {
 	source source
 	nutc   *codec.PacketEncoder // the source, unless that is G.726
 	held   []float64            // the start of a run of G.726
+	notes  []codec.Note         // for the next Send
 
 	parity parityCode
 	group  []packet // sent since the last parity
-	owed   float64  // see [Sender.owe]
+	budget budget
 
 	next  position
 	stats SenderStats
@@ -61,26 +63,16 @@ func NewSender(link io.Writer, name string, f codec.Format, o SenderOptions) (s 
 	packetOverhead, controlOverhead := s.link.protection.overhead()
 	s.limit = o.MaxDatagram - headerSize - packetOverhead
 	s.limit -= s.parity.overhead(s.limit, s.maxFrames())
-	s.herald = herald{encoded: s.description.marshal(), limit: o.MaxDatagram - controlOverhead, rate: f.Rate, kbps: bitrateOf(o.Coding.Target)}
+	s.herald = herald{encoded: s.description.marshal(), limit: o.MaxDatagram - controlOverhead, rate: f.Rate, kbps: s.budget.kbps}
 	if size := len(s.herald.encoded); size > maxDescription {
 		return nil, fmt.Errorf("the stream's header takes %d bytes with its tags and column names, and RTP repeats at most %d", size, maxDescription)
 	}
 	return s, nil
 }
 
-// bitrateOf returns 0 for any other target.
-func bitrateOf(t codec.Target) (kbps float64) {
-	if t.Name() != codec.Bitrate(1).Name() {
-		return 0
-	}
-	return t.Values()[0]
-}
-
 func (s *Sender) openSource(o *SenderOptions) error {
 	coding := o.Coding
-	if kbps := bitrateOf(coding.Target); kbps > 0 {
-		coding.Target = codec.Bitrate(kbps * s.parity.signalShare())
-	}
+	s.budget = newBudget(&coding.Target, s.parity.signalShare())
 	encoder, err := codec.NewPacketEncoder(s.format, coding)
 	if err != nil {
 		return err
@@ -103,6 +95,9 @@ func (s *Sender) openSource(o *SenderOptions) error {
 // maxFrames keeps a packet within a receiver's default limit.
 func (s *Sender) maxFrames() int { return usualPacketSamples / s.format.Channels }
 
+// Annotate gives the notes for the next Send.
+func (s *Sender) Annotate(notes []codec.Note) { s.notes = notes }
+
 // Send sends some frames as one packet, or as several if one does not hold them.
 // It returns when they have gone, which takes their time: see
 // [SenderOptions.LinkRate]. After an error the stream can only be closed.
@@ -116,20 +111,24 @@ func (s *Sender) Send(samples []float64) error {
 		samples, s.held = samples[:whole], samples[whole:]
 	}
 	s.err = s.send(samples)
-	return s.rateError(s.err)
+	return s.budget.restate(s.err)
 }
 
 func (s *Sender) send(samples []float64) error {
-	for len(samples) > 0 {
+	notes := slices.Clone(s.notes)
+	for s.notes = nil; len(samples) > 0; {
 		if len(s.group) == 0 && s.herald.due(s.next) {
 			if err := s.describe(); err != nil {
 				return err
 			}
 		}
-		s.pay()
-		payload, frames, err := s.source.EncodeWithin(nil, samples[:min(len(samples), s.maxFrames()*s.format.Channels)], s.limit)
+		payload, frames, err := s.encode(samples, notes)
 		if err != nil {
 			return err
+		}
+		notes = slices.DeleteFunc(notes, func(n codec.Note) bool { return n.Frame < frames })
+		for i := range notes {
+			notes[i].Frame -= frames
 		}
 		p := packet{s.next, payload}
 		if err := s.link.sendPacket(signalType, p, seconds(float64(frames)/s.format.Rate)); err != nil {
@@ -148,6 +147,19 @@ func (s *Sender) send(samples []float64) error {
 	return nil
 }
 
+// encode returns the payload for as many of the frames as fit.
+func (s *Sender) encode(samples []float64, notes []codec.Note) (payload []byte, frames int, err error) {
+	if most := s.maxFrames(); len(samples) > most*s.format.Channels {
+		samples = samples[:most*s.format.Channels]
+		notes = notes[:sort.Search(len(notes), func(i int) bool { return notes[i].Frame >= most })]
+	}
+	if s.nutc != nil {
+		s.nutc.Annotate(notes)
+		s.nutc.Charge(s.budget.instalment(float64(len(samples)/s.format.Channels) / s.format.Rate))
+	}
+	return s.source.EncodeWithin(nil, samples, s.limit)
+}
+
 func (s *Sender) closeGroup() error {
 	group := s.group
 	if s.group = s.group[:0]; s.parity.parity == 0 || len(group) == 0 {
@@ -158,11 +170,11 @@ func (s *Sender) closeGroup() error {
 		return err
 	}
 	for _, p := range group {
-		s.owe(-float64(len(p.payload)*s.parity.parity) / float64(s.parity.signal))
+		s.budget.owe(-float64(len(p.payload)*s.parity.parity) / float64(s.parity.signal))
 	}
 	for _, p := range parity {
 		s.stats.ParityBytes += int64(len(p.payload))
-		s.owe(float64(len(p.payload)))
+		s.budget.owe(float64(len(p.payload)))
 		if err := s.link.sendPacket(parityType, p, 0); err != nil {
 			return err
 		}
@@ -174,34 +186,12 @@ func (s *Sender) describe() error {
 	for _, c := range s.herald.announce(s.next) {
 		size := (len(c.fields()) + len(c.fragment) + 3) &^ 3
 		s.stats.DescriptionBytes += int64(size)
-		s.owe(float64(size))
+		s.budget.owe(float64(size))
 		if err := s.link.sendControl(c); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// The encoder's bit rate leaves room for parity as long as the signal's packets.
-// But parity is as long as its group's longest, and descriptions come on top. So
-// owe notes those bytes, and pay takes them out of the bit rate in instalments,
-// lest one packet bear them all.
-func (s *Sender) owe(bytes float64) { s.owed += bytes * s.parity.signalShare() }
-
-func (s *Sender) pay() {
-	const instalments = 16
-	if bytes := math.Ceil(s.owed / instalments); s.nutc != nil && bytes > 0 {
-		s.nutc.Charge(int(bytes))
-		s.owed -= bytes
-	}
-}
-
-// rateError restates the lowest bit rate as the caller counts it, parity included.
-func (s *Sender) rateError(err error) error {
-	if tooLow, ok := errors.AsType[*codec.BitrateError](err); ok {
-		return &codec.BitrateError{Lowest: math.Ceil(1000*tooLow.Lowest/s.parity.signalShare()) / 1000}
-	}
-	return err
 }
 
 // Close announces the stream's end, several times over. It does not close the link.

@@ -157,5 +157,6 @@ func (r *replay) write(samples []float64, err error) error {
 		return err
 	}
 	r.samples, r.position = samples, r.position+int64(len(samples))/r.channels
+	r.out.Annotate(r.decoder.Notes())
 	return r.out.Write(samples)
 }
