@@ -131,7 +131,8 @@ func (r *Reader) explain(err error, size int) error {
 }
 
 // Resync moves to the next intact record. It returns [io.EOF] if there is none,
-// and stops with [ErrJoined] if the header of another container comes first.
+// and stops with [ErrJoined] if the header of another container comes first. Any
+// other [ErrDamaged] means that it has given up on data full of false records.
 func (r *Reader) Resync() error {
 	// Input made of nothing but false record heads would take quadratic time.
 	const allowancePerByte, maxWasted = 16, 16 * MaxPayload
@@ -147,5 +148,5 @@ func (r *Reader) Resync() error {
 		r.skip(distance)
 		r.wasted = max(0, r.wasted-allowancePerByte*int64(distance))
 	}
-	return fmt.Errorf("gave up at byte %d: too much of the data only looks like a record", r.offset)
+	return fmt.Errorf("%w: gave up at byte %d, since too much of it only looks like a record", ErrDamaged, r.offset)
 }

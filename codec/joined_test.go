@@ -133,6 +133,16 @@ func TestStreamsAreToldApartWithoutTheSecondHeader(t *testing.T) {
 	requireSame(t, slices.Concat(a[:10], slices.Repeat([]float64{math.NaN()}, 10), a[20:]), got)
 }
 
+func TestSalvageKeepsWhatPrecedesEndlessFalseLengths(t *testing.T) {
+	x := ramp(0, 30)
+	data := inShortBlocks(t, x)
+	_, _, at := split(t, data)
+	got, losses := salvage(t, append(data[:at[2]], bytes.Repeat([]byte("\xA7\x4E\x00\x00\x80\x80\x40NUTC\x01\x80\x80\x40"), 1<<17)...))
+	requireSame(t, x[:20], got)
+	require.Len(t, losses, 1)
+	assert.ErrorContains(t, losses[0].Err, "gave up")
+}
+
 type countingReader struct {
 	*bytes.Reader
 	read int

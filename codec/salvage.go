@@ -49,7 +49,7 @@ func (h *history) isStale(e entry) bool {
 // Salvage makes up a frame for each one lost. A forged position must not keep it
 // busy, so what it makes up in all is bounded by the evidence.
 const (
-	freeLoss        = 1 << 23 // samples with nothing to show for them, as when a piece was cut out
+	freeLoss        = 1 << 22 // samples with nothing to show for them, as when a piece was cut out
 	lossPerByte     = 16      // samples for each damaged byte
 	lossPerSurvivor = 2       // frames for each intact one
 )
@@ -70,6 +70,9 @@ func (s *scanner) recover(loss *DamageError) (entry, error) {
 		}
 		if joined := errors.Is(err, bitstream.ErrJoined); joined || errors.Is(err, io.EOF) {
 			s.closed, s.ended = true, !joined || s.container.Exact
+			return s.interrupt(loss), nil
+		} else if isDamage(err) {
+			s.ended, loss.Err = true, err
 			return s.interrupt(loss), nil
 		} else if err != nil {
 			return entry{}, err
