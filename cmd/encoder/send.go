@@ -29,6 +29,7 @@ type sendCommand struct {
 	To       string       `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"The receiver (default ${default}). rtp://HOST:PORT sends RTP, for links that lose packets."`
 	Name     *string      `placeholder:"NAME" help:"What the receiver calls the stream (default: the input's name, or for a pipe the date and time)."`
 	Packet   packetLength `placeholder:"LENGTH" help:"A packet's length: a time, or a count of samples such as 1 or 160 (default 20ms)."`
+	Burst    *cli.Time    `placeholder:"T" help:"The link's buffer, for --bitrate: any time t takes at most the rate times (t + T). 0 fits every packet to its own share. Without it, the rate holds over any 4 s."`
 	Realtime bool         `help:"Send no faster than the signal's own rate."`
 	JSON     bool         `name:"json" help:"Print the summary as JSON."`
 
@@ -76,6 +77,15 @@ func (c *sendCommand) Run() error {
 	return c.encode(in, name, options)
 }
 
+// Options returns the coding flags, with those that only a live stream has.
+func (c *sendCommand) Options(f codec.Format) (codec.Options, error) {
+	o, err := c.CodingFlags.Options(f)
+	if c.Burst != nil {
+		o.Burst = new(c.Burst.Duration())
+	}
+	return o, err
+}
+
 func (c *sendCommand) open(name string, options remote.SenderOptions) (*cli.Signal, error) {
 	var like *codec.Format
 	if format, found := remote.SpooledFormat(c.Spool, name); found {
@@ -113,8 +123,8 @@ func (c *sendCommand) encode(in *cli.Signal, name string, options remote.SenderO
 }
 
 func (c *sendCommand) forward(in io.Reader, name string, options remote.SenderOptions) error {
-	if c.Packet.given() || !reflect.ValueOf(c.CodingFlags).IsZero() {
-		return cli.Usage(errors.New("a .nutc input is sent as it is, so it takes no target, coding flag or --packet"))
+	if c.Packet.given() || c.Burst != nil || !reflect.ValueOf(c.CodingFlags).IsZero() {
+		return cli.Usage(errors.New("a .nutc input is sent as it is, so it takes no target, coding flag, --burst or --packet"))
 	}
 	transfer := live.NewTransfer(name, options)
 	forwarder, err := remote.NewForwarder(transfer.Context, c.To, name, in, options)

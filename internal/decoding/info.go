@@ -26,6 +26,7 @@ type Info struct {
 	Kbps          *float64        `json:"kbps"`
 	Blocks        int64           `json:"blocks"`
 	Target        string          `json:"target"`
+	Tune          codec.Tuning    `json:"tune,omitempty"`
 	Mode          codec.Mode      `json:"mode"`
 	Preset        codec.Preset    `json:"preset"`
 	Predictor     codec.Predictor `json:"predictor,omitempty"`
@@ -53,7 +54,7 @@ func Describe(in io.Reader) (*Info, error) {
 		FormatVersion: info.Version, Source: signalfile.KindOf(f),
 		Rate: f.Rate, Channels: f.Channels, Encoding: f.Encoding, SampleBits: f.Bits,
 		Frames: info.Frames, Seconds: seconds, Bytes: info.Bytes, Kbps: cli.Kbps(info.Bytes, seconds), Blocks: info.Blocks,
-		Target: o.Target.String(), Mode: o.Mode, Preset: o.Preset, Predictor: o.Predictor, Order: o.Order,
+		Target: o.Target.String(), Tune: o.Tune, Mode: o.Mode, Preset: o.Preset, Predictor: o.Predictor, Order: o.Order,
 		Forgetting: o.Forgetting, CodeBits: o.Bits, Law: o.Law, Packing: o.Packing,
 	}
 	if f.Encoding == codec.Table {
@@ -78,6 +79,9 @@ func (r *Info) Print(out io.Writer) error {
 	coding := []string{fmt.Sprintf("%s mode", r.Mode)}
 	if r.Mode == codec.Residual {
 		coding = append(coding, fmt.Sprintf("%s preset", r.Preset))
+	}
+	if r.Tune != "" {
+		coding = append(coding, fmt.Sprintf("tuned for %s", r.Tune))
 	}
 	if r.Predictor != "" {
 		coding = append(coding, fmt.Sprintf("%s of order %d with forgetting %.4g", r.Predictor, r.Order, r.Forgetting))

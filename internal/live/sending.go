@@ -44,7 +44,7 @@ func PipeName(spool string) (string, error) {
 // Rehearse encodes a little silence. A bit rate too low for the packets' own heads
 // then fails before it has left a stub of a stream that holds the name.
 func Rehearse(f codec.Format, o codec.Options, packetSamples int) error {
-	const maxPackets, maxSamples = 400, 1 << 16
+	const maxPackets, maxSamples = 3000, 1 << 16
 	encoder, err := codec.NewPacketEncoder(f, codec.Options{Target: o.Target, Burst: o.Burst})
 	silence := make([]float64, packetSamples)
 	for i := 0; err == nil && i < min(maxPackets, maxSamples/packetSamples); i++ {

@@ -16,7 +16,6 @@ type liveBitrate struct {
 	idle float64 // for how many seconds the rate has gone unused
 
 	lastFrames  int  // 0 before the first packet
-	charged     bool // something other than packets draws on the bucket
 	overdrawn   bool // by a short packet, and not yet repaid
 	columns     []packet.Moments
 	allocations [1]allocation
@@ -49,14 +48,6 @@ func newLiveBitrate(h *packet.Header) *liveBitrate {
 	return &liveBitrate{Header: h, bucket: newBucket(h), columns: make([]packet.Moments, h.Tracks())}
 }
 
-// Charge counts bytes that go beside the packets against a live bit rate. Until
-// they are repaid, packets may be muted. Under other targets it does nothing.
-func (c *Controller) Charge(bytes int) {
-	if b, ok := c.budget.(*liveBitrate); ok {
-		b.fill, b.charged = b.fill-float64(bytes), true
-	}
-}
-
 // saves reports whether what p leaves unspent is of use later. A packet that is
 // long for the bucket would overflow it, and had better spend all that it may.
 func (b *liveBitrate) saves(p *packet.Outgoing) bool { return b.share(p.Frames) < b.depth/3 }
@@ -84,8 +75,10 @@ func (b *liveBitrate) allocate(w *Window) ([]allocation, error) {
 	}
 	*a = allocation{packets: w.Packets, to: b.Tracks(), weights: weights(b.Header, b.columns, w.Packets)}
 	a.Cost, a.Patience, a.Lenient = Bytes, packetPatience, b.lastFrames > 0 && b.saves(p)
-	drawn := float64(max(0, b.fill-b.reserve(p.Frames, floor)) * mostDrawn)
-	a.High = max(floor, income+min(b.fill, drawn, b.peak+b.sustained(p)))
+	// A link's overhead comes in lumps, which are no sign that the step is too fine.
+	overhead := float64(p.Overhead)
+	drawn := float64(max(0, b.fill-overhead-b.reserve(p.Frames, floor-overhead)) * mostDrawn)
+	a.High = max(floor, income+min(b.fill, overhead+min(drawn, b.peak+b.sustained(p))))
 	a.Low = min(float64(0.95*a.High), a.High-float64(bitEach(p)/8))
 	if b.lastFrames == 0 {
 		a.start(a.guessForBytes())
@@ -99,12 +92,12 @@ func (b *liveBitrate) allocate(w *Window) ([]allocation, error) {
 // same. A signal seldom ends on a packet's boundary, and a bucket with no room for a
 // reserve must not fail on the scrap that is left.
 func (b *liveBitrate) excuses(p *packet.Outgoing, floor float64) bool {
-	return p.Frames < b.lastFrames && !b.overdrawn && (b.depth < 2*floor || b.charged)
+	return p.Frames < b.lastFrames && !b.overdrawn && b.depth < 2*floor
 }
 
 func (b *liveBitrate) spend(w *Window, allocations []allocation) error {
 	p, a := w.Packets[0], &allocations[0]
-	size, found := float64(sizeOf(p)), octaveOf(a.Level())-b.rise()
+	size, found := float64(len(p.Payload)), octaveOf(a.Level())-b.rise()
 	switch {
 	case !b.saves(p):
 		b.base = found
@@ -117,7 +110,7 @@ func (b *liveBitrate) spend(w *Window, allocations []allocation) error {
 
 	deepest := float64(peakBitSeconds * bitEach(p) / b.Seconds(int64(p.Frames)))
 	b.peak = max(0, min(deepest, b.peak+b.sustained(p)+b.income(p.Frames)-size))
-	b.pass(p.Frames, size)
+	b.pass(p.Frames, float64(sizeOf(p)))
 	b.overdrawn, b.lastFrames = b.fill < 0 && (b.overdrawn || p.Frames < b.lastFrames), p.Frames
 	return nil
 }
@@ -125,7 +118,7 @@ func (b *liveBitrate) spend(w *Window, allocations []allocation) error {
 // steer moves the base after a packet, given the base that would have led to its step.
 func (b *liveBitrate) steer(p *packet.Outgoing, found float64) {
 	seconds, fullness := b.Seconds(int64(p.Frames)), b.fullness()
-	unused := fullness > nearlyFull || float64(sizeOf(p)) < b.share(p.Frames)/3
+	unused := fullness > nearlyFull || float64(len(p.Payload)) < b.share(p.Frames)/3
 	if b.idle += seconds; !unused || found > b.base {
 		b.idle = 0
 	}
