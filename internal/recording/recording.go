@@ -15,8 +15,12 @@ import (
 	"github.com/nutc/nutc/codec"
 )
 
-// tailLimit is how many samples make a flush cost next to nothing.
-const tailLimit = 1 << 20
+const (
+	// tailLimit is how many samples make a flush cost next to nothing.
+	tailLimit = 1 << 20
+	// burstLimit is how many, before the first Save, show that the source is fast.
+	burstLimit = 1 << 17
+)
 
 // A Recorder is an encoder that can be asked to save what it holds back.
 type Recorder struct {
@@ -72,13 +76,13 @@ func (r *Recorder) Write(samples []float64) error {
 		r.gathered += 4 + len(note.Text)/8 // as many samples take as much memory
 	}
 	switch r.gathered += len(samples); {
-	case r.gathered < tailLimit:
-		return nil
-	case r.tail != nil:
-		return r.flush()
-	default: // at this pace the encoder may never hold anything for long
+	case r.due == 0 && r.gathered >= burstLimit: // the encoder may never hold anything for long
 		r.unsaved = nil
 		return r.file.release()
+	case r.gathered >= tailLimit:
+		return r.flush()
+	default:
+		return nil
 	}
 }
 
