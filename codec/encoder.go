@@ -12,21 +12,29 @@ import (
 
 // An Encoder writes a signal as a .nutc stream. It holds back up to a few million
 // samples, so what it writes is only complete after [Encoder.Close]. Its first
-// error is final. It is not safe for concurrent use.
+// error is final, until [Encoder.Reset]. It is not safe for concurrent use.
 type Encoder struct {
-	header    *packet.Header
-	out       io.Writer
-	container *bitstream.Writer // nil until the first window has settled the header
-	schedule  schedule
-	control   *ratecontrol.Controller
-	tunes     bool // the forgetting factor is still to be chosen
-	probes    bool // and so is whether floats are coded as a sensor's
-	meter     *meter
+	options     Options
+	opening     packet.Header  // as it is before any sample has been seen
+	header      *packet.Header // which the first window settles
+	schedule    schedule
+	container   bitstream.Writer
+	meter       *meter
+	filling     *window
+	busy, spare []*window // busy is oldest first
+	stream
+}
 
-	filling               *window
-	busy, spare           []*window // busy is oldest first
-	notes                 []Note    // for the next samples
-	position              int64     // frames taken in this pass
+// A stream is the part of an [Encoder] that starts from nothing at each Reset.
+type stream struct {
+	out     io.Writer
+	started bool // the header has been written
+	control *ratecontrol.Controller
+	tunes   bool // the forgetting factor is still to be chosen
+	probes  bool // and so is whether floats are coded as a sensor's
+
+	notes                 []Note // for the next samples
+	position              int64  // frames taken in this pass
 	previewing, previewed bool
 	err                   error
 }
@@ -37,20 +45,40 @@ type window struct {
 	task
 }
 
+func (w *window) empty() { w.Window = ratecontrol.Window{Packets: w.Packets[:0]} }
+
 // NewEncoder returns an encoder that writes to w.
 func NewEncoder(w io.Writer, f Format, o Options) (*Encoder, error) {
 	h, err := newHeader(f, o, false)
 	if err != nil {
 		return nil, err
 	}
-	e := &Encoder{header: h, out: w, control: ratecontrol.New(h), tunes: o.Forgetting == 0 && h.InLanes(), probes: !o.Baseline, meter: newMeter(h), filling: new(window)}
+	e := &Encoder{options: o, opening: *h, header: h, meter: newMeter(h), filling: new(window)}
+	e.Reset(w)
+	return e, nil
+}
+
+// Reset starts another stream, of the same format and options, as [NewEncoder] would.
+// Anything that was held back is dropped, and any error is forgotten. It keeps the
+// buffers, so a short stream allocates next to nothing.
+func (e *Encoder) Reset(w io.Writer) {
+	for _, busy := range e.busy {
+		_ = busy.wait() // its stream is abandoned
+		busy.empty()
+	}
+	e.busy, e.spare = e.busy[:0], append(e.spare, e.busy...)
+	e.filling.empty()
+	e.meter.reset()
+
+	h, o := e.header, &e.options
+	*h = e.opening
+	e.stream = stream{out: w, control: ratecontrol.New(h), tunes: o.Forgetting == 0 && h.InLanes(), probes: !o.Baseline}
 	if threads := threadsOrDefault(o.Threads); !e.control.Sequential() {
 		e.schedule = independent(h, threads)
 	} else {
 		e.schedule = sequential(h, threads)
 	}
 	e.control.Threads = e.schedule.threads
-	return e, nil
 }
 
 // WantsPreview reports whether [Encoder.Preview] is of any use to the target.
@@ -103,7 +131,7 @@ func (e *Encoder) Close() error {
 	if e.err != nil {
 		return e.err
 	}
-	e.err, e.filling, e.spare = errClosed, new(window), nil
+	e.err = errClosed
 	return nil
 }
 
@@ -111,7 +139,7 @@ var errClosed = errors.New("the encoder is closed")
 
 // Stats describes what has been written.
 func (e *Encoder) Stats() Stats {
-	if e.container == nil {
+	if !e.started {
 		return e.meter.stats(0)
 	}
 	return e.meter.stats(e.container.Size())
@@ -196,18 +224,17 @@ func (e *Encoder) collect(keep int) error {
 		if err == nil && !e.previewing {
 			err = e.emit(w)
 		}
-		if err != nil {
+		w.empty()
+		if e.spare = append(e.spare, w); err != nil {
 			return err
 		}
-		w.Window = ratecontrol.Window{Packets: w.Packets[:0]}
-		e.spare = append(e.spare, w)
 	}
 	return nil
 }
 
 func (e *Encoder) emit(w *window) (err error) {
-	if e.container == nil {
-		e.container, err = bitstream.NewWriter(e.out, e.header.Bytes())
+	if !e.started {
+		e.started, err = true, e.container.Reset(e.out, e.header.Bytes())
 	}
 	for i := 0; i < len(w.Packets) && err == nil; i++ {
 		record := w.Packets[i].Record()
