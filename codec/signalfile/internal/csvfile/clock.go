@@ -42,6 +42,7 @@ type stamp struct {
 	instant         // seconds since 1970, or since midnight, as the wall clock shows them
 	fraction number // of the second
 	zone     []byte
+	carries  bool      // 24:00 or a leap second, which is spelled again as the next day or minute
 	unpadded letterSet // the letters whose fields had one digit
 }
 
@@ -129,7 +130,7 @@ func (p pattern) parse(cell []byte) (s stamp, ok bool) {
 	}
 	s.whole = (int64(days*24+hour)*60+int64(minute))*60 + int64(second)
 	ok = len(cell) == 0 && (minute < 60 || !hasHour) && second <= 60 // there are leap seconds
-	if !dated {
+	if s.carries = hour >= 24 || second == 60; !dated {
 		return s, ok
 	}
 	midnight := time.Date(year, time.Month(month), date+ordinal-1, 0, 0, 0, 0, time.UTC)

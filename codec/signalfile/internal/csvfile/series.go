@@ -37,11 +37,14 @@ func (g grouping) split(rows []row, cell int) grouping {
 
 // bits estimates what a column costs, if each sample is predicted by the last of its group.
 func (g grouping) bits(values []float64, resolution float64) (bits float64) {
-	last := make([]float64, g.groups)
+	last, above := slices.Repeat([]float64{math.NaN()}, g.groups), 0.0
 	for i, v := range values {
+		if math.IsNaN(last[g.of[i]]) {
+			last[g.of[i]] = above
+		}
 		if step := math.Abs(v-last[g.of[i]]) / resolution; step < math.MaxFloat64 {
 			_, size := math.Frexp(1 + step)
-			bits, last[g.of[i]] = bits+float64(size), v
+			bits, last[g.of[i]], above = bits+float64(size), v, v
 		}
 	}
 	return bits
@@ -88,7 +91,7 @@ func (s *seriesSearch) improves(g, finer grouping, isText, isNamed bool) bool {
 	}
 	gain := (s.bits(g) - s.bits(finer)) / float64(rows*len(s.measured))
 	separates := 2*finer.stalls(s.times) < g.stalls(s.times)
-	return isNamed && gain > -0.5 || separates && gain > -0.5 || isText && rows >= fewestToJudge && gain > 1
+	return isNamed && gain > -0.05 || separates && gain > -0.5 || isText && rows >= fewestToJudge && gain > 1
 }
 
 // findSeries marks the columns that name each row's sensor.

@@ -9,6 +9,7 @@ type clockReader struct {
 	paired bool    // a date and its time take two cells
 	other  pattern // the last spelling seen that is not the column's
 	joined []byte
+	usual  []byte // a cell that the column spells, if its pattern has only fields of a fixed width
 	// The last zone seen that is not the column's.
 	zone  string
 	shift int64
@@ -76,7 +77,27 @@ func (c *source) readClock(cell []byte) (float64, content) {
 		}
 		k.detail.zone, t.whole = k.zone, t.whole-k.shift
 	}
-	return c.sinceOrigin(t)
+	v, content := c.sinceOrigin(t)
+	if content == sample && c.isLikeUsual() {
+		return v, usual
+	}
+	return v, content
+}
+
+// isLikeUsual is the quick way with most times: those that differ only in their
+// digits from one that is known to come back.
+func (c *source) isLikeUsual() bool {
+	k := &c.clocks
+	if fraction := &k.stamp.fraction; len(c.text) != len(k.usual) || k.read != c.Clock || k.detail != (timeDetail{}) || k.stamp.carries ||
+		fraction.decimals > c.MinDecimals && fraction.mantissa%10 == 0 {
+		return false
+	}
+	for i, b := range c.text {
+		if b != k.usual[i] && (!isDigit(b) || !isDigit(k.usual[i])) {
+			return false
+		}
+	}
+	return true
 }
 
 func (k *clockReader) parse(p pattern) (ok bool) {
@@ -118,6 +139,9 @@ func (r *Reader) timeNoteOf(c *source, v float64) string {
 		note = c.labels.of(r.note)
 	}
 	if r.spells(c, v, note, false) {
+		if note == "" && len(c.text) != len(k.usual) && c.Clock.isDated() && !c.Clock.has("mdehnsBbUWwPpJ") {
+			k.usual = append(k.usual[:0], c.text...)
+		}
 		return note
 	}
 	by := func(p pattern) bool {
