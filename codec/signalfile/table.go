@@ -23,6 +23,7 @@ func (r *Reader) openCSV(o ReadOptions) error {
 	l := table.Layout
 	if r.origin.table, r.samples = l, table; table.Adopted {
 		r.format = *o.Like
+		r.format.Exact = table.Exact // a stream does not record them
 		return nil
 	}
 	r.format = codec.Format{

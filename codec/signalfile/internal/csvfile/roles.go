@@ -90,10 +90,10 @@ func (r *Reader) chooseExact(s *survey, values [][]float64) error {
 			chosen = append(chosen, i)
 		}
 	}
-	guesses := !r.Adopted && !slices.Contains(r.options.ExactColumns, "none")
+	guesses := !slices.Contains(r.options.ExactColumns, "none")
 	for i := range r.sources {
 		c := &r.sources[i]
-		c.exact = c.Text || i+1 == r.Layout.Time || c.isTime() || slices.Contains(chosen, c.cell) || guesses && c.isExact(values[i])
+		c.exact = c.Text || i+1 == r.Layout.Time || c.isTime() || c.Series || slices.Contains(chosen, c.cell) || guesses && c.isExact(values[i])
 	}
 	return nil
 }
