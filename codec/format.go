@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/nutc/nutc/codec/internal/packet"
 )
 
 // Limits on a signal. Anything beyond them is refused.
@@ -41,6 +44,10 @@ type Format struct {
 	// Exact, unless it is nil, says for each channel whether to keep it exactly,
 	// whatever the target. It is a request to an encoder, and is not carried.
 	Exact []bool
+	// Rates, unless it is nil, gives the channels different rates, as whole numbers in
+	// proportion. The highest, N, stands for Rate. A channel with n has its sample k in
+	// frame ⌊k·N/n⌋, and is NaN in the other frames, which cost nothing.
+	Rates []int
 	// Metadata is carried to the decoder untouched.
 	Metadata []byte
 }
@@ -75,6 +82,10 @@ func (f *Format) validate() error {
 		return fmt.Errorf("only a table can have a time channel, and the encoding is %q", f.Encoding)
 	case f.Series && (f.Encoding != Table || !f.Notes):
 		return errors.New("only a table with notes can have series")
+	case f.Rates != nil && (len(f.Rates) != f.Channels || slices.Min(f.Rates) < 1 || slices.Max(f.Rates) > packet.MaxCycle):
+		return fmt.Errorf("the list of rates must have a number from 1 to 2³⁰ for each of the %d channels", f.Channels)
+	case f.Rates != nil && (f.Encoding != Table || f.Timed || f.Series):
+		return errors.New("only a table with no time channel and no series can have several rates")
 	case f.Exact != nil && len(f.Exact) != f.Channels:
 		return fmt.Errorf("the list of exact channels has %d entries, and the signal has %d channels", len(f.Exact), f.Channels)
 	}

@@ -77,6 +77,7 @@ func (f *Format) signal() packet.Signal {
 		Notes:    f.Notes,
 		Series:   f.Series,
 		Exact:    slices.Clone(f.Exact),
+		Rates:    slices.Clone(f.Rates),
 		Metadata: bytes.Clone(f.Metadata),
 	}
 }
@@ -91,6 +92,7 @@ func formatOf(h *packet.Header) Format {
 		Timed:    s.Timed,
 		Notes:    s.Notes,
 		Series:   s.Series,
+		Rates:    slices.Clone(s.Rates),
 		Metadata: bytes.Clone(s.Metadata),
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/packet"
@@ -194,7 +195,7 @@ func checkJoin(first, next Format, joins func(first, next Format) bool) error {
 		return fmt.Errorf("its sample rate is %g Hz, not %g", next.Rate, first.Rate)
 	case first.Channels != next.Channels:
 		return fmt.Errorf("its channel count is %d, not %d", next.Channels, first.Channels)
-	case first.Encoding != next.Encoding || first.Bits != next.Bits || first.Timed != next.Timed:
+	case first.Encoding != next.Encoding || first.Bits != next.Bits || first.Timed != next.Timed || !slices.Equal(first.Rates, next.Rates):
 		return errors.New("its samples are of another kind")
 	case first.Notes != next.Notes || first.Series != next.Series:
 		return errors.New("only one of the two has notes, or series")

@@ -139,6 +139,7 @@ func recipes() map[string]recipe {
 		all[name] = r
 	}
 	addNotedRecipes(all)
+	addRateRecipes(all)
 	return all
 }
 

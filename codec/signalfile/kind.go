@@ -19,6 +19,8 @@ const (
 	FLAC Kind = "flac"
 	Raw  Kind = "raw" // bare samples
 	CSV  Kind = "csv" // a table in text, whatever its delimiter
+	EDF  Kind = "edf" // a recording in the European Data Format, or in EDF+
+	BDF  Kind = "bdf" // the same with 24-bit samples
 
 	G726    Kind = "g726"    // bare G.726 codes, which fill each byte from its highest bit
 	G726LE  Kind = "g726le"  // the same from the lowest bit, as in RTP
@@ -59,6 +61,7 @@ var endings = map[string]ending{
 	"wav": {kind: WAV}, "wave": {kind: WAV}, "rf64": {kind: WAV}, "bwf": {kind: WAV}, "amb": {kind: WAV},
 	"flac": {kind: FLAC},
 	"csv":  {kind: CSV}, "tsv": {kind: CSV}, "txt": {kind: CSV},
+	"edf": {kind: EDF}, "bdf": {kind: BDF},
 	"raw": {kind: Raw}, "pcm": {kind: Raw},
 	"g726": {kind: G726}, "g726le": {kind: G726LE},
 

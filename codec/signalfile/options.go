@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
 	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
@@ -98,6 +99,9 @@ type WriteOptions struct {
 	// Start is the number of frames that came before the first one written.
 	// Markers and clocks are moved to match.
 	Start int64
+	// Channels, unless it is nil, lists the channels of an EDF or BDF recording to
+	// write, from 0. A file of another kind holds channels of one rate only.
+	Channels []int
 	// Raw is the layout of raw output, as in [ReadOptions]. By default it is the
 	// one that went in, or else the narrowest that holds the samples.
 	Raw string
@@ -114,6 +118,8 @@ type WriteOptions struct {
 	G726 G726Options
 	// Warn, if set, is told of whatever the output cannot hold as it was.
 	Warn func(message string)
+
+	survey *edffile.Survey // from Select
 }
 
 // Validate reports options that are wrong whatever the signal. [NewWriter] calls it.

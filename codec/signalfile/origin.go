@@ -10,6 +10,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
+	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
 	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
 	"github.com/nutc/nutc/codec/signalfile/internal/record"
@@ -28,6 +29,8 @@ type origin struct {
 	comments   []string // FLAC's
 	blocks     [][]byte // likewise
 	table      *csvfile.Layout
+	recording  *edffile.Header
+	tail       []byte // what followed the header of a recording with no whole record
 }
 
 // The first byte of the metadata is version<<4 | deflated<<3 | kind.
@@ -36,7 +39,7 @@ const (
 	originDeflated = 1 << 3
 )
 
-var kinds = []Kind{WAV, FLAC, Raw, CSV}
+var kinds = []Kind{WAV, FLAC, Raw, CSV, EDF, BDF}
 
 // The numbers of the fields that follow it.
 const (
@@ -47,6 +50,8 @@ const (
 	fieldComment
 	fieldBlock
 	fieldTable
+	fieldRecording
+	fieldTail
 )
 
 func (o *origin) marshal() []byte {
@@ -67,6 +72,10 @@ func (o *origin) marshal() []byte {
 	}
 	if o.table != nil {
 		r.Bytes(fieldTable, o.table.Marshal())
+	}
+	if o.recording != nil {
+		r.Bytes(fieldRecording, o.recording.Bytes)
+		r.Text(fieldTail, string(o.tail))
 	}
 	if o.kind == WAV && len(r) == 0 {
 		return nil
@@ -106,6 +115,9 @@ func originOf(f codec.Format) (origin, error) {
 	}
 	if t := o.table; t != nil && (f.Encoding != codec.Table || len(t.Channels()) != f.Channels || (t.Time != 0) != f.Timed) {
 		return plain, errors.New("it describes another table")
+	}
+	if h := o.recording; h == nil && (o.kind == EDF || o.kind == BDF) || h != nil && (o.table != nil || o.kind != kindOfRecording(h) || !h.Describes(f)) {
+		return plain, errors.New("it describes another recording")
 	}
 	return o, nil
 }
@@ -151,6 +163,12 @@ func (o *origin) setField(f record.Field) error {
 		o.comments = append(o.comments, string(f.Bytes))
 	case fieldBlock:
 		o.blocks, valid = append(o.blocks, f.Bytes), len(f.Bytes) > 0 && flacfile.Keepable(f.Bytes[0])
+	case fieldRecording:
+		var err error
+		o.recording, err = edffile.ParseHeader(f.Bytes)
+		return err
+	case fieldTail:
+		o.tail = f.Bytes
 	case fieldTable:
 		var err error
 		o.table, err = csvfile.Unmarshal(f.Bytes)

@@ -62,6 +62,8 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 		err = reader.openFLAC(o)
 	case CSV:
 		err = reader.openCSV(o)
+	case EDF, BDF:
+		err = reader.openEDF(o)
 	case G726, G726LE, G726WAV:
 		err = reader.openG726(o)
 	}
@@ -134,10 +136,13 @@ func (r *Reader) Close() error {
 	return r.file.Close()
 }
 
-// Names returns a name for each channel of f: a table's column names, or else
-// time, ch1, ch2 and so on.
+// Names returns a name for each channel of f: a table's column names, a
+// recording's labels, or else time, ch1, ch2 and so on.
 func Names(f codec.Format) []string {
 	o, _ := originOf(f)
+	if o.recording != nil {
+		return labels(o.recording)
+	}
 	if o.table == nil {
 		o.table = csvfile.NewLayout(make([]string, f.Channels), f.Timed)
 	}

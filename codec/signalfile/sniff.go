@@ -85,6 +85,9 @@ func container(in *stream.Input) string {
 			}
 		}
 	}
+	if isRecording(in) {
+		return "an EDF or BDF recording"
+	}
 	head, _ := in.Peek(in.Buffered())
 	name, _ := instrumentFormat(head)
 	return name
@@ -114,6 +117,9 @@ func sniff(in *stream.Input, path string, warn stream.Warner) (Kind, error) {
 	}
 	if kind := kindOfHead(head); kind != CSV {
 		return kind, nil
+	}
+	if isRecording(in) {
+		return EDF, nil // or BDF, as its reader will tell
 	}
 	return CSV, cmp.Or(refuseByName(path), refuseInstruments(in, path, warn), refuseBySignature(head))
 }

@@ -57,33 +57,23 @@ func Create(path string, f codec.Format, o WriteOptions) (*Writer, error) {
 // NewWriter starts a file of the given kind. If w can seek, Close corrects the
 // length in its header.
 func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer, error) {
+	return newWriter(stream.NewOutput(w), kind, f, o)
+}
+
+func newWriter(out *stream.Output, kind Kind, f codec.Format, o WriteOptions) (*Writer, error) {
 	if err := cmp.Or(checkFormat(f), o.Validate(), refuseForeign(o.Path)); err != nil {
 		return nil, err
 	}
-	writer := &Writer{format: f, out: stream.NewOutput(w), warn: o.Warn}
+	writer := &Writer{format: f, out: out, warn: o.Warn}
 	var err error
 	if writer.origin, err = originOf(f); err != nil {
 		writer.warn.Warnf("the signal's metadata is left out: %v", err)
 	}
-	if name := extension(o.Path); name != "" && endingOf(o.Path).kind == "" && (kind == WAV || kind == FLAC) {
-		writer.warn.Warnf("no format that is written here ends in .%s, so the file is %s", name, strings.ToUpper(string(kind)))
-	}
 	if o.Frames <= 0 || o.Frames > math.MaxInt64/(16*codec.MaxChannels) {
 		o.Frames = -1
 	}
-	switch kind {
-	case WAV:
-		err = writer.startWAV(o)
-	case FLAC:
-		err = writer.startFLAC(o)
-	case CSV:
-		err = writer.startCSV(o)
-	case Raw:
-		err = writer.startRaw(o)
-	case G726, G726LE, G726WAV:
-		err = writer.startG726(kind, o)
-	default:
-		err = fmt.Errorf("cannot write a file of kind %q", kind)
+	if err = writer.checkChannels(o.Channels); err == nil {
+		err = writer.start(kind, o)
 	}
 	if err != nil {
 		return nil, err
@@ -92,6 +82,31 @@ func NewWriter(w io.Writer, kind Kind, f codec.Format, o WriteOptions) (*Writer,
 		writer.sink = &bareRows{sink: writer.sink, layout: writer.origin.table, warn: writer.warn}
 	}
 	return writer, nil
+}
+
+func (w *Writer) start(kind Kind, o WriteOptions) error {
+	if w.origin.recording != nil && kind != EDF && kind != BDF {
+		return w.exportEDF(kind, o)
+	}
+	if name := extension(o.Path); name != "" && endingOf(o.Path).kind == "" && (kind == WAV || kind == FLAC) {
+		w.warn.Warnf("no format that is written here ends in .%s, so the file is %s", name, strings.ToUpper(string(kind)))
+	}
+	switch kind {
+	case WAV:
+		return w.startWAV(o)
+	case FLAC:
+		return w.startFLAC(o)
+	case CSV:
+		return w.startCSV(o)
+	case Raw:
+		return w.startRaw(o)
+	case EDF, BDF:
+		return w.startEDF(kind, o)
+	case G726, G726LE, G726WAV:
+		return w.startG726(kind, o)
+	default:
+		return fmt.Errorf("cannot write a file of kind %q", kind)
+	}
 }
 
 func checkFormat(f codec.Format) error {

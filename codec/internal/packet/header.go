@@ -32,7 +32,9 @@ func NewHeader(s Signal, coding mode.Settings, live bool) *Header {
 		h.BlockFrames *= 4 // a live block only bounds what a receiver replays
 	}
 	h.BlockFrames = min(h.BlockFrames, h.MaxFrames())
-	if segment := h.SegmentFrames(); segment <= h.BlockFrames {
+	if period := s.period(); period > 1 && period <= h.BlockFrames { // so that blocks can be coded side by side
+		h.BlockFrames -= h.BlockFrames % period
+	} else if segment := h.SegmentFrames(); segment <= h.BlockFrames {
 		h.BlockFrames -= h.BlockFrames % segment
 	}
 	h.Seal()
@@ -81,7 +83,7 @@ func (h *Header) NewCoder() track.Coder {
 func (h *Header) inSeries() bool { return h.Signal.Series && h.Coding.Mode == mode.Residual }
 
 func (h *Header) newLoneCoder() track.Coder {
-	coder := h.Coding.NewCoder(h.Tracks(), h.Signal.Rate)
+	coder := h.ByRate(h.Coding.NewCoder)
 	if h.Limits {
 		return limits.New(coder, h.Coding.PlainBits())
 	}

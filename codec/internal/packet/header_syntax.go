@@ -25,7 +25,8 @@ const (
 	sensorFlag
 	listeningFlag = 64
 	shortFlag     = 128
-	knownFlags    = timedFlag | liveFlag | notesFlag | seriesFlag | limitsFlag | sensorFlag | listeningFlag | shortFlag
+	ratesFlag     = 256
+	knownFlags    = timedFlag | liveFlag | notesFlag | seriesFlag | limitsFlag | sensorFlag | listeningFlag | shortFlag | ratesFlag
 )
 
 // switches returns the fields that the flags stand for.
@@ -59,6 +60,9 @@ func (h *Header) marshal() (out []byte) {
 			flags |= flag
 		}
 	}
+	if s.Rates != nil {
+		flags |= ratesFlag
+	}
 	put(flags, s.Channels, int(s.Encoding), s.Bits, h.BlockFrames)
 	put(int(c.Mode), int(c.Preset), int(c.Predictor), c.Order)
 	put(c.Bits, int(c.Law), int(c.Packing), int(c.Target.Kind), len(c.Target.Values))
@@ -71,6 +75,7 @@ func (h *Header) marshal() (out []byte) {
 		}
 	}
 	putFloat(s.Rate, c.Forgetting)
+	put(s.Rates...)
 	return append(out, s.Metadata...)
 }
 
@@ -105,6 +110,9 @@ func ParseHeader(encoded []byte) (*Header, error) {
 		c.Target.Values = append(c.Target.Values, value())
 	}
 	s.Rate, c.Forgetting = in.float(), in.float()
+	for i := 0; flags&ratesFlag != 0 && i < s.Channels; i++ {
+		s.Rates = append(s.Rates, in.number("rate of a channel", MaxCycle))
+	}
 	if len(in.rest) > 0 {
 		s.Metadata = in.rest
 	}

@@ -16,7 +16,7 @@ func (p *Packet) common() *Packet { return p }
 
 // sameShape reports whether two packets can be coded side by side.
 func (p *Packet) sameShape(q *Packet) bool {
-	return p.Frames == q.Frames && p.Muted == q.Muted && p.piece(0) == q.piece(0)
+	return p.Frames == q.Frames && p.Muted == q.Muted && p.beat == q.beat && p.piece(0) == q.piece(0)
 }
 
 // InJobs splits blocks into runs that one coder takes together, and calls work

@@ -40,7 +40,7 @@ func (p *Outgoing) Marshal(s *State) {
 	for i := range p.Sources {
 		c := &p.Sources[i]
 		if from = len(p.Payload); c.gaps {
-			put(c.encodeGaps())
+			put(p.encodeGaps(i))
 		}
 		if c.hasRemainder() {
 			put(c.rest)
@@ -74,7 +74,7 @@ func (p *Outgoing) setHead(head int) {
 }
 
 func (p *Outgoing) hasDetails(s *State) bool {
-	if p.Opens && !p.Short || p.Muted || p.noted || p.Segmental() || p.Split > 0 || p.Frames != p.usualFrames(s) {
+	if p.Opens && !p.Short || p.Muted || p.noted || p.beat > 0 || p.Segmental() || p.Split > 0 || p.Frames != p.usualFrames(s) {
 		return true
 	}
 	for i := range p.Channels {
@@ -93,6 +93,9 @@ func (p *Outgoing) writeDetails(w *bitstream.BitWriter, s *State) {
 	w.WriteFlag(p.Muted)
 	if p.Signal.Notes {
 		w.WriteFlag(p.noted)
+	}
+	if p.Signal.Rates != nil {
+		w.WriteGolomb(uint64(p.beat), 0)
 	}
 	if p.Segmental() {
 		w.WriteGolomb(uint64(p.phase), 0)

@@ -23,6 +23,8 @@ type Packet struct {
 	Payload  []byte
 
 	phase  int           // how far into a 20 ms segment it starts
+	beat   int           // how far into a cycle of the signal's rates it starts
+	due    []int32       // room for dueFrames
 	times  []float64     // channel 0 of a timed table
 	memory *memory       // of a live sensor stream
 	tracks []track.Track // room for a call of a coder
@@ -133,6 +135,7 @@ func (p *Packet) track(c *Channel, piece int) track.Track {
 	if c.gaps {
 		t.Missing = c.missing[s.From:s.To]
 	}
+	t.Beat = p.beat + s.From
 	if p.Signal.Series {
 		t.Series = p.series[s.From:s.To]
 	}

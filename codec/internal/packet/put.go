@@ -10,6 +10,9 @@ import (
 
 // Put appends whole frames, with the channels interleaved, to p. After an error p is of no further use.
 func (p *Outgoing) Put(samples []float64) error {
+	if err := p.checkRates(samples); err != nil {
+		return err
+	}
 	var bad int
 	if p.Signal.Encoding == Integer {
 		bad = p.putIntegers(samples)

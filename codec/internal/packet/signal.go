@@ -23,6 +23,7 @@ type Signal struct {
 	Notes    bool
 	Series   bool
 	Exact    []bool // only an encoder has this
+	Rates    []int
 	Metadata []byte
 }
 

@@ -85,7 +85,7 @@ func (p *Incoming) Unmarshal(s *State) error {
 	for i := range p.Channels {
 		c := &p.Channels[i]
 		if c.gaps {
-			if err := c.decodeGaps(next(), p.Frames); err != nil {
+			if err := p.decodeGaps(i, next()); err != nil {
 				return err
 			}
 		}
@@ -106,6 +106,9 @@ func (p *Incoming) readDetails(r *bitstream.BitReader, s *State) (err error) {
 	flag := func() bool { return present && r.ReadFlag() }
 	p.Muted, p.phase, p.Split = flag(), 0, 0
 	p.noted = p.Signal.Notes && flag()
+	if p.beat = 0; present && p.Signal.Rates != nil {
+		p.beat = int(r.ReadGolomb(0) % uint64(p.Signal.cycle()))
+	}
 	if present && p.Segmental() {
 		p.phase = int(min(r.ReadGolomb(0), uint64(p.SegmentFrames()-1)))
 	} else if present {

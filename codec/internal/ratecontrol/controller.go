@@ -175,7 +175,7 @@ func (c *Controller) warmStart(allocations []allocation) error {
 }
 
 func newQuickCoder(h *packet.Header) track.Coder {
-	return h.Coding.NewQuickCoder(h.Tracks(), h.Signal.Rate)
+	return h.ByRate(h.Coding.NewQuickCoder)
 }
 
 func (c *Controller) analyse(w *Window) {

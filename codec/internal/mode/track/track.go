@@ -26,6 +26,9 @@ type Track struct {
 	Bits int
 	// Short means that the block is, so that a cheap start matters. Both ends know it.
 	Short bool
+	// Beat is how many frames into a cycle of its signal's rates the track starts.
+	// Only package multirate reads it.
+	Beat int
 
 	// Step is the residual mode's quantiser step, at least 1. Both ends know it.
 	Step float64
