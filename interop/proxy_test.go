@@ -2,7 +2,9 @@ package interop
 
 import (
 	"bytes"
+	"cmp"
 	"net"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -20,6 +22,7 @@ type proxy struct {
 	changed sync.Cond
 	target  string // new connections wait while it is empty
 	delay   time.Duration
+	rate    int // bytes a second in each direction, if above 0
 	links   []*proxyLink
 	passed  [2]int64 // bytes in each direction
 	fuse    int      // bytes from the sender until blow is called
@@ -123,15 +126,24 @@ func (p *proxy) connect(sender net.Conn) {
 	l := &proxyLink{ends: [2]net.Conn{sender, receiver}}
 	p.links = append(p.links, l)
 	for direction := range l.ends {
-		delayed, delay := make(chan delayedBytes, 256), p.delay
+		delayed, delay, rate := make(chan delayedBytes, 1024), p.delay, p.rate
 		p.pumps.Go(func() {
 			defer close(delayed)
+			var free time.Time // when the link has carried what came before
 			for buffer := make([]byte, 16<<10); ; {
 				n, err := l.ends[direction].Read(buffer)
 				if err != nil {
 					return
 				}
-				delayed <- delayedBytes{bytes.Clone(buffer[:n]), time.Now().Add(delay)}
+				if now := time.Now(); free.Before(now) {
+					free = now
+				}
+				for piece := range slices.Chunk(bytes.Clone(buffer[:n]), cmp.Or(rate/5, n)) {
+					if rate > 0 {
+						free = free.Add(time.Duration(len(piece)) * time.Second / time.Duration(rate))
+					}
+					delayed <- delayedBytes{piece, free.Add(delay)}
+				}
 			}
 		})
 		p.pumps.Go(func() { p.pump(l, direction, delayed) })

@@ -28,6 +28,7 @@ type followCommand struct {
 	Format string    `placeholder:"KIND" help:"Write wav, flac, csv or raw (default: as OUT ends, or else csv for a table and wav for the rest)."`
 	Raw    string    `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
 	JSON   bool      `name:"json" help:"List the streams as JSON."`
+	cli.FormulaFlag
 
 	live.LinkFlags
 	TokenFile string `group:"Security" placeholder:"FILE" help:"Show the followers' token in this file (default: $$NUTC_FOLLOW_TOKEN, if set)."`
@@ -88,7 +89,7 @@ func (c *followCommand) follow(o remote.FollowOptions) error {
 		return err
 	}
 	defer file.Discard()
-	copied := live.Copy{Out: file, Kind: kind, Options: signalfile.WriteOptions{Path: c.Output, Raw: c.Raw, Warn: cli.Warn}}
+	copied := live.Copy{Out: file, Kind: kind, Options: signalfile.WriteOptions{Path: c.Output, Raw: c.Raw, KeepFormulas: c.KeepFormulas, Warn: cli.Warn}}
 	interrupt := cli.Interruptible()
 	if err = remote.Follow(interrupt, c.From, c.Name, o, copied.Deliver); interrupt.Err() != nil {
 		err = nil

@@ -28,6 +28,7 @@ type serveCommand struct {
 	Once   bool     `help:"Take one stream, through any reconnections, and exit."`
 	Output string   `short:"o" placeholder:"OUT" help:"With --once, the file to write, or - to write samples to standard output as they arrive."`
 	Force  bool     `short:"f" help:"Replace OUT if it exists. A stream in DIR is never replaced."`
+	cli.FormulaFlag
 
 	TLSCert         string `group:"Security" name:"tls-cert" and:"tls" placeholder:"FILE" help:"Use TLS, with this PEM certificate."`
 	TLSKey          string `group:"Security" name:"tls-key" and:"tls" placeholder:"FILE" help:"The certificate's private key."`

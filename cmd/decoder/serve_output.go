@@ -13,7 +13,7 @@ import (
 )
 
 func (c *serveCommand) openOutput(log *slog.Logger) (_ *live.Output, err error) {
-	o := live.OutputOptions{Log: log, Dir: c.Dir, Raw: c.Raw, Replace: c.Force, Encoded: c.Format == "nutc"}
+	o := live.OutputOptions{Log: log, Dir: c.Dir, Raw: c.Raw, KeepFormulas: c.KeepFormulas, Replace: c.Force, Encoded: c.Format == "nutc"}
 	switch {
 	case c.Dir == "" && c.Output == "":
 		return nil, cli.Usage(errors.New("say where streams go: --dir DIR, or --once -o OUT"))

@@ -149,7 +149,7 @@ func (t *tour) start(request *nutcv1.FollowRequest) (err error) {
 
 // frameAt goes by the timeline, and further back than that by the names of the parts.
 func (t *tour) frameAt(when time.Time, parts []part) int64 {
-	frame := t.folder.timeline(t.key, t.format.Rate).frameAt(when)
+	frame := t.folder.timeline(t.key, t.format.Rate).frameAt(when, 0)
 	for i, p := range parts {
 		if p.began.After(when) {
 			if frame = min(frame, p.start); i > 0 {

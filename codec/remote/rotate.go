@@ -94,7 +94,8 @@ func (r *Receiver) cut(j *stored, times timeline, p part, whole bool) (to int64,
 	if limits.Every > 0 {
 		next.time = p.began.Add(limits.Every + limits.grace())
 		length := int64(min(math.Round(limits.Every.Seconds()*j.format.Rate), 1<<60))
-		next.frame = max(p.start+1, min(p.start+length, times.frameAt(next.time)))
+		// An earlier stamp says nothing of this part, if the signal has come faster than its rate.
+		next.frame = max(p.start+1, min(p.start+length, times.frameAt(next.time, p.start)))
 	}
 	// A lossy part that starts within a block must be coded again exactly, which takes
 	// more bytes. So one that is kept may run on by a tenth to reach the next block.

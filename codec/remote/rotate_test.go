@@ -143,3 +143,13 @@ func TestAFileThatIsTakenAwayIsStartedAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestASignalThatComesEarlyStillFillsItsParts(t *testing.T) {
+	t.Parallel()
+	dir, slow := t.TempDir(), codec.Format{Rate: 1, Channels: 1, Encoding: codec.Integer, Bits: 16}
+	sender, err := NewSender(t.Context(), start(t, ReceiverOptions{Dir: dir, Rotate: Rotation{Every: 320 * time.Second}}).address(), "talk", slow, lossless)
+	require.NoError(t, err)
+	signal := tone(1280)
+	require.NoError(t, sendAll(sender, signal))
+	assert.Equal(t, slices.Collect(slices.Chunk(signal, 320)), partsIn(t, dir))
+}

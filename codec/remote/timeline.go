@@ -93,10 +93,11 @@ func (t timeline) timeOf(frame int64, latest time.Time) time.Time {
 }
 
 // frameAt returns the first frame that was, or is due to be, made at a time or later.
-func (t timeline) frameAt(when time.Time) int64 {
+// It goes by no stamp before a frame.
+func (t timeline) frameAt(when time.Time, from int64) int64 {
 	before, after, _ := t.around(func(s stamp) bool { return s.millis > when.UnixMilli() })
 	frame := int64(math.MaxInt64)
-	if before != (stamp{}) {
+	if before != (stamp{}) && before.frame >= from {
 		frame = before.frame + int64(min(float64(when.UnixMilli()-before.millis)/1000*t.rate, 1<<60))
 	}
 	if after != (stamp{}) {

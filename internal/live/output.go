@@ -30,6 +30,8 @@ type OutputOptions struct {
 	// Kind is empty to follow the stream. Raw is the layout of raw samples.
 	Kind signalfile.Kind
 	Raw  string
+	// KeepFormulas is as in [signalfile.WriteOptions].
+	KeepFormulas bool
 	// Encoded leaves streams in Dir as .nutc files.
 	Encoded bool
 	Log     *slog.Logger
@@ -86,7 +88,7 @@ func (o *Output) pathOf(s remote.Stream) string {
 
 func (o *Output) newWriter(w io.Writer, s remote.Stream, live bool, frames int64) (*signalfile.Writer, error) {
 	return signalfile.NewWriter(w, o.kindOf(s.Format, live), s.Format, signalfile.WriteOptions{
-		Frames: frames, Start: s.Start, Path: o.File, Raw: o.Raw,
+		Frames: frames, Start: s.Start, Path: o.File, Raw: o.Raw, KeepFormulas: o.KeepFormulas,
 		Warn: func(message string) { o.Log.Warn("written with a loss", "stream", s.Name, "cause", message) },
 	})
 }
