@@ -77,8 +77,8 @@ func (b *liveBitrate) allocate(w *Window) ([]allocation, error) {
 	a.Cost, a.Patience, a.Lenient = Bytes, packetPatience, b.lastFrames > 0 && b.saves(p)
 	// A link's overhead comes in lumps, which are no sign that the step is too fine.
 	overhead := float64(p.Overhead)
-	drawn := float64(max(0, b.fill-overhead-b.reserve(p.Frames, floor-overhead)) * mostDrawn)
-	a.High = max(floor, income+min(b.fill, overhead+min(drawn, b.peak+b.sustained(p))))
+	spare := max(0, b.fill-overhead-b.reserve(p.Frames, floor-overhead))
+	a.High = max(floor, income+min(spare, overhead+min(float64(spare*mostDrawn), b.peak+b.sustained(p))))
 	a.Low = min(float64(0.95*a.High), a.High-float64(bitEach(p)/8))
 	if b.lastFrames == 0 {
 		a.start(a.guessForBytes())
