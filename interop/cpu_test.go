@@ -81,6 +81,7 @@ func TestEveryCPUAgrees(t *testing.T) {
 
 			for i, job := range []struct{ file, flags string }{
 				{"speech8k/libri-198.wav", "--bitrate 16"},
+				{"speech16k/itu-p501-en.wav", "--bitrate 24 --tune listening"},
 				{"speech8k/itu-voice.wav", "--seg-snr 25"},
 				{"speech8k/itu-p501-en.wav", "--mode flagged --predictor kalman-rls --snr 20"},
 				{"speech8k/itu-p501-en.wav", "--mode adpcm"},

@@ -140,6 +140,7 @@ func recipes() map[string]recipe {
 	}
 	addNotedRecipes(all)
 	addRateRecipes(all)
+	addListeningRecipes(all)
 	return all
 }
 
