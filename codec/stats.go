@@ -33,6 +33,8 @@ type meter struct {
 	signal       []packet.Moments // for each track
 	noise        []float64
 	worst        float64
+	tracks       []ChannelStats // but for their SNR
+	timeBytes    int64
 
 	// Which segments count is only known at the end, so they are summed by power,
 	// in bins of at most 0.07 dB. The last one may be unfinished.
@@ -48,7 +50,7 @@ const binWidth = packet.Octave / 64
 
 func newMeter(h *packet.Header) *meter {
 	m := &meter{
-		signal: make([]packet.Moments, h.Tracks()), noise: make([]float64, h.Tracks()),
+		signal: make([]packet.Moments, h.Tracks()), noise: make([]float64, h.Tracks()), tracks: make([]ChannelStats, h.Tracks()),
 		segmentFrames: h.SegmentFrames(), table: h.Signal.Encoding == packet.Table,
 	}
 	if !m.table && h.Signal.Rate >= mode.AudioRate {
@@ -66,11 +68,12 @@ func (m *meter) reset() {
 }
 
 func (m *meter) add(p *packet.Outgoing) {
-	m.frames += int64(p.Frames)
+	m.frames, m.timeBytes = m.frames+int64(p.Frames), m.timeBytes+int64(p.TimeBytes)
 	for i := range p.Sources {
 		c := &p.Sources[i]
 		m.signal[i].Merge(c.Whole())
 		m.noise[i] += c.TotalNoise()
+		m.tracks[i] = ChannelStats{Bytes: m.tracks[i].Bytes + int64(c.Bytes), MaxError: max(m.tracks[i].MaxError, c.Worst)}
 		m.sent, m.worst = m.sent+int64(c.Sent), max(m.worst, c.Worst)
 	}
 	for s := 0; m.bins != nil && s < p.Segments(); s++ {

@@ -87,6 +87,9 @@ func (c *encodeCommand) encode(task *cli.Task) (none cli.Summary, _ error) {
 	}
 	summary := cli.Summarise(format, options.Mode, encoder.Stats())
 	summary.Verified = c.Verify
+	if encoder, ok := encoder.(interface{ ChannelStats() []codec.ChannelStats }); ok {
+		summary.Itemise(encoder.ChannelStats())
+	}
 	return summary, out.Commit()
 }
 

@@ -55,7 +55,7 @@ func newCodings(f codec.Format, o SenderOptions) ([]*coding, error) {
 	if err != nil || o.Spool != "" || o.NeedsNotes {
 		return []*coding{asked}, err
 	}
-	f.Notes, f.Series = false, false
+	f.Notes, f.Series, o.Coding.Baseline = false, false, true
 	baseline, err := newEncoding(f, o.Coding)
 	if err != nil || bytes.Equal(baseline.header, asked.header) {
 		return []*coding{asked}, nil // a receiver that is too old will say so

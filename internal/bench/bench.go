@@ -63,6 +63,8 @@ type Report struct {
 	Results []Result `json:"results"`
 	// Absent lists the peers that are not on the PATH.
 	Absent []string `json:"absent,omitempty"`
+	// Sensors has a comparison for each file that is not sound.
+	Sensors []SensorComparison `json:"sensors,omitempty"`
 	// Speed is taken only by [ComparePeers].
 	Speed []Timing `json:"speed,omitempty"`
 
@@ -74,7 +76,11 @@ type Progress func(phase string, done, total int)
 
 // Sweep measures every mode, predictor and preset, and the peers on the PATH.
 func Sweep(ctx context.Context, sources []Source, progress Progress) (*Report, error) {
-	return measure(ctx, sources, slices.Concat(ourSweep(), peerSweep()), progress)
+	report, err := measure(ctx, sources, slices.Concat(ourSweep(), peerSweep()), progress)
+	if err != nil {
+		return nil, err
+	}
+	return report, report.compareSensors(ctx, sources, progress)
 }
 
 // measure holds one signal in memory at a time.

@@ -58,9 +58,13 @@ func (r *Report) panel(curves []curve, title, label string, height func(*Figures
 func snrOf(f *Figures) Number { return f.SNR }
 
 // RateChart draws a sweep's SNR against the bit rate, and its segmental SNR too
-// if the signal has one.
+// if the signal has one. Sensors first have a panel each, of bits against error.
 func (r *Report) RateChart() chart.Figure {
-	figure := chart.Figure{SharedX: true, PanelHeight: 270}
+	const mostSensors = 12
+	figure := chart.Figure{SharedX: len(r.Sensors) == 0, PanelHeight: 270}
+	for _, c := range r.Sensors[:min(len(r.Sensors), mostSensors)] {
+		figure.Panels = append(figure.Panels, c.panel())
+	}
 	figure.Panels = append(figure.Panels, r.panel(r.mainCurves(), "SNR against bit rate: "+r.subject(), "SNR, dB", snrOf))
 	if p := r.panel(r.mainCurves(), "", "segmental SNR, dB", func(f *Figures) Number { return f.SegmentalSNR }); len(p.Series) > 0 {
 		for i := range p.Series {

@@ -51,6 +51,9 @@ func ComparePeers(ctx context.Context, sources []Source, race Race, progress Pro
 	report.sections = &sections{
 		report.Results[:len(lossless)], report.Results[len(lossless):][:len(bounded)], report.Results[len(lossless)+len(bounded):],
 	}
+	if err := report.compareSensors(ctx, sources, progress); err != nil {
+		return nil, err
+	}
 	report.Speed, err = race.run(ctx, sources, report.Files, progress)
 	return report, err
 }

@@ -26,6 +26,7 @@ type page struct {
 	Rates, Variants, Sent template.URL
 	Players               []player
 	Table                 table
+	Sensors               []table
 	Notes                 []string
 }
 
@@ -43,6 +44,9 @@ func (r *Report) WriteHTML(ctx context.Context, w io.Writer, first Source) error
 	}
 	sent, err := sentChart(signal)
 	p := page{Subject: r.subject(), Files: r.Files, Table: resultTable(r.Results), Notes: r.notes()}
+	for _, c := range r.Sensors {
+		p.Sensors = append(p.Sensors, c.table())
+	}
 	if err != nil {
 		p.Notes = append(p.Notes, fmt.Sprintf("There is no picture of the samples sent: %v.", err))
 	}

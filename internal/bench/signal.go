@@ -26,6 +26,7 @@ type File struct {
 	Cut bool `json:"cut,omitempty"`
 
 	telephone bool // it is 8 kHz mono audio
+	sensor    bool // it is not sound
 }
 
 // Seconds returns the length that was measured.
@@ -51,6 +52,7 @@ func Load(name string, r io.Reader, o signalfile.ReadOptions) (*Signal, error) {
 	f := in.Format()
 	s := &Signal{Format: f, File: File{Name: name, Rate: f.Rate, Channels: f.Channels}}
 	s.telephone = f.Rate == 8000 && f.Channels == 1 && f.Encoding != codec.Table
+	s.sensor = !s.audible()
 	limit := MaxSamples / f.Channels * f.Channels
 	for chunk := make([]float64, 64*codec.MaxChannels); !s.Cut; {
 		n, err := in.Read(chunk[:len(chunk)/f.Channels*f.Channels])

@@ -140,8 +140,12 @@ func (r *Report) notes() (notes []string) {
 	for _, skip := range skips {
 		notes = append(notes, fmt.Sprintf("Left out for %s: %s (%s).", skip.File, strings.Join(families[skip], "; "), strings.TrimRight(skip.Reason, ".!")))
 	}
-	if len(r.Absent) > 0 {
-		notes = append(notes, "Not on the PATH, so not compared: "+strings.Join(r.Absent, ", ")+".")
+	absent := r.Absent
+	if len(r.Sensors) > 0 {
+		absent = slices.Concat(absent, r.Sensors[0].Absent)
+	}
+	if len(absent) > 0 {
+		notes = append(notes, "Not on the PATH, so not compared: "+strings.Join(absent, ", ")+".")
 	}
 	if r.ran(opusFamily) {
 		notes = append(notes, "Opus is counted without its container. It aims at the ear, not at SNR, so this says nothing of how it sounds.")
@@ -163,6 +167,9 @@ func (r *Report) WriteText(w io.Writer) error {
 		t := resultTable(r.Results)
 		t.Title = "Rate and quality: " + r.subject()
 		parts = append(parts, t.String())
+	}
+	for _, c := range r.Sensors {
+		parts = append(parts, c.table().String())
 	}
 	var notes string
 	for _, note := range r.notes() {

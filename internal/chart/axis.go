@@ -7,8 +7,9 @@ import (
 
 // An axis maps a range of values to a range of the canvas.
 type axis struct {
-	low, high float64
-	from, to  float64
+	low, high   float64
+	from, to    float64
+	logarithmic bool
 }
 
 func emptyAxis() axis { return axis{low: math.Inf(1), high: math.Inf(-1)} }
@@ -27,6 +28,9 @@ func (a *axis) widen() {
 }
 
 func (a *axis) place(value float64) float64 {
+	if a.logarithmic && a.low > 0 {
+		return a.from + math.Log(value/a.low)/math.Log(a.high/a.low)*(a.to-a.from)
+	}
 	return a.from + (value/2-a.low/2)/max(a.high/2-a.low/2, math.SmallestNonzeroFloat64)*(a.to-a.from)
 }
 
@@ -35,8 +39,19 @@ type tick struct {
 	label string
 }
 
-// ticks returns about seven, at multiples of 1, 2 or 5 times a power of ten.
+// ticks returns about seven, at multiples of 1, 2 or 5 times a power of ten. A
+// logarithmic axis has them at 1 and 3 times each power.
 func (a *axis) ticks() (ticks []tick) {
+	if a.logarithmic && a.low > 0 {
+		for power := math.Floor(math.Log10(a.low)); power <= math.Log10(a.high); power++ {
+			for _, value := range []float64{math.Pow(10, power), 3 * math.Pow(10, power)} {
+				if value > a.low*0.999 && value < a.high*1.001 {
+					ticks = append(ticks, tick{value, strconv.FormatFloat(value, 'g', 3, 64)})
+				}
+			}
+		}
+		return ticks
+	}
 	const about = 7
 	rough := a.high/about - a.low/about
 	step := math.Pow(10, math.Floor(math.Log10(rough)))

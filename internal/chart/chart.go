@@ -25,7 +25,9 @@ type Figure struct {
 // drawn as it is, never read as markup.
 type Panel struct {
 	Title, XLabel, YLabel string
-	Series                []Series // later ones are drawn on top
+	// LogX spaces the horizontal axis by ratios. Its values must be above 0.
+	LogX   bool
+	Series []Series // later ones are drawn on top
 }
 
 // A Series is a named run of points. A point that is NaN or infinite is left

@@ -58,6 +58,7 @@ func (f Figure) layOut() []placedPanel {
 
 func (p Panel) measure() placedPanel {
 	placed := placedPanel{Panel: p, x: emptyAxis(), y: emptyAxis()}
+	placed.x.logarithmic = p.LogX
 	for i, s := range p.Series {
 		c := s.curve(i)
 		for _, run := range c.runs {

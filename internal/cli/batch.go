@@ -90,6 +90,9 @@ func runSingle[Report fmt.Stringer](b Batch, job func(*Task) (Report, error)) er
 		return cmp.Or(PrintJSON(ReportTo(t.out), report), err)
 	default:
 		t.announce(report)
+		if detailed, ok := fmt.Stringer(report).(interface{ Details() string }); ok {
+			fmt.Fprint(os.Stderr, detailed.Details())
+		}
 	}
 	return err
 }

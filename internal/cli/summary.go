@@ -22,6 +22,7 @@ type Summary struct {
 	Lossless     bool     `json:"lossless"`
 	ShareSent    *float64 `json:"share_sent"`
 	ExactColumns []string `json:"exact_columns,omitempty"` // of a table under a lossy target
+	Columns      []Column `json:"columns,omitempty"`
 	Verified     bool     `json:"verified,omitempty"`
 
 	format codec.Format

@@ -154,3 +154,6 @@ func (r *Recorder) Close() error {
 
 // Stats describes what the encoder has written.
 func (r *Recorder) Stats() codec.Stats { return r.encoder.Stats() }
+
+// ChannelStats does the same for each channel.
+func (r *Recorder) ChannelStats() []codec.ChannelStats { return r.encoder.ChannelStats() }
