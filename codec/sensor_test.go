@@ -128,6 +128,7 @@ func TestTimesComeBackExactlyAndCheaply(t *testing.T) {
 	}{
 		"regular": {func(i int) float64 { return float64(1_700_000_000_000+10*int64(i)) / 1000 }, 0.2},
 		"cycle":   {func(i int) float64 { return float64(i/3*100_000+[]int{0, 31_007, 62_500}[i%3]) / 1e6 }, 0.3},
+		"rounded": {func(i int) float64 { return math.Round(float64(i)/320*1e5) / 1e5 }, 0.5},
 		"jitter":  {func(i int) float64 { return float64(10_000*i+r.IntN(256)) / 1e6 }, 9.2},
 		"floats":  {func(i int) float64 { return float64(i) / 7 }, 4},
 		"hostile": {func(i int) float64 {

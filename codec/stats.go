@@ -64,7 +64,8 @@ func (m *meter) reset() {
 	clear(m.signal)
 	clear(m.noise)
 	clear(m.bins)
-	*m = meter{signal: m.signal, noise: m.noise, bins: m.bins, segmentFrames: m.segmentFrames, table: m.table}
+	clear(m.tracks)
+	*m = meter{signal: m.signal, noise: m.noise, tracks: m.tracks, bins: m.bins, segmentFrames: m.segmentFrames, table: m.table}
 }
 
 func (m *meter) add(p *packet.Outgoing) {

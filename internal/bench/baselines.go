@@ -42,7 +42,9 @@ func newColumn(samples []float64, bound float64) *column {
 	slack := bound * 1e-9 // lets 0.30000000000000004 pass for a decimal
 	for places := 15; places >= 0; places-- {
 		scale := math.Pow10(places)
-		if !slices.ContainsFunc(c.values, func(x float64) bool { return math.Abs(x*scale) > 1<<50 || math.Abs(math.Round(x*scale)/scale-x) > slack }) {
+		if !slices.ContainsFunc(c.values, func(x float64) bool {
+			return math.Abs(x*scale) > 1<<50 || math.Abs(math.Round(x*scale)/scale-x) > slack
+		}) {
 			c.scale = scale
 		}
 	}

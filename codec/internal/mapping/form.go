@@ -3,9 +3,11 @@ package mapping
 import (
 	"bytes"
 	"math"
+	"math/bits"
 	"slices"
 	"strconv"
 
+	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/grid"
 )
 
@@ -20,8 +22,24 @@ func (s *survey) form() grid.Form {
 // length of a tick must not change, and it holds even the values that no grid does.
 func FormOfTimes(times []float64) grid.Form {
 	form := formOf(times, times, 0)
+	if first := times[:min(len(times), 256)]; tickBits(grid.Form{}, first) < tickBits(form, first) {
+		form = grid.Form{} // computed times are evenly spaced as floats, but not as decimals
+	}
 	form.Noisy = slices.ContainsFunc(times, func(x float64) bool { return !math.IsNaN(x) && grid.Nudge(x, form.Round(x)) != 0 })
 	return form
+}
+
+// tickBits estimates what some times cost in a form.
+func tickBits(form grid.Form, times []float64) (sum int) {
+	var last, interval int64
+	for _, x := range times {
+		if !math.IsNaN(x) {
+			ticks := form.Nearest(x)
+			sum += bits.Len64(bitstream.Fold(ticks-last-interval)) + bits.Len64(bitstream.Fold(grid.Nudge(x, form.Value(ticks))))
+			last, interval = ticks, ticks-last
+		}
+	}
+	return sum
 }
 
 // A spelling is how many significant digits a number has, and how many of them, or
@@ -35,7 +53,7 @@ func formOf(values, sample []float64, maxDigits int) grid.Form {
 	var spellings []spelling
 	var doubles, singles float64 // their bits, in the sample
 	for i, stride := 0, len(sample)/wanted+1; i < len(sample); i += stride {
-		if x := sample[i]; x != 0 && grid.Ordinary(x) {
+		if x := sample[min(i+scatter(i, stride), len(sample)-1)]; x != 0 && grid.Ordinary(x) {
 			spellings, doubles, singles = append(spellings, spell(x)), doubles+doubleBits, singles+singleBits
 			if float64(float32(x)) != x {
 				singles += misfitBits - singleBits
@@ -47,8 +65,8 @@ func formOf(values, sample []float64, maxDigits int) grid.Form {
 		best, least = grid.Form{Notation: grid.Single}, singles
 	}
 	for _, form := range printedForms(spellings) {
-		if bits := printedBits(form, spellings); bits < least && form.Digits <= maxDigits {
-			best, least = form, bits
+		if cost := printedBits(form, spellings); cost < least && form.Digits <= maxDigits {
+			best, least = form, cost
 		}
 	}
 	if len(spellings) == 0 {
@@ -97,17 +115,17 @@ func printedForms(spellings []spelling) (forms []grid.Form) {
 	return forms
 }
 
-func printedBits(form grid.Form, spellings []spelling) (bits float64) {
+func printedBits(form grid.Form, spellings []spelling) (sum float64) {
 	for _, s := range spellings {
 		kept := s.whole + form.Places
 		if form.Digits > 0 {
 			kept = min(kept, form.Digits)
 		}
 		if s.digits <= kept && kept <= 16 {
-			bits += float64(digitBits * float64(kept))
+			sum += float64(digitBits * float64(kept))
 		} else {
-			bits += misfitBits
+			sum += misfitBits
 		}
 	}
-	return bits
+	return sum
 }

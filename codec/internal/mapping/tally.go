@@ -10,7 +10,7 @@ import (
 // sampleMoves returns, in order of value, up to about a thousand of the values that
 // differ from the one before, and the median size of such a move.
 func sampleMoves(values []float64) (moves []float64, median float64) {
-	const wanted = 768
+	const wanted = 1024
 	count := 0
 	for i := 1; i < len(values); i++ {
 		if values[i] != values[i-1] {
@@ -18,13 +18,13 @@ func sampleMoves(values []float64) (moves []float64, median float64) {
 		}
 	}
 	var sizes []float64
-	last, credit := math.NaN(), count
+	last, stride, wait := math.NaN(), count/wanted+1, 0
 	for _, x := range values {
 		if x == last || !grid.Ordinary(x) {
 			continue
 		}
-		if credit += wanted; credit >= count {
-			if credit, moves = min(credit-count, count), append(moves, x); !math.IsNaN(last) && (len(moves)%4 == 0 || count < wanted/4) {
+		if wait--; wait <= 0 {
+			if wait, moves = 1+scatter(len(moves), 2*stride-1), append(moves, x); !math.IsNaN(last) && (len(moves)%4 == 0 || count < wanted/4) {
 				sizes = append(sizes, math.Abs(x-last))
 			}
 		}
@@ -36,6 +36,10 @@ func sampleMoves(values []float64) (moves []float64, median float64) {
 	slices.Sort(moves)
 	return moves, median
 }
+
+// scatter returns a number below n that seems random, so that a sample does not fall
+// in step with a cycle in the values.
+func scatter(seed, n int) int { return int(uint64(uint32(seed)*0x9E3779B9) * uint64(n) >> 32) }
 
 // sparse reports whether values recur more than chance would have it on the plain
 // grid. Where all of that is in use, two samples are twice as likely to be
