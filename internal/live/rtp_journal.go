@@ -114,6 +114,7 @@ func (j *journal) claim(origin int64) error {
 	if j == nil {
 		return nil
 	}
+	j.origin = origin
 	return os.WriteFile(j.claimPath, fmt.Appendf(nil, "%d %q\n", origin, j.stream.Name), 0o666)
 }
 

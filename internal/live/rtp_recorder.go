@@ -140,7 +140,9 @@ func (c *recording) Write(s rtp.Span) error {
 	if c.out.Pipe == nil {
 		return nil
 	}
-	return c.out.Deliver(c.stream, frame, s.Samples)
+	annotated := c.stream
+	annotated.Notes = s.Notes
+	return c.out.Deliver(annotated, s.Frame, s.Samples)
 }
 
 func (c *recording) seconds(frames int64) float64 { return float64(frames) / c.stream.Format.Rate }

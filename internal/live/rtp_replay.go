@@ -63,6 +63,7 @@ var errNoGaps = errors.New("there is nothing to list")
 // publish decodes a journal of so many frames into the output file and its list.
 func (j *journal) publish(frames int64) (gaps bool, err error) {
 	path := j.out.pathOf(j.stream)
+	j.stream.Start = j.origin
 	writeSignal := func(list io.Writer) error {
 		return durable.Publish(path, j.out.Replace && j.out.File != "", func(file *os.File) error {
 			out, err := j.out.newWriter(file, j.stream, false, frames)
