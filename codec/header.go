@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/nutc/nutc/codec/internal/mode"
@@ -27,6 +28,7 @@ func newHeader(f Format, o Options, live bool) (*packet.Header, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
 	}
+	usualForgetting := o.Forgetting == 0
 	o, err := o.resolve(&f)
 	if err != nil {
 		return nil, err
@@ -40,6 +42,9 @@ func newHeader(f Format, o Options, live bool) (*packet.Header, error) {
 	}
 	h := packet.NewHeader(f.signal(), o.settings(), live)
 	if live && o.Refresh > 0 {
+		if usualForgetting { // a round one is six bytes shorter, and a lossy link repeats the header
+			h.Coding.Forgetting = math.Round(o.Forgetting*1024) / 1024
+		}
 		h.Shorten(o.Refresh)
 	}
 	switch {

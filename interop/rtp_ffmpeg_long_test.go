@@ -9,12 +9,14 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/internal/dev/shared"
 )
 
@@ -67,7 +69,15 @@ func TestLongFFmpegPlaysOurG726(t *testing.T) {
 		sender.exitsWith(0)
 		player.exitsWith(0)
 		played, _ := signalIn(t, out)
-		assert.Equal(t, throughFFmpegsFile(t, in, bits), played, "%d bits", bits)
+		want, _ := signalIn(t, in)
+		encoder, err := adpcm.NewEncoder(bits)
+		require.NoError(t, err)
+		encoder.MatchFFmpeg()
+		for i, x := range want {
+			_, y := encoder.Encode(int16(x))
+			want[i] = float64(y)
+		}
+		assert.True(t, slices.Equal(want, played), "%d bits", bits)
 	}
 }
 
@@ -87,6 +97,6 @@ func TestLongWeRecordFFmpegsG726(t *testing.T) {
 		send("")
 		receiver.exitsWith(0)
 		recorded, _ := signalIn(t, out)
-		assert.Equal(t, throughFFmpegsFile(t, in, bits), recorded, "%d bits", bits)
+		assert.True(t, slices.Equal(throughFFmpegsFile(t, in, bits), recorded), "%d bits", bits)
 	}
 }

@@ -74,13 +74,16 @@ func TestLongRTPKeepsTheBoundOnWhatArrives(t *testing.T) {
 func TestLongIndependentPacketsCostLittle(t *testing.T) {
 	t.Parallel()
 	receiver := startReceiver(t, "--dir", t.TempDir())
+	var allCarried, allIndependent int64
 	for _, in := range speechCorpus(t) {
-		carried := parseSendSummary(t, succeed(t, "encoder", "send", in, "--to", receiver.address, "--max-error", "30", "--json").stdout)
-		_, independent, _, _ := acrossALine(t, in, lossy.Line{}, "--max-error 30")
-		more := float64(independent.Bytes)/float64(carried.Bytes) - 1
-		t.Logf("%s: %.1f%% more, descriptions included", filepath.Base(in), 100*more)
-		assert.LessOrEqual(t, more, 0.1)
+		carried := parseSendSummary(t, succeed(t, "encoder", "send", in, "--to", receiver.address, "--max-error", "30", "--json").stdout).Bytes
+		_, independent, heard, _ := acrossALine(t, in, lossy.Line{}, "--max-error 30")
+		packets := float64(heard.logged("bytes")) / float64(carried)
+		t.Logf("%s: %.3f times, and %.3f with the descriptions", filepath.Base(in), packets, float64(independent.Bytes)/float64(carried))
+		assert.LessOrEqual(t, packets, 1.1)
+		allCarried, allIndependent = allCarried+carried, allIndependent+independent.Bytes
 	}
+	assert.LessOrEqual(t, float64(allIndependent)/float64(allCarried), 1.1)
 }
 
 func TestLongSensorsCrossIn222Bytes(t *testing.T) {

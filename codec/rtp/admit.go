@@ -66,7 +66,9 @@ func (r *Receiver) greetControl(ctx context.Context, o origin, d datagram) {
 	}
 	c, err := parseControl(plain)
 	if err != nil || !c.ends && c.size == 0 {
-		r.stats.Stray++
+		if err != nil || !r.passToForeign(o.ssrc, d) {
+			r.stats.Stray++
+		}
 		return
 	}
 	g := r.enter(o, d.time)
@@ -79,6 +81,17 @@ func (r *Receiver) greetControl(ctx context.Context, o origin, d datagram) {
 		r.lobby.leave(o)
 		r.described(ctx, g, protection, c.position)
 	}
+}
+
+// passToForeign gives a stream of another program's its RTCP, which comes from a port
+// of its own.
+func (r *Receiver) passToForeign(ssrc uint32, d datagram) (found bool) {
+	for o, s := range r.streams {
+		if s.foreign && o.ssrc == ssrc {
+			return s.tryOffer(d)
+		}
+	}
+	return false
 }
 
 // described acts on a guest's whole description, which was sent at a position.
@@ -113,9 +126,7 @@ func (r *Receiver) follow(s *stream, g *guest, at position) {
 	delete(r.streams, s.origin)
 	s.origin, r.streams[g.origin] = g.origin, s
 	for _, d := range g.held {
-		select {
-		case s.inbox <- d:
-		default:
+		if !s.tryOffer(d) {
 			r.stats.Overflowed++
 		}
 	}

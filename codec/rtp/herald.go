@@ -17,12 +17,12 @@ type herald struct {
 }
 
 const (
-	// The first descriptions come before packets 0, 2 and 4, or the next group's
+	// The first descriptions come before packets 0 and 2, or the next group's
 	// first, so that one loss does not hold up the start.
-	earlyAnnouncements = 3
+	earlyAnnouncements = 2
 	// Later ones come at an interval, in the signal's time. At less than slowRate
 	// they also wait for slowPackets.
-	interval              = 0.75
+	interval              = 0.85
 	slowRate, slowPackets = 100, 8
 	// After a pause the receiver may have given the stream up.
 	pause = time.Minute

@@ -119,7 +119,7 @@ func TestLossAtTheEdges(t *testing.T) {
 		h := s.only(t)
 		h.requireFaithful(t, x, 30)
 		assert.Len(t, h.samples, len(x))
-		assert.EqualValues(t, 9+2, h.Lost)
+		assert.EqualValues(t, 10+2, h.Lost)
 	})
 }
 
@@ -211,5 +211,15 @@ func TestNotesTravelWithTheirFrames(t *testing.T) {
 				require.Equal(t, codec.Note{Frame: i, Text: notes[int(span.Frame)+i].Text}, n)
 			}
 		}
+	})
+}
+
+func TestAPacketThatParityOvertakesIsNotLost(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := listen(t, rtp.ReceiverOptions{})
+		w := &wire{to: s.port, fate: over(lossy.Line{Jitter: 50 * time.Millisecond})}
+		w.speak(t, rtp.SenderOptions{Coding: within30, FEC: 0.5}, speech(1))
+		h := s.only(t)
+		assert.Equal(t, rtp.Counts{Packets: 50, Bytes: h.Bytes, Samples: 8000}, h.Counts)
 	})
 }

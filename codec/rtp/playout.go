@@ -26,8 +26,7 @@ type playout struct {
 	end                 int64 // the signal's length, once that is known
 	ended               bool
 
-	counts Counts // since they were last published
-	stray  int64
+	tally
 }
 
 const (
@@ -77,7 +76,9 @@ func (s *stream) open() (err error) {
 func (p *playout) enqueue(a arrival) {
 	switch {
 	case !p.started || a.frame >= p.next.frame:
-		p.add(a)
+		if p.add(a); a.rebuilt {
+			p.standIns = append(p.standIns, a)
+		}
 	case !a.rebuilt:
 		p.counts.Late++
 	}
@@ -100,6 +101,7 @@ func (p *playout) deadline() (_ time.Time, known bool) {
 
 // release delivers the packets that are due by a time, or all of them.
 func (s *stream) release(now time.Time, all bool) error {
+	s.countRecovered(now.Add(-s.delay), all)
 	for len(s.queue) > 0 && !s.ended {
 		if deadline, known := s.deadline(); !all && (!known || deadline.After(now)) {
 			break
@@ -198,9 +200,6 @@ func (p *playout) deliver(a arrival, payload []byte, frames int64) error {
 		}
 	}
 	p.counts.add(Counts{Packets: 1, Bytes: int64(len(a.payload)), Samples: frames * p.channels})
-	if a.rebuilt {
-		p.counts.add(Counts{Lost: 1, Recovered: 1})
-	}
 	err := p.write(exact)
 	p.pass(a.packet, frames)
 	p.started, p.delivered = true, a.time

@@ -117,12 +117,10 @@ func (s *Sender) Send(samples []float64) error {
 func (s *Sender) send(samples []float64) error {
 	notes := slices.Clone(s.notes)
 	for s.notes = nil; len(samples) > 0; {
-		if len(s.group) == 0 && s.herald.due(s.next) {
-			if err := s.describe(); err != nil {
-				return err
-			}
-		}
 		payload, frames, err := s.encode(samples, notes)
+		if err == nil && len(s.group) == 0 && s.herald.due(s.next) {
+			err = s.describe()
+		}
 		if err != nil {
 			return err
 		}
@@ -209,7 +207,7 @@ func (s *Sender) Close() error {
 	}
 	err := s.closeGroup()
 	for i := 1; i <= repeats && err == nil; i++ {
-		if i == 1 || s.herald.announced < earlyAnnouncements {
+		if i == 1 || s.herald.announced <= earlyAnnouncements {
 			err = s.describe()
 		}
 		if err == nil {

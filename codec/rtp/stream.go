@@ -40,16 +40,20 @@ const (
 	maxJump = 256
 )
 
-// offer reports whether there was room for a datagram. A lone stream can keep the
-// link waiting.
-func (s *stream) offer(d datagram) bool {
+// tryOffer reports whether there was room for a datagram.
+func (s *stream) tryOffer(d datagram) bool {
 	select {
 	case s.inbox <- d:
 		return true
 	default:
-	}
-	if !s.receiver.options.Once {
 		return false
+	}
+}
+
+// offer is the same, but a lone stream can keep the link waiting.
+func (s *stream) offer(d datagram) bool {
+	if !s.receiver.options.Once {
+		return s.tryOffer(d)
 	}
 	select {
 	case s.inbox <- d:
@@ -177,7 +181,7 @@ func (s *stream) typeAt(index int64) uint8 {
 
 func (s *stream) accept(p packet, now time.Time) {
 	if p.index <= s.floor || !s.history.add(p.position) {
-		s.counts.Duplicates++
+		s.countRepeat(p.index)
 		return
 	}
 	s.giveUp = now.Add(s.receiver.options.MaxIdle)

@@ -56,7 +56,8 @@ type lossSystem struct {
 
 func overRTP(name string, fec float64) lossSystem {
 	return lossSystem{name, func(ctx context.Context, s *Signal, _ string) (int64, func(lossy.Line) ([]float64, error), error) {
-		coding := codec.Options{Target: codec.Bitrate(lossKbps), Tune: codec.Listening, Burst: new(time.Second)}
+		kbps := lossKbps * s.Seconds() / (s.Seconds() + 1) // so that the burst fits in too
+		coding := codec.Options{Target: codec.Bitrate(kbps), Tune: codec.Listening, Burst: new(time.Second)}
 		sent, err := lossy.Record(s.Format, s.Samples, rtp.SenderOptions{Coding: coding, FEC: fec})
 		if err != nil {
 			return 0, nil, err
@@ -168,9 +169,9 @@ func (r *LossReport) WriteText(w io.Writer) error {
 		}
 	}
 	fmt.Fprintf(table, "\n\nEach figure is the mean of %d seeded lines for each file. The rate counts all of the payload, parity too.\n", lossTrials)
-	fmt.Fprintf(table, "nutc has --bitrate %d --tune listening --burst 1s. ", lossKbps)
+	fmt.Fprintf(table, "nutc has --tune listening --burst 1s, and a --bitrate that keeps the whole within %d kbit/s.\n", lossKbps)
 	if r.Skipped == "" {
-		fmt.Fprint(table, "Opus has a constant rate and its own concealment,\nbut not its error correction, which ffmpeg cannot decode.")
+		fmt.Fprint(table, "Opus has a constant rate and its own concealment, but not its error correction, which ffmpeg cannot decode.")
 	}
 	fmt.Fprintln(table, r.Skipped)
 	return table.Flush()

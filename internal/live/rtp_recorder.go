@@ -167,7 +167,7 @@ func (c *recording) Close(r rtp.Report) (err error) {
 	if c.listConcealed(c.given); !r.Ended {
 		c.lose("its end was not heard, so more may have been sent", "frames", c.given)
 	}
-	c.log.Info("finished", "frames", c.given, "packets", r.Packets, "lost", r.Lost, "recovered", r.Recovered, "late", r.Late,
+	c.log.Info("finished", "frames", c.given, "packets", r.Packets, "bytes", r.Bytes, "lost", r.Lost, "recovered", r.Recovered, "late", r.Late,
 		"duplicates", r.Duplicates, "concealed_frames", r.ConcealedFrames)
 	if c.out.Pipe != nil { // a stream with no samples has yet to write its header
 		err = cmp.Or(c.out.Deliver(c.stream, 0, nil), c.out.EndLive())
