@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -91,6 +93,25 @@ func clipCoders(t testing.TB, o codec.Options) (encodeClip, decodeClip func()) {
 				t.Fatal(err)
 			}
 		}
+}
+
+func TestAClipAfterResetAllocatesLittle(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector, which runs the short tests, empties pools at random")
+	}
+	encodeClip, decodeClip := clipCoders(t, codec.Options{})
+	for _, clip := range []func(){encodeClip, decodeClip} {
+		var sizes []uint64 // of which the first, and any that a collection precedes, are large
+		for range 15 {
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			clip()
+			runtime.ReadMemStats(&after)
+			sizes = append(sizes, after.TotalAlloc-before.TotalAlloc)
+		}
+		slices.Sort(sizes)
+		assert.Less(t, sizes[len(sizes)/3], uint64(8000))
+	}
 }
 
 func BenchmarkReset(b *testing.B) {

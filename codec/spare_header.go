@@ -78,7 +78,7 @@ func headerGuesses(spare *packet.Header, head []byte) iter.Seq2[*packet.Header, 
 			if len(h.Bytes()) >= len(twin) { // with no metadata, the guesses above were exact
 				continue
 			}
-			if h.StandInFor(twin); !yield(h, "taken on trust from the other stream, and the tags or column names are lost") {
+			if h.StandInFor(twin); !yield(h, "taken on trust from the other stream, and its tags, or its column names, dates and text, are lost") {
 				return
 			}
 		}

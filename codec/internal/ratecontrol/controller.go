@@ -212,9 +212,13 @@ func (c *Controller) encodeBlocks(blocks []*packet.Outgoing, newCoder func(*pack
 		for _, p := range job {
 			p.Analyse()
 		}
-		if _, err := encodeTracks(newCoder(c.header), job); err != nil {
+		fresh := newCoder(c.header)
+		defer track.Release(fresh)
+		used, err := encodeTracks(fresh, job)
+		if err != nil {
 			return err
 		}
+		track.Release(used)
 		for _, p := range job {
 			p.Marshal(nil)
 			p.Sign(nil)
