@@ -18,11 +18,12 @@ type decodeCommand struct {
 	In []string `arg:"" help:".nutc or G.726 files, folders of them, or - for standard input."`
 	cli.OutputFlags
 	decoding.Range
-	Salvage    bool   `help:"Conceal damage instead of failing, list it, and exit with status 3."`
-	HeaderFrom string `placeholder:"OTHER" help:"Salvage with the header of this .nutc file, which was made the same way, if the input's own is damaged."`
-	Raw        string `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
-	PlainCSV   bool   `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
-	WholeBytes bool   `help:"Label 12-bit samples as 16-bit and 20-bit as 24-bit, which sox needs."`
+	Salvage    bool     `help:"Conceal damage instead of failing, list it, and exit with status 3."`
+	HeaderFrom string   `placeholder:"OTHER" help:"Salvage with the header of this .nutc file, which was made the same way, if the input's own is damaged."`
+	Channel    []string `sep:"none" placeholder:"LABEL" help:"Write only these channels of an EDF or BDF recording, by label or number. Repeat it, or use commas."`
+	Raw        string   `placeholder:"FORMAT" help:"Write bare samples: s16le, f32le, mulaw and so on."`
+	PlainCSV   bool     `name:"plain-csv" help:"Write CSV as UTF-8 with commas and one header line, not as it went in."`
+	WholeBytes bool     `help:"Label 12-bit samples as 16-bit and 20-bit as 24-bit, which sox needs."`
 	cli.FormulaFlag
 	cli.RunFlags
 
@@ -46,13 +47,16 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 	}
 	defer file.Close() //nolint:errcheck // it is only read
 	damage := &decoding.DamageLog{Warn: cli.WarnOf(task.In)}
-	source, target, err := c.open(task, file, damage)
+	output := &signalfile.WriteOptions{
+		Path: c.Output, Raw: c.Raw, PlainCSV: c.PlainCSV, KeepFormulas: c.KeepFormulas, WholeBytes: c.WholeBytes, Warn: cli.WarnOf(task.In),
+	}
+	source, target, err := c.open(task, file, damage, output)
 	if err != nil {
 		return none, c.adviseOnHeader(task.In, err)
 	}
 	format := source.Format()
 	task.Confine(format.Channels)
-	path, out, err := c.create(task, source, target)
+	path, out, err := c.create(task, source, target, *output)
 	if err != nil {
 		return none, err
 	}
@@ -79,7 +83,9 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 }
 
 // open returns the part of the input that the flags ask for, and its target.
-func (c *decodeCommand) open(task *cli.Task, file *os.File, damage *decoding.DamageLog) (_ cli.Source, none codec.Target, _ error) {
+func (c *decodeCommand) open(task *cli.Task, file *os.File, damage *decoding.DamageLog, output *signalfile.WriteOptions) (
+	_ cli.Source, none codec.Target, _ error,
+) {
 	source, in, err := c.openG726(task.In, file, c.Raw)
 	switch {
 	case err != nil:
@@ -88,20 +94,16 @@ func (c *decodeCommand) open(task *cli.Task, file *os.File, damage *decoding.Dam
 		source, err = c.Of(source)
 		return source, none, err
 	}
-	options := decoding.Options{Range: c.Range, Threads: task.Threads, HeaderFrom: c.HeaderFrom}
+	options := decoding.Options{Range: c.Range, Threads: task.Threads, HeaderFrom: c.HeaderFrom, File: output}
 	if c.Salvage {
 		options.Salvage = damage
 	}
 	return decoding.Open(in, options)
 }
 
-func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.Target) (string, *cli.SignalOutput, error) {
+func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.Target, o signalfile.WriteOptions) (string, *cli.SignalOutput, error) {
 	format := source.Format()
-	kind := signalfile.KindOf(format)
-	if c.Raw != "" {
-		kind = signalfile.Raw
-	}
-	path, err := task.Output(kind.Extension())
+	path, err := task.Output(cli.OutputKind("", c.Raw, format).Extension())
 	if err != nil {
 		return "", nil, err
 	}
@@ -109,10 +111,11 @@ func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.T
 	if _, err := os.Stat(path); err == nil && c.Force && c.Output == "" && shortfall != "" {
 		cli.Warn(fmt.Sprintf("replacing %s with %s", path, shortfall))
 	}
-	out, err := cli.CreateSignal(path, c.Force, format, signalfile.WriteOptions{
-		Frames: source.Frames(), Start: c.Start.Frames(format.Rate),
-		Raw: c.Raw, PlainCSV: c.PlainCSV, KeepFormulas: c.KeepFormulas, WholeBytes: c.WholeBytes, Warn: cli.WarnOf(task.In),
-	}, task.In, c.HeaderFrom)
+	o.Frames = source.Frames()
+	if o.Channels, err = cli.FindChannels(format, c.Channel); err != nil {
+		return "", nil, cli.Usage(fmt.Errorf("--channel: %w", err))
+	}
+	out, err := cli.CreateSignal(path, c.Force, format, o, task.In, c.HeaderFrom)
 	if errors.Is(err, fs.ErrExist) && shortfall != "" {
 		return "", nil, errMayBeOriginal(path, shortfall, task.Alone())
 	}
@@ -124,7 +127,7 @@ func (c *decodeCommand) shortfall(target codec.Target) string {
 	switch lossiness := decoding.Lossiness(target); {
 	case lossiness != "":
 		return lossiness
-	case c.Range != decoding.Range{}:
+	case c.Range != decoding.Range{} || c.Channel != nil:
 		return "only a part"
 	case c.Salvage:
 		return "only what can be salvaged"

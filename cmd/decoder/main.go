@@ -11,7 +11,7 @@ import (
 type commands struct {
 	Version kong.VersionFlag `help:"Print the version."`
 
-	Decode decodeCommand `cmd:"" default:"withargs" help:"Decode files." set:"output=The .wav, .flac, .csv or .raw file to write, or - for standard output (default: the input's name, ending as the original did)."`
+	Decode decodeCommand `cmd:"" default:"withargs" help:"Decode files." set:"output=The .wav, .flac, .csv, .edf, .bdf or .raw file to write, or - for standard output (default: the input's name, ending as the original did)."`
 	Info   infoCommand   `cmd:"" help:"Describe a .nutc file and check its bytes."`
 	Test   testCommand   `cmd:"" help:"Decode .nutc files to check them, and write nothing."`
 	Fill   fillCommand   `cmd:"" help:"Estimate the missing samples of a signal."`

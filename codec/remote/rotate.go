@@ -108,6 +108,10 @@ func (r *Receiver) cut(j *stored, times timeline, p part, whole bool) (to int64,
 		if last = record.Position; err != nil {
 			return 0, never, err
 		}
+		if !excerpt.CanStart(j.format, last) && record.Kind != bitstream.End {
+			size += int64(record.Size())
+			continue
+		}
 		if to == 0 && last > p.start && (last >= next.frame || limits.Bytes > 0 && size >= limits.Bytes) {
 			to = last
 		}

@@ -102,13 +102,14 @@ func describe(l pcm.Layout) string {
 
 // Rounder returns a function that rounds an estimate of a sample to what its
 // channel of f is written with: the column's decimals in a table, or a whole
-// count in integer PCM. It leaves other samples alone.
+// count in integer PCM and EDF. It leaves other samples alone.
 func Rounder(f codec.Format) func(channel int, v float64) float64 {
-	if o, _ := originOf(f); o.table != nil {
+	o, _ := originOf(f)
+	if o.table != nil {
 		columns := o.table.Channels()
 		return func(channel int, v float64) float64 { return o.table.Columns[columns[channel]].Round(v) }
 	}
-	if f.Encoding == codec.Integer {
+	if f.Encoding == codec.Integer || o.recording != nil {
 		return func(_ int, v float64) float64 { return math.RoundToEven(v) }
 	}
 	return func(_ int, v float64) float64 { return v }

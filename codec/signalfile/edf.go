@@ -192,7 +192,7 @@ func (o *WriteOptions) Select(d *codec.Decoder, kind Kind, start, duration float
 			}
 		}
 		if again {
-			part = h.Widen(part)
+			part = h.Widen(part, o.Warn)
 		}
 	}
 	if left := max(0, d.Frames()-part.Start); d.Frames() >= 0 && (part.Frames < 0 || part.Frames > left) {

@@ -194,7 +194,7 @@ func TestAnExcerptOfADiscontinuousRecording(t *testing.T) {
 	whole := night.String()
 	encoded := mustEncode(t, whole, codec.Lossless())
 	file, warnings := cut{start: 30, duration: 38.5}.must(t, encoded)
-	assert.Empty(t, warnings)
+	assert.Equal(t, "EDF holds whole records of 2 s, so the excerpt starts 0 s earlier and ends 1.5 s later\n", warnings)
 	assert.Contains(t, file, "Startdate 01-JAN-2000")
 	assert.Regexp(t, `01.01.0000.00.561280 +EDF\+D +2 `, file)
 	assert.Contains(t, file[1280:], whole[1280+3*68:][:16]+"+0\x14\x14\x00-65\x1566\x14stage W\x14\x00")
@@ -217,7 +217,7 @@ func TestAnExcerptFromAPipeHasItsOwnAnnotations(t *testing.T) {
 func TestAPlainExcerptStartsOnAWholeSecond(t *testing.T) {
 	e := synth.EDF{Duration: "0.25", Records: 60, Signals: night.Signals[:1]}
 	file, warnings := cut{start: 2.6, duration: 1}.must(t, mustEncode(t, e.String(), codec.Lossless()))
-	assert.Empty(t, warnings)
+	assert.Contains(t, warnings, "starts 0.5938 s earlier")
 	assert.Regexp(t, `31.12.9923.59.52512 +7 `, file)
 	assert.Equal(t, e.String()[512+8*16:][:7*16], file[512:])
 }

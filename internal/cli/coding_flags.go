@@ -16,7 +16,7 @@ import (
 type CodingFlags struct {
 	SNR      *float64 `group:"Target (choose one)" xor:"target" name:"snr" placeholder:"DB" help:"At least this signal-to-noise ratio (default 30, but a table is lossless)."`
 	SegSNR   *float64 `group:"Target (choose one)" xor:"target" name:"seg-snr" placeholder:"DB" help:"At least this SNR in every 20 ms."`
-	MaxError []string `group:"Target (choose one)" xor:"target" sep:"none" placeholder:"[COLUMN=]E" help:"No sample off by more than E: counts for integer PCM, 1.0 = full scale for float, the column's unit for CSV. Repeat it to set columns by name."`
+	MaxError []string `group:"Target (choose one)" xor:"target" sep:"none" placeholder:"[COLUMN=]E" help:"No sample off by more than E: counts for integer PCM, 1.0 = full scale for float, the column's or channel's unit for CSV and EDF. Repeat it to set them by name."`
 	Bitrate  *float64 `group:"Target (choose one)" xor:"target" placeholder:"KBPS" help:"At most this many kbit/s, counting every byte."`
 	Lossless bool     `group:"Target (choose one)" xor:"target" help:"Every sample exact, and every byte of a table."`
 
@@ -105,6 +105,9 @@ func parseBounds(flags []string, f codec.Format) ([]float64, error) {
 		default:
 			named[name] = bound
 		}
+	}
+	if signalfile.Scales(f) != nil {
+		return boundsInCounts(f, general, named)
 	}
 	if len(named) == 0 {
 		return []float64{general}, nil

@@ -192,8 +192,19 @@ type SignalOutput struct {
 	live bool // a signal of unknown length is going down a pipe
 }
 
-// CreateSignal starts a signal file, as [Create] does. Its kind is the one that
-// its extension stands for, or else the kind that the signal came from.
+// OutputKind returns the kind that a raw layout or a path's extension stands for, or
+// else the kind that the signal came from.
+func OutputKind(path, raw string, f codec.Format) signalfile.Kind {
+	if raw != "" {
+		return signalfile.Raw
+	}
+	if kind, known := signalfile.KindOfPath(path); known {
+		return kind
+	}
+	return signalfile.KindOf(f)
+}
+
+// CreateSignal starts a signal file of its [OutputKind], as [Create] does.
 func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteOptions, inputs ...string) (*SignalOutput, error) {
 	kind, known := signalfile.KindOfPath(path)
 	switch ending := strings.ToLower(filepath.Ext(path)); {
@@ -201,11 +212,8 @@ func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteO
 		return nil, Usage(fmt.Errorf("this command writes .wav, .flac, .csv or .raw: `encoder` makes %s files", ending))
 	case o.Raw != "" && known && kind != signalfile.Raw:
 		return nil, Usage(fmt.Errorf("with --raw, %s would not be what its name says: end it in .raw", path))
-	case o.Raw != "":
-		kind = signalfile.Raw
-	case !known:
-		kind = signalfile.KindOf(f)
 	}
+	kind = OutputKind(path, o.Raw, f)
 	file, err := Create(path, replace, inputs...)
 	if err != nil {
 		return nil, err

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/nutc/nutc/codec"
@@ -10,7 +11,7 @@ import (
 
 // frameNoun returns what people call a signal's frames.
 func frameNoun(f codec.Format) string {
-	if f.Encoding == codec.Table {
+	if f.Encoding == codec.Table && f.Rates == nil {
 		return "row"
 	}
 	return "frame"
@@ -21,6 +22,9 @@ func frameNoun(f codec.Format) string {
 func Pace(f codec.Format) string {
 	if f.Rate < 1 {
 		return fmt.Sprintf(", a %s every %s", frameNoun(f), span(1/f.Rate))
+	}
+	if f.Rates != nil && slices.Min(f.Rates) < slices.Max(f.Rates) {
+		return " at up to " + significant(f.Rate, 7) + " Hz"
 	}
 	return " at " + significant(f.Rate, 7) + " Hz"
 }
@@ -36,11 +40,14 @@ func Length(f codec.Format, frames int64) string {
 }
 
 // Density says how many bytes a signal takes for its length: "23.10 kbit/s", or for
-// a slow one "1.6 bytes a row". It is empty for a signal of no frames.
+// a slow one "1.6 bytes a row", or for a recording "6.2 bits a sample". It is empty for
+// a signal of no frames.
 func Density(f codec.Format, bytes, frames int64) string {
 	switch kbps := Kbps(bytes, float64(frames)/f.Rate); {
 	case kbps == nil:
 		return ""
+	case f.Rates != nil:
+		return significant(8*float64(bytes)/samplesIn(f, frames), 3) + " bits a sample"
 	case f.Rate <= 1 || *kbps < 0.1 && f.Rate < 1000:
 		return fmt.Sprintf("%s bytes a %s", significant(float64(bytes)/float64(frames), 3), frameNoun(f))
 	default:

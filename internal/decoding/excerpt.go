@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 )
 
@@ -28,11 +29,35 @@ func (r Range) counted(source cli.Source) (cli.Source, error) {
 	if r.Start.stamp != "" {
 		return source, nil
 	}
-	f := source.Format()
-	part := &excerpt{Source: source, channels: int64(f.Channels), frames: source.Frames(), skip: r.Start.Frames(f.Rate), left: math.MaxInt64}
+	rate, left := source.Format().Rate, int64(-1)
 	if r.Duration != nil {
-		part.left = r.Duration.Frames(f.Rate)
+		left = r.Duration.Frames(rate)
 	}
+	return cut(source, r.Start.Frames(rate), left)
+}
+
+// selected is counted for a stream that goes to a file, which may need more than the
+// range or measure it by a clock of its own.
+func (r Range) selected(decoder *codec.Decoder, kind signalfile.Kind, file *signalfile.WriteOptions) (cli.Source, error) {
+	if r.Start.stamp != "" || r == (Range{}) {
+		return decoder, nil
+	}
+	duration := math.Inf(1)
+	if r.Duration != nil {
+		duration = float64(*r.Duration)
+	}
+	if err := file.Select(decoder, kind, float64(r.Start.Time), duration); err != nil {
+		return nil, err
+	}
+	return cut(decoder, file.Start, file.Frames)
+}
+
+// cut returns so many frames from a first one on, or all if that number is negative.
+func cut(source cli.Source, first, frames int64) (cli.Source, error) {
+	if frames < 0 {
+		frames = math.MaxInt64
+	}
+	part := &excerpt{Source: source, channels: int64(source.Format().Channels), frames: source.Frames(), skip: first, left: frames}
 	if part.frames >= 0 {
 		part.frames = max(0, min(part.frames-part.skip, part.left))
 	}

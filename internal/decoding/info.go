@@ -60,6 +60,10 @@ func Describe(in io.Reader) (*Info, error) {
 	if f.Encoding == codec.Table {
 		r.Columns = signalfile.Names(f)
 	}
+	if signalfile.Scales(f) != nil && o.Target.Name() == codec.MaxError().Name() {
+		bounds, _ := cli.InUnits(f, o.Target.Values())
+		r.Target = o.Target.Name() + " " + bounds
+	}
 	if damage != nil {
 		r.Damage = damage.Error()
 	}

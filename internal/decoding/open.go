@@ -3,10 +3,12 @@
 package decoding
 
 import (
+	"cmp"
 	"io"
 	"os"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 )
 
@@ -18,6 +20,9 @@ type Options struct {
 	Salvage *DamageLog
 	// HeaderFrom is the path of a stream that lends Salvage its header, if any.
 	HeaderFrom string
+	// File, if set, has the options of the file that the signal goes to, and is told
+	// which part of it that is.
+	File *signalfile.WriteOptions
 }
 
 // Open returns a range of a stream's signal, and the target that it was encoded to.
@@ -36,9 +41,10 @@ func Open(in io.Reader, o Options) (cli.Source, codec.Target, error) {
 	if err != nil {
 		return nil, codec.Target{}, err
 	}
-	source, err := o.counted(decoder)
+	file := cmp.Or(o.File, new(signalfile.WriteOptions))
+	source, err := o.selected(decoder, cli.OutputKind(file.Path, file.Raw, decoder.Format()), file)
 	if err == nil && o.Salvage != nil {
-		source, err = o.Salvage.conceal(source, o.Start.Frames(decoder.Format().Rate))
+		source, err = o.Salvage.conceal(source, file.Start)
 	}
 	if err == nil {
 		source, err = o.during(source)

@@ -16,8 +16,8 @@ int main(int argc, char **argv) {
 		struct edf_param_struct *p = &h.signalparam[s];
 		double *values = malloc(p->smp_in_file * sizeof *values);
 		int n = edfread_physical_samples(h.handle, s, p->smp_in_file, values);
-		printf("%s{\"Label\": \"%s\", \"Rate\": %.17g, \"Values\": [", s ? "," : "", p->label,
-			1e7 * p->smp_in_datarecord / h.datarecord_duration);
+		printf("%s{\"Label\": \"%s\", \"Rate\": %.17g, \"Min\": %.17g, \"Max\": %.17g, \"Values\": [", s ? "," : "", p->label,
+			1e7 * p->smp_in_datarecord / h.datarecord_duration, p->phys_min, p->phys_max);
 		for (int i = 0; i < n; i++) printf("%s%.12g", i ? "," : "", values[i]);
 		printf("]}");
 		free(values);

@@ -93,7 +93,7 @@ func (e Excerpt) Compact(w io.Writer) error {
 	recode := func(w io.Writer) error { return e.recode(w, o.Preset) }
 	const audioRate = 4000
 	switch slow := f.Encoding == codec.Table || f.Rate < audioRate; {
-	case !e.startsBlock():
+	case !e.startsBlock() || !CanStart(f, e.From):
 		return recode(w)
 	case e.IsCompact():
 		return e.Write(w)
@@ -101,6 +101,12 @@ func (e Excerpt) Compact(w io.Writer) error {
 		return recode(w)
 	}
 	return e.merge(w)
+}
+
+// CanStart reports whether a stream that starts at a frame of a signal is like one
+// that starts at its first. In an EDF recording, that is where a record starts.
+func CanStart(f codec.Format, frame int64) bool {
+	return f.Rates == nil || frame%int64(slices.Max(f.Rates)) == 0
 }
 
 // Lossless reports whether a stream can be cut anywhere at no cost.
@@ -128,6 +134,9 @@ func (e Excerpt) recode(w io.Writer, preset codec.Preset) error {
 	f, o := decoder.Format(), codec.Options{Target: codec.Lossless(), Preset: preset, Threads: 1}
 	if was := decoder.Options(); bounded(was) && was.Mode == codec.Residual { // the file goes on saying what was promised
 		f.Exact, o.Target = slices.Repeat([]bool{true}, f.Channels), was.Target
+	}
+	if !CanStart(f, e.From) { // its samples then stay where they are, with gaps between them
+		f.Rates = nil
 	}
 	encoder, err := codec.NewEncoder(w, f, o)
 	if err != nil {

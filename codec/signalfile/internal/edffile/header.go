@@ -218,9 +218,6 @@ func (h *Header) Format() codec.Format {
 	for _, s := range h.Channels {
 		f.Rates, f.Exact = append(f.Rates, s.Count), append(f.Exact, s.exact)
 	}
-	if len(f.Rates) == 0 || slices.Min(f.Rates) == h.frames {
-		f.Rates = nil
-	}
 	if !slices.Contains(f.Exact, true) {
 		f.Exact = nil
 	}

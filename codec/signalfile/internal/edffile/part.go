@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
 
 // A Part says how much of a recording is written. The zero value is all of it.
@@ -90,7 +91,7 @@ func (p *Part) header(h *Header, c *cutter) (*Header, error) {
 
 // Widen returns the whole records that hold a part. Where only the header tells the
 // time, which it does in whole seconds, they start on one if that is within a minute.
-func (h *Header) Widen(p Part) Part {
+func (h *Header) Widen(p Part, warn stream.Warner) Part {
 	frames := int64(h.frames)
 	first, end := p.Start/frames, (p.Start+p.Frames+frames-1)/frames
 	for record := first; !h.Annotated() && h.duration > 0 && first-record < 1<<16 && h.onsetOf(first-record) < time.Minute; record-- {
@@ -99,8 +100,15 @@ func (h *Header) Widen(p Part) Part {
 			break
 		}
 	}
-	if p.Start = first * frames; p.Frames > 0 {
-		p.Frames = (end - first) * frames
+	early, late := p.Start-first*frames, int64(0)
+	if p.Frames > 0 {
+		late = end*frames - p.Start - p.Frames
+		p.Frames += early + late
+	}
+	if p.Start -= early; early+late > 0 && p.Frames != 0 {
+		seconds := func(n int64) float64 { return float64(n) / float64(frames) * h.duration.Seconds() }
+		warn.Warnf("%s holds whole records of %s s, so the excerpt starts %.4g s earlier and ends %.4g s later",
+			h.Name(), formatSeconds(h.duration), seconds(early), seconds(late))
 	}
 	return p
 }
