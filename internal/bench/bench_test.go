@@ -101,8 +101,8 @@ func TestSweepRunsEverySystemAndMakesAPage(t *testing.T) {
 	require.NoError(t, report.WriteHTML(t.Context(), &page, sources[0]))
 	assert.NotContains(t, page.String(), "<script")
 	assert.Equal(t, 3, strings.Count(page.String(), `<img src="data:image/svg`))
-	assert.Equal(t, 7, strings.Count(page.String(), `<audio controls src="data:audio/wav`))
-	assert.Equal(t, 10, strings.Count(page.String(), "src="), "nothing comes from elsewhere")
+	assert.Equal(t, 11, strings.Count(page.String(), `<audio controls src="data:audio/wav`))
+	assert.Equal(t, 14, strings.Count(page.String(), "src="), "nothing comes from elsewhere")
 
 	data, err := json.Marshal(report)
 	require.NoError(t, err)

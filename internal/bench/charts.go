@@ -82,7 +82,7 @@ func (r *Report) variantChart() chart.Figure {
 		var curves []curve
 		for _, result := range r.Results {
 			c := curve{family: result.Family, name: result.Family, style: chart.LineAndMarkers}
-			if strings.HasPrefix(c.family, mode) && c.family != segmentalFamily && !slices.Contains(curves, c) {
+			if strings.HasPrefix(c.family, mode) && c.family != segmentalFamily && c.family != listeningFamily && !slices.Contains(curves, c) {
 				curves = append(curves, c)
 			}
 		}

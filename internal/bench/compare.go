@@ -11,7 +11,7 @@ import (
 // The targets at which the presets are set beside the peers.
 var (
 	errorBounds = []float64{2, 5, 20}
-	speechRates = []float64{8, 16, 24, 32} // kbit/s
+	speechRates = []float64{8, 12, 16, 24, 32} // kbit/s
 )
 
 // ComparePeers sets both presets beside the peers: lossless, at bounded errors,
@@ -34,7 +34,20 @@ func ComparePeers(ctx context.Context, sources []Source, race Race, progress Pro
 		rates = append(rates, codec.Bitrate(rate))
 	}
 	lossless, bounded := slices.Concat(presets(codec.Lossless()), losslessPeers()), presets(bounds...)
-	speech := slices.Concat(presets(rates...), lossyPeers())
+	speech := presets(rates...)
+	for _, f := range []struct {
+		family  string
+		options codec.Options
+	}{
+		{betterFamily, codec.Options{Preset: codec.BetterPreset}},
+		{listeningFamily, codec.Options{Tune: codec.Listening}},
+		{bestListeningFamily, codec.Options{Tune: codec.Listening, Preset: codec.BestPreset}},
+	} {
+		for _, f.options.Target = range rates {
+			speech = append(speech, ours(f.family, f.options))
+		}
+	}
+	speech = append(speech, lossyPeers()...)
 	for i, system := range speech {
 		speech[i].roundTrip = func(ctx context.Context, s *Signal, dir string) (outcome, error) {
 			if !s.telephone {

@@ -16,6 +16,8 @@ type Figures struct {
 	// SNR and SegmentalSNR are in decibels, as [codec.Stats] defines them.
 	SNR          Number `json:"snr_db"`
 	SegmentalSNR Number `json:"segmental_snr_db"`
+	// ESTOI predicts the intelligibility of speech, up to 1: see package estoi.
+	ESTOI Number `json:"estoi"`
 	// MaxError is in the signal's own units. Over several files it is the largest.
 	MaxError Number `json:"max_error"`
 	// Sent is the share of samples for which something was sent.
@@ -65,7 +67,7 @@ func figuresOf(s *Signal, o outcome) Figures {
 	return Figures{
 		Kbps: Number(bits / s.Seconds() / 1000), BitsPerSample: Number(bits / values),
 		SNR: Number(snr), SegmentalSNR: Number(segmentalSNR(s, o.decoded)), MaxError: Number(worst),
-		Sent:   Number(o.sent / values),
+		ESTOI: Number(s.intelligibility(o.decoded)), Sent: Number(o.sent / values),
 		Encode: Number(float64(o.encode) / values), Decode: Number(float64(o.decode) / values),
 	}
 }
@@ -93,6 +95,7 @@ func mean(runs []Run) *Figures {
 		BitsPerSample: average(func(r Run) Number { return r.BitsPerSample }),
 		SNR:           average(func(r Run) Number { return r.SNR }),
 		SegmentalSNR:  average(func(r Run) Number { return r.SegmentalSNR }),
+		ESTOI:         average(func(r Run) Number { return r.ESTOI }),
 		Sent:          average(func(r Run) Number { return r.Sent }),
 		Encode:        average(func(r Run) Number { return r.Encode }),
 		Decode:        average(func(r Run) Number { return r.Decode }),

@@ -13,6 +13,7 @@ import (
 // The families that the charts and the comparison with peers pick out.
 const (
 	residualFamily  = "residual"
+	betterFamily    = "residual, better preset"
 	bestFamily      = "residual, best preset"
 	segmentalFamily = "residual, segmental"
 	flaggedFamily   = "flagged"
@@ -38,11 +39,13 @@ func ourSweep() (systems []System) {
 
 	residual := []codec.Target{codec.SNR(10), codec.SNR(20), codec.SNR(30), codec.SNR(40), codec.SNR(50), codec.Lossless()}
 	family(residualFamily, codec.Options{}, residual...)
+	family(betterFamily, codec.Options{Preset: codec.BetterPreset}, residual[:len(residual)-1]...)
 	family(bestFamily, codec.Options{Preset: codec.BestPreset}, residual...)
 	for _, p := range otherPredictors {
 		family(with(residualFamily, p), codec.Options{Predictor: p}, residual...)
 	}
 	family(segmentalFamily, codec.Options{}, codec.SegmentalSNR(10), codec.SegmentalSNR(20), codec.SegmentalSNR(30))
+	systems = append(systems, forListening(tunedSystem)...)
 
 	flagged := []codec.Target{codec.SNR(10), codec.SNR(20), codec.SNR(30)}
 	family(flaggedFamily, codec.Options{Mode: codec.Flagged}, flagged...)

@@ -54,10 +54,10 @@ func ffmpegG726(bits int) peer {
 
 // opus decodes with ffmpeg's own decoder. In its speech mode libopus delays by a
 // fraction of a sample, which no shift undoes and which costs up to 7 dB.
-func opus(bitsPerSecond, rate float64) peer {
+func opus(flags string, bitsPerSecond, rate float64) peer {
 	return peer{
 		opusFamily, fmt.Sprint(bitsPerSecond/1000, " kbit/s"), "packed.opus",
-		words(ffmpeg+" -i in.wav -c:a libopus -frame_duration 20 -b:a %.0f packed.opus", bitsPerSecond),
+		words(ffmpeg+" -i in.wav -c:a libopus %s -frame_duration 20 -b:a %.0f packed.opus", flags, bitsPerSecond),
 		words(ffmpeg+" -c:a opus -i packed.opus -ar %.0f out.wav", rate),
 	}
 }
@@ -89,6 +89,7 @@ func lossyPeers() (systems []System) {
 		for bits := 1; bits <= 5; bits++ {
 			systems = append(systems, opusSystem(bits))
 		}
+		systems = append(systems, forListening(opusVoiceSystem)...)
 	}
 	for bits := 2; bits <= 5; bits++ {
 		systems = append(systems, systemsOf(wavpack(hybridFamily, fmt.Sprint("-hh -x4 -s0 -b", bits)))...)
@@ -119,14 +120,18 @@ func g726System(bits int) System {
 	}}
 }
 
-// opusSystem is kind to Opus: it leaves out the Ogg container, and takes out
-// whatever delay the codec and ffmpeg's resampler add.
 func opusSystem(bitsPerSample int) System {
-	return System{opusFamily, fmt.Sprint(bitsPerSample, " bit/sample"), func(ctx context.Context, s *Signal, dir string) (outcome, error) {
+	return opusSystemWith(opusFamily, "", float64(bitsPerSample))
+}
+
+// opusSystemWith is kind to Opus: it leaves out the Ogg container, and takes out
+// whatever delay the codec and ffmpeg's resampler add.
+func opusSystemWith(family, flags string, bitsPerSample float64) System {
+	return System{family, fmt.Sprint(bitsPerSample, " bit/sample"), func(ctx context.Context, s *Signal, dir string) (outcome, error) {
 		if !s.audible() || s.Channels > 2 {
 			return outcome{}, unsuitedBecause("Opus is measured on mono and stereo audio")
 		}
-		p := opus(float64(bitsPerSample*s.Channels)*min(s.Rate, 48000), s.Rate)
+		p := opus(flags, bitsPerSample*float64(s.Channels)*min(s.Rate, 48000), s.Rate)
 		o, err := p.roundTrip(ctx, s, dir)
 		if err != nil {
 			return o, err

@@ -83,7 +83,7 @@ func (r Race) runners(s *Signal) (runners []runner) {
 			runners = append(runners, runner{p, s, frames, heats})
 		}
 	}
-	silence := runner{r.nutc(bounded, 1), &Signal{s.File, s.Format, make([]float64, 4096*s.Channels)}, frames, heats}
+	silence := runner{r.nutc(bounded, 1), &Signal{File: s.File, Format: s.Format, Samples: make([]float64, 4096*s.Channels)}, frames, heats}
 	silence.family = "nutc, on silence"
 	runners = append(runners, silence)
 	for _, target := range []string{"--lossless", "--snr 30"} {
@@ -169,7 +169,7 @@ func raceSignals(sources []Source, files []File) (signals []*Signal, err error) 
 			switch f := s.wavFormat(); {
 			case f.Encoding == codec.Table || slices.ContainsFunc(s.Samples, math.IsNaN):
 			case joined == nil:
-				joined = &Signal{s.File, f, slices.Clone(s.Samples)}
+				joined = &Signal{File: s.File, Format: f, Samples: slices.Clone(s.Samples)}
 			case f.Rate == joined.Rate && f.Channels == joined.Channels && fullScale(f) == fullScale(joined.Format):
 				joined.Samples = append(joined.Samples, s.Samples...)
 			}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/estoi"
 )
 
 // MaxSamples is how much of a file is measured: over four minutes of telephone
@@ -37,6 +38,8 @@ type Signal struct {
 	File
 	Format  codec.Format
 	Samples []float64
+
+	speech *estoi.Reference // made when it is first needed
 }
 
 // A Source loads a signal, as often as it is asked to.
@@ -115,7 +118,7 @@ func (s *Signal) audible() bool { return s.Format.Encoding != codec.Table && s.R
 // head returns the signal's first frames, or all if it has fewer.
 func (s *Signal) head(frames int) *Signal {
 	short := *s
-	short.Frames = min(frames, s.Frames)
+	short.Frames, short.speech = min(frames, s.Frames), nil
 	short.Samples = s.Samples[:short.Frames*s.Channels]
 	return &short
 }

@@ -21,8 +21,8 @@ type table struct {
 // resultTable has a row for each result that has a mean.
 func resultTable(results []Result) table {
 	t := table{Labels: 2, Header: [][]string{
-		{"", "", "", "bits/", "SNR", "seg. SNR", "max", "", "encode", "decode"},
-		{"system", "setting", "kbit/s", "sample", "dB", "dB", "error", "sent", "ns/sample", "ns/sample"},
+		{"", "", "", "bits/", "SNR", "seg. SNR", "", "max", "", "encode", "decode"},
+		{"system", "setting", "kbit/s", "sample", "dB", "dB", "ESTOI", "error", "sent", "ns/sample", "ns/sample"},
 	}}
 	family := ""
 	for _, r := range results {
@@ -43,7 +43,7 @@ func resultTable(results []Result) table {
 		family = r.Family
 		t.Rows = append(t.Rows, []string{
 			name, r.Setting, threeDigits(m.Kbps), m.BitsPerSample.Text(2), m.SNR.Text(1), segmental.Text(1),
-			threeDigits(m.MaxError), sent, m.Encode.Text(0), m.Decode.Text(0),
+			m.ESTOI.Text(3), threeDigits(m.MaxError), sent, m.Encode.Text(0), m.Decode.Text(0),
 		})
 	}
 	return t
@@ -147,8 +147,11 @@ func (r *Report) notes() (notes []string) {
 	if len(absent) > 0 {
 		notes = append(notes, "Not on the PATH, so not compared: "+strings.Join(absent, ", ")+".")
 	}
+	if slices.ContainsFunc(r.Results, func(x Result) bool { return x.Mean != nil && x.Mean.ESTOI.finite() }) {
+		notes = append(notes, "ESTOI predicts how intelligible speech is, up to 1. It does not measure how pleasant a sound is, and is not meant for music.")
+	}
 	if r.ran(opusFamily) {
-		notes = append(notes, "Opus is counted without its container. It aims at the ear, not at SNR, so this says nothing of how it sounds.")
+		notes = append(notes, "Opus is counted without its container. It aims at the ear, so its SNR says nothing of how it sounds.")
 	}
 	if r.sections == nil && slices.ContainsFunc([]string{opusFamily, wavpackFamily, flacFamily}, r.ran) {
 		notes = append(notes, "The peers' times include starting a process and ours do not. --peers compares speed fairly.")

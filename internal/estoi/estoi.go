@@ -42,7 +42,7 @@ type Reference struct {
 
 // NewReference analyses mono speech at a sample rate in Hz.
 func NewReference(original []float64, rate float64) *Reference {
-	x := resample(original, rate, analysisRate)
+	x := Resample(original, rate, analysisRate)
 	var energies []float64
 	var frame [frameSize]float64
 	var loudest float64
@@ -67,7 +67,7 @@ func (r *Reference) Score(decoded []float64) float64 {
 	if segments < 1 {
 		return math.NaN()
 	}
-	levels := bandLevels(r.withoutPauses(resample(decoded, r.rate, analysisRate)))
+	levels := bandLevels(r.withoutPauses(Resample(decoded, r.rate, analysisRate)))
 	var sum float64
 	for at := range segments {
 		x, y := segment(r.levels[at:]), segment(levels[at:])

@@ -34,8 +34,8 @@ func besselI0(x float64) float64 {
 	return sum
 }
 
-// resample converts between any two rates, with no delay. Missing samples count as 0.
-func resample(x []float64, from, to float64) []float64 {
+// Resample converts between any two rates, with no delay. Missing samples count as 0.
+func Resample(x []float64, from, to float64) []float64 {
 	table, cutoff := lowPass(), min(1, to/from)
 	y := make([]float64, int(math.Ceil(float64(len(x))*to/from)))
 	for n := range y {
