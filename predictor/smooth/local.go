@@ -26,7 +26,7 @@ func LocalSpline(times, measured []float64, starts []int) (Curve, error) {
 		return Curve{}, err
 	}
 	if starts == nil {
-		return r.curve(r.findSections()), nil
+		return r.curve(r.findSections(colour{})), nil
 	}
 	edges := slices.Concat([]int{0}, starts, []int{len(measured)})
 	sections := make([]Section, len(edges)-1)
@@ -66,7 +66,9 @@ const (
 // noise variance times its leverage estimates the squared error there, up to a
 // constant (Mallows's Cp). Viterbi's algorithm finds the path through a ladder
 // of stiffnesses with the least sum of that, plus a charge for each change.
-func (r *record) findSections() []Section {
+//
+// Correlated noise is followed more readily than white, and raises both charges.
+func (r *record) findSections(c colour) []Section {
 	// These take most of the memory, so they are float32, on a scale that fits it.
 	type loss struct{ residual, leverage float32 }
 	scale := math.SmallestNonzeroFloat64
@@ -85,12 +87,18 @@ func (r *record) findSections() []Section {
 		if squares, freedom := r.misfit(); squares/freedom/freedom < leastScore {
 			noise, leastScore = squares/freedom/scale/scale, squares/freedom/freedom
 		}
+		gain := c.gain(stiffness)
 		for i, z := range r.values {
 			if residual := z - r.fitted[i]; !math.IsNaN(z) {
-				losses[i*rungs+rung] = loss{float32(residual / scale), float32(1 - r.slack[i])}
+				losses[i*rungs+rung] = loss{float32(residual * math.Sqrt(r.weights[i]) / scale), float32(gain * (1 - r.slack[i]))}
 			}
 		}
 	}
+
+	if c.variance > 0 {
+		noise = c.variance / scale / scale
+	}
+	change := rungCharge * noise * c.gain(math.Inf(1))
 
 	totals, cameFrom := make([]float64, rungs), make([]uint8, len(losses))
 	for i := range r.values {
@@ -99,7 +107,7 @@ func (r *record) findSections() []Section {
 			from[rung] = uint8(rung)
 		}
 		arrive := func(rung, neighbour int) {
-			if total := totals[neighbour] + rungCharge*noise; total < totals[rung] {
+			if total := totals[neighbour] + change; total < totals[rung] {
 				totals[rung], from[rung] = total, from[neighbour]
 			}
 		}
@@ -121,7 +129,7 @@ func (r *record) findSections() []Section {
 			sections, rung = append(sections, Section{i, ladder[rung]}), from
 		}
 	}
-	if len(sections) == 1 {
+	if len(sections) == 1 && c.variance == 0 {
 		sections[0].Stiffness = r.crossValidate() // which is finer than the ladder
 	}
 	slices.Reverse(sections)

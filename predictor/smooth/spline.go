@@ -59,6 +59,7 @@ func Spline(times, measured []float64, stiffness float64) (Curve, error) {
 type record struct {
 	gaps          []float64 // from each sample to the next; the last is 0
 	values        []float64 // NaN where missing
+	weights       []float64 // 1, but less where the noise is louder
 	known         int
 	spacing, mean float64
 
@@ -76,7 +77,7 @@ func newRecord(times, measured []float64) (*record, error) {
 		return nil, fmt.Errorf("there are %d times for %d samples", len(times), n)
 	}
 	r := &record{
-		gaps: make([]float64, n), values: make([]float64, n),
+		gaps: make([]float64, n), values: make([]float64, n), weights: slices.Repeat([]float64{1}, n),
 		fitted: make([]float64, n), slack: make([]float64, n), before: make([]belief, n),
 	}
 	var span, sinceKnown float64
@@ -125,9 +126,9 @@ type belief struct {
 }
 
 // observe takes in a sample, unless it is missing.
-func (b belief) observe(z float64) belief {
+func (b belief) observe(z, weight float64) belief {
 	if !math.IsNaN(z) {
-		b.hh, b.det, b.h = b.hh+1, b.det+b.ss, b.h+z
+		b.hh, b.det, b.h = b.hh+weight, b.det+weight*b.ss, b.h+weight*z
 	}
 	return b
 }
@@ -159,7 +160,7 @@ func (r *record) solve(sections []Section) {
 			section++
 		}
 		r.before[i] = b
-		b = b.observe(z).travel(r.gaps[i], 1/sections[section].Stiffness)
+		b = b.observe(z, r.weights[i]).travel(r.gaps[i], 1/sections[section].Stiffness)
 	}
 	var after belief // looking backwards, so its slopes have the other sign
 	for i, z := range slices.Backward(r.values) {
@@ -176,9 +177,10 @@ func (r *record) solve(sections []Section) {
 		if math.IsNaN(z) {
 			r.fitted[i], r.slack[i] = weighted/weight, 0
 		} else {
-			r.fitted[i], r.slack[i] = (weighted+z)/(weight+1), weight/(weight+1)
+			own := r.weights[i]
+			r.fitted[i], r.slack[i] = (weighted+own*z)/(weight+own), weight/(weight+own)
 		}
-		after = after.observe(z)
+		after = after.observe(z, r.weights[i])
 	}
 }
 
@@ -187,7 +189,7 @@ func (r *record) solve(sections []Section) {
 func (r *record) misfit() (squares, freedom float64) {
 	for i, z := range r.values {
 		if residual := z - r.fitted[i]; !math.IsNaN(z) {
-			squares, freedom = squares+residual*residual, freedom+r.slack[i]
+			squares, freedom = squares+r.weights[i]*residual*residual, freedom+r.slack[i]
 		}
 	}
 	return squares, freedom

@@ -68,8 +68,6 @@ type Options struct {
 	// Check, if set, is given a test of the model on each window.
 	Check func(channel int, r smooth.Report)
 
-	// Long says that the frames are those of several series.
-	Long bool
 	// Settle turns an estimate into a sample that the format can hold.
 	Settle func(channel int, x float64) float64
 }
@@ -84,7 +82,7 @@ type Smoother struct {
 	Uneven bool
 
 	options Options
-	timed   bool
+	format  codec.Format
 	source  rows.Reader
 	err     error // what ended it
 
@@ -97,7 +95,7 @@ type Smoother struct {
 // New returns a smoother that reads from source.
 func New(source rows.Reader, f codec.Format, o Options) *Smoother {
 	o.Window = cmp.Or(o.Window, min(usualWindow, MaxWindowSamples/f.Channels))
-	s := &Smoother{options: o, timed: f.Timed, source: source, in: rows.Buffer{Width: f.Channels}}
+	s := &Smoother{options: o, format: f, source: source, in: rows.Buffer{Width: f.Channels}}
 	for _, channel := range o.Channels {
 		s.Tallies = append(s.Tallies, Tally{Channel: channel})
 	}
@@ -116,7 +114,7 @@ func (s *Smoother) next(out *rows.Buffer) error {
 		done -= frames / 4
 	}
 	s.after = append(s.after[:0], s.in.Samples[:frames*width]...)
-	for _, series := range s.in.Split(s.options.Long) {
+	for _, series := range s.in.Split(s.format.Series) {
 		if err := s.smooth(series, frames, done); err != nil {
 			return fmt.Errorf("in samples %d to %d: %w", s.start, s.start+int64(frames)-1, err)
 		}
@@ -144,7 +142,7 @@ func (s *Smoother) smooth(series rows.Series, frames, done int) error {
 			w.sections = append(w.sections, at)
 		}
 	}
-	if s.timed {
+	if s.format.Timed {
 		w.setTimes(series.Column(0, 0, n))
 		s.Uneven = s.Uneven || w.uneven()
 	}

@@ -122,7 +122,15 @@ func (w *window) estimate(measured []float64, r *result) ([]float64, error) {
 	case Spline:
 		curve, err := smooth.Spline(w.times, measured, w.Stiffness)
 		return curve.Values, err
-	case Local, Auto:
+	case Auto:
+		curve, err := smooth.AdaptiveSpline(w.times, measured)
+		if err == nil && !slices.ContainsFunc(measured, func(z float64) bool { return z < 0 }) {
+			for i, x := range curve.Values {
+				curve.Values[i] = max(x, 0)
+			}
+		}
+		return curve.Values, err
+	case Local:
 		var starts []int
 		if len(w.Sections) > 0 {
 			starts = slices.Compact(append([]int{}, w.sections...))
