@@ -94,7 +94,7 @@ func TestSmoothTreatsAStreamAsItsSignal(t *testing.T) {
 
 func TestSmoothRefusesAndLeavesNothingBehind(t *testing.T) {
 	heaterLog(t)
-	require.NoError(t, os.WriteFile("short.csv", []byte("time_s,x\n0,1\n1,2\n2,3\n"), 0o666))
+	require.NoError(t, os.WriteFile("short.csv", []byte("time_s,x\n0,1.5\n1,2.7\n2,2.1\n"), 0o666))
 	for args, want := range map[string]result{
 		"log.csv --method loess":          {stderr: "unknown method", status: 2},
 		"log.csv --method spline --check": {stderr: "--check does not apply", status: 2},

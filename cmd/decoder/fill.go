@@ -26,6 +26,7 @@ type fillCommand struct {
 	Only    []string  `group:"What to fill" placeholder:"COLUMN" help:"Fill only these channels, by name or by number from 1."`
 	MaxGap  gapLength `group:"What to fill" placeholder:"LENGTH" help:"Leave longer gaps alone. A number of samples, or a time with a unit: 12, 20ms, 2h."`
 	AddRows bool      `group:"What to fill" help:"Put back the rows that a table's times skip, and fill them."`
+	Declip  bool      `group:"What to fill" help:"Estimate clipped samples too. Integer audio is written as floats, which have room beyond full scale."`
 
 	Gap  []gapmark.Range `group:"Gaps, besides NaN and empty cells" placeholder:"RANGE" help:"Times from the first sample, as FROM-TO or FROM+LENGTH: 1.5s-1.52s, 1:30+20ms. Can be repeated."`
 	Mask string          `group:"Gaps, besides NaN and empty cells" placeholder:"FILE" help:"A CSV or WAV file as long as the input, in which anything but 0 marks a missing sample. One channel applies to all."`
@@ -41,12 +42,13 @@ type fillCommand struct {
 }
 
 func (*fillCommand) Help() string {
-	return `Known samples are never changed.
+	return `Known samples are never changed, but for clipped ones under --declip.
 
 Examples:
   decoder fill log.csv -o whole.csv --plot whole.svg
   decoder fill log.csv -o whole.csv --add-rows --max-gap 2h --estimates cells.csv
   decoder fill talk.wav -o fixed.wav --gap 1.5s+20ms --gap 3.1s-3.11s
+  decoder fill loud.wav -o restored.wav --declip
   decoder fill motor.csv -o whole.csv --input volts`
 }
 
@@ -113,7 +115,11 @@ func (c *fillCommand) Run() error {
 	if c.AddRows {
 		frames = -1
 	}
-	out, err := cli.CreateSignal(c.Output, c.Force, format, signalfile.WriteOptions{Frames: frames}, inputs...)
+	room, err := c.headroom(format)
+	if err != nil {
+		return err
+	}
+	out, err := cli.CreateSignal(c.Output, c.Force, room.format, signalfile.WriteOptions{Frames: frames}, inputs...)
 	if err != nil {
 		return err
 	}
@@ -131,10 +137,11 @@ func (c *fillCommand) Run() error {
 	marked.Watch = plot.AddInput
 
 	progress := cli.NewProgress("filling", frames)
-	frames, err = cli.Pump(repairedSource{in, filler}, progress, func(samples []float64) error {
+	filled := repairedSource{in, filler}
+	frames, err = cli.Pump(filled, progress, cli.Annotated(out, filled, func(samples []float64) error {
 		plot.AddOutput(samples)
-		return out.Write(samples)
-	})
+		return out.Write(room.convert(samples))
+	}))
 	progress.Finish()
 	if err != nil {
 		return err
@@ -153,7 +160,7 @@ func (c *fillCommand) Run() error {
 
 // options returns those that do not depend on the input.
 func (c *fillCommand) options() (o repair.FillOptions, err error) {
-	o = repair.FillOptions{Method: cmp.Or(c.Method, repair.Auto), Causal: c.Causal, AddRows: c.AddRows}
+	o = repair.FillOptions{Method: cmp.Or(c.Method, repair.Auto), Causal: c.Causal, AddRows: c.AddRows, Declip: c.Declip}
 	if c.Method == "" && (c.Input != "" || c.Model != "") {
 		o.Method = "armax"
 	}

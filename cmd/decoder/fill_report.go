@@ -18,6 +18,7 @@ type fillReport struct {
 	LongestGap int64         `json:"longest_gap"`
 	Guessed    int64         `json:"guessed,omitzero"`
 	Skipped    int64         `json:"skipped,omitzero"`
+	Declipped  int64         `json:"declipped,omitzero"`
 	AddedRows  int64         `json:"added_rows,omitzero"`
 }
 
@@ -26,7 +27,7 @@ func (c *fillCommand) report(o repair.FillOptions, names []string, frames int64,
 	var guessed []string
 	for _, s := range stats.Channels {
 		r.Filled, r.Unfilled, r.Guessed, r.Skipped = r.Filled+s.Filled, r.Unfilled+s.Unfilled, r.Guessed+s.Guessed, r.Skipped+s.Skipped
-		r.Gaps, r.LongestGap = r.Gaps+s.Gaps, max(r.LongestGap, s.LongestGap)
+		r.Declipped, r.Gaps, r.LongestGap = r.Declipped+s.Declipped, r.Gaps+s.Gaps, max(r.LongestGap, s.LongestGap)
 		switch name := names[s.Channel]; {
 		case s.Unfilled > 0:
 			cli.Warn(fmt.Sprintf("%q is still missing %s that had no known sample in reach", name, cli.Count(s.Unfilled, "sample")))
@@ -56,11 +57,16 @@ func (c *fillCommand) report(o repair.FillOptions, names []string, frames int64,
 	if c.JSON {
 		return cli.PrintJSON(cli.ReportTo(c.Output), r)
 	}
-	r.print()
+	r.print(c.Declip)
 	return nil
 }
 
-func (r *fillReport) print() {
+func (r *fillReport) print(declip bool) {
+	if r.Declipped > 0 {
+		fmt.Fprintf(os.Stderr, "restored %s beyond the rails\n", cli.Count(r.Declipped, "clipped sample"))
+	} else if declip {
+		fmt.Fprintln(os.Stderr, "no clipping was found")
+	}
 	if r.AddedRows > 0 {
 		fmt.Fprintf(os.Stderr, "added %s\n", cli.Count(r.AddedRows, "row"))
 	}
@@ -68,7 +74,7 @@ func (r *fillReport) print() {
 	case r.Filled > 0:
 		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, cli.Count(r.Samples, "sample"),
 			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), cli.Count(r.Gaps, "gap"), cli.Count(r.LongestGap, "sample"))
-	case r.Unfilled+r.Skipped == 0:
+	case r.Unfilled+r.Skipped == 0 && !declip:
 		fmt.Fprintln(os.Stderr, "no sample is missing: --gap, --mask or --missing marks those that are not NaN or empty")
 	}
 	if r.Skipped > 0 {

@@ -80,3 +80,5 @@ type repairedSource struct {
 }
 
 func (s repairedSource) Read(samples []float64) (int, error) { return s.repaired.Read(samples) }
+
+func (s repairedSource) Notes() []codec.Note { return cli.NotesOf(s.repaired) }

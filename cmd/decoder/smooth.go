@@ -1,10 +1,12 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"slices"
 
+	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
@@ -55,6 +57,13 @@ func (c *smoothCommand) Run() error {
 	if options.Channels, options.Input, err = pickChannels(format, c.Only, c.Input, "smooth"); err != nil {
 		return err
 	}
+	var exact []int
+	if c.Only == nil && format.Exact != nil {
+		exact = slices.DeleteFunc(slices.Clone(options.Channels), func(channel int) bool { return !format.Exact[channel] })
+		if options.Channels = slices.DeleteFunc(options.Channels, func(channel int) bool { return format.Exact[channel] }); len(options.Channels) == 0 {
+			return cli.Usage(errors.New("every column is a counter, a state or the like: name those to smooth with --only"))
+		}
+	}
 	options.Round = signalfile.Rounder(format)
 	measured := &plottedSource{Source: in}
 	smoother, err := repair.NewSmoother(measured, format, options)
@@ -75,10 +84,11 @@ func (c *smoothCommand) Run() error {
 	measured.plot = repairplot.NewSmooth(picture, format, options.Channels)
 
 	progress := cli.NewProgress("smoothing", in.Frames())
-	frames, err := cli.Pump(repairedSource{in, smoother}, progress, func(samples []float64) error {
+	smoothed := repairedSource{in, smoother}
+	frames, err := cli.Pump(smoothed, progress, cli.Annotated(out, smoothed, func(samples []float64) error {
 		measured.plot.AddOutput(samples)
 		return out.Write(samples)
-	})
+	}))
 	progress.Finish()
 	stats := smoother.Stats()
 	switch {
@@ -98,7 +108,11 @@ func (c *smoothCommand) Run() error {
 	if stats.Uneven {
 		cli.Warn("the times are uneven, and " + string(stats.Method) + " takes the rows as evenly spaced: the splines do not")
 	}
-	reportSmoothing(os.Stderr, stats, signalfile.Names(format), checks)
+	names := signalfile.Names(format)
+	reportSmoothing(os.Stderr, stats, names, checks)
+	for _, channel := range exact {
+		fmt.Fprintf(os.Stderr, "%s: a counter, a state or the like, so left as it was unless --only names it\n", names[channel])
+	}
 	return picture.Commit()
 }
 
@@ -129,3 +143,5 @@ func (s *plottedSource) Read(samples []float64) (int, error) {
 	s.plot.AddInput(samples[:n])
 	return n, err
 }
+
+func (s *plottedSource) Notes() []codec.Note { return cli.NotesOf(s.Source) }

@@ -7,9 +7,11 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair/internal/causal"
+	"github.com/nutc/nutc/codec/repair/internal/declip"
 	"github.com/nutc/nutc/codec/repair/internal/fill"
 	"github.com/nutc/nutc/codec/repair/internal/gaps"
 	"github.com/nutc/nutc/codec/repair/internal/rows"
+	"github.com/nutc/nutc/codec/repair/internal/sensor"
 	"github.com/nutc/nutc/codec/repair/internal/sound"
 	"github.com/nutc/nutc/predictor/statespace"
 )
@@ -33,6 +35,10 @@ type FillOptions struct {
 	// neighbours have. More than 2²² in one place are an error, or with MaxGap
 	// are not added.
 	AddRows bool
+	// Declip finds the samples that lie on a rail, and estimates them too. Those
+	// estimates are beyond the rail, and so may be beyond the format's full scale.
+	// It needs Auto, and not Causal.
+	Declip bool
 
 	// Method is [Auto] by default. The others use only the past: the adaptive
 	// predictors "lattice", "kalman-rls", "rls", "lms", "lms-growing",
@@ -88,6 +94,8 @@ type ChannelFill struct {
 	// Filled ones were missing and have estimates. Guessed of those are guesses,
 	// as [Estimate] has it.
 	Filled, Guessed int64
+	// Declipped counts the known samples that were moved beyond a rail.
+	Declipped int64
 	// Skipped ones stay missing because of MaxGap or Where, and Unfilled ones
 	// because no known sample was in reach.
 	Skipped, Unfilled int64
@@ -106,8 +114,8 @@ func Fill(samples []float64, f codec.Format, o FillOptions) ([]float64, error) {
 }
 
 // A Filler is a [Reader] that passes on another's samples with the missing ones
-// estimated. It never changes a known sample, and its estimates are values that
-// the format can hold.
+// estimated. Unless it declips, it never changes a known sample, and its estimates
+// are values that the format can hold.
 //
 // Where no known sample is in reach, audio gets silence. A table's sample stays
 // missing, since zero may be far from anything that its sensor reads.
@@ -130,7 +138,7 @@ func NewFiller(source Reader, f codec.Format, o FillOptions) (*Filler, error) {
 	case o.AddRows && !f.Timed:
 		return nil, errors.New("rows can be added only to a table with a time column")
 	}
-	job := fill.Job{Format: f, Channels: channels, Where: o.Where, MaxGap: o.MaxGap, Settle: settler(f, o.Round, false)}
+	job := fill.Job{Format: f, Channels: channels, Where: o.Where, MaxGap: o.MaxGap, Settle: settler(f, o.Round, o.Declip)}
 	if err := o.chooseEngine(&job); err != nil {
 		return nil, err
 	}
@@ -141,7 +149,7 @@ func NewFiller(source Reader, f codec.Format, o FillOptions) (*Filler, error) {
 	}
 	filler := &Filler{channels: channels}
 	if o.AddRows {
-		filler.adder = rows.NewAdder(source, f.Channels, job.Long, o.MaxGap > 0, func(time float64) float64 { return job.Settle(0, time) })
+		filler.adder = rows.NewAdder(source, f.Channels, f.Series, o.MaxGap > 0, func(time float64) float64 { return job.Settle(0, time) })
 		source = filler.adder
 	}
 	filler.filler = fill.New(source, job)
@@ -157,11 +165,18 @@ func (o *FillOptions) chooseEngine(job *fill.Job) error {
 	if f.Encoding == codec.Table {
 		rest = math.NaN()
 	}
-	switch {
-	case o.Causal || o.Method != "" && o.Method != Auto:
+	if o.Declip {
+		job.Declip = func() fill.Declipper { return declip.New(f, sound.Window(f)).Declip }
+	}
+	switch pastOnly := o.Causal || o.Method != "" && o.Method != Auto; {
+	case pastOnly && o.Declip:
+		return errors.New("declipping needs both sides of a peak, so it takes only the auto method, and not a causal one")
+	case pastOnly:
 		job.Engine = func() gaps.Engine { return causal.New(method, rest) }
+	case !isSound(f):
+		job.Pace, job.Engine = sensor.Pace(f), func() gaps.Engine { return sensor.New(f) }
 	default:
-		job.Pace, job.Engine = sound.Pace(f), func() gaps.Engine { return sound.New(f, rest) }
+		job.Pace, job.Engine = sound.Pace(f), func() gaps.Engine { return sound.New(f) }
 	}
 	return nil
 }
@@ -169,6 +184,10 @@ func (o *FillOptions) chooseEngine(job *fill.Job) error {
 // Read reads whole frames. If the source fails, the samples before the failure
 // come first.
 func (f *Filler) Read(samples []float64) (int, error) { return f.filler.Read(samples) }
+
+// Notes returns the source's notes for the frames that the last Read gave. The list
+// is valid until the next.
+func (f *Filler) Notes() []codec.Note { return f.filler.Notes() }
 
 // Stats are complete once Read has returned io.EOF.
 func (f *Filler) Stats() FillStats {
@@ -179,7 +198,7 @@ func (f *Filler) Stats() FillStats {
 	for _, channel := range f.channels {
 		t := f.filler.Tallies[channel]
 		stats.Channels = append(stats.Channels, ChannelFill{
-			Channel: channel, Known: t.Known, Filled: t.Filled, Guessed: t.Guessed,
+			Channel: channel, Known: t.Known, Filled: t.Filled, Guessed: t.Guessed, Declipped: t.Declipped,
 			Skipped: t.Skipped, Unfilled: t.Unfilled, Gaps: t.Gaps, LongestGap: t.LongestGap,
 		})
 	}

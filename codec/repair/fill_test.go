@@ -143,10 +143,11 @@ func TestAMillionMissingSamplesFadeToTheLevel(t *testing.T) {
 	assert.Equal(t, make([]float64, n-1000), y[1500:n+500])
 	assert.EqualValues(t, []int64{1, int64(n)}, []int64{stats.Gaps, stats.LongestGap})
 
-	floats.AddConst(1e6, x)
-	y, _ = filled(t, without(x, gap), gauge, FillOptions{})
-	assert.InDelta(t, 1e6, slices.Min(y[1500:n+500]), 100)
-	assert.InDelta(t, 1e6, slices.Max(y[1500:n+500]), 100)
+	noise := withNoise(slices.Repeat([]float64{1e6}, len(x)), 100)
+	y, stats = filled(t, without(noise, gap), gauge, FillOptions{})
+	assert.InDelta(t, 1e6, y[n/2], 20, "the mean of the noise")
+	assert.Less(t, floats.Distance(y, slices.Repeat([]float64{1e6}, len(y)), math.Inf(1)), 500.0)
+	assert.Equal(t, []int64{1, int64(n)}, []int64{stats.Gaps, stats.Guessed})
 }
 
 func TestASensorsOutageFollowsItsTrend(t *testing.T) {

@@ -39,6 +39,9 @@ type Method string
 // Auto is the default method, which adapts to the signal.
 const Auto Method = "auto"
 
+// isSound tells audio from the readings of a sensor.
+func isSound(f codec.Format) bool { return f.Encoding != codec.Table && f.Rate >= 4000 }
+
 // pickChannels checks a format, and returns the channels to work on in rising
 // order: those asked for, or else all, but never the time or the input.
 func pickChannels(f codec.Format, asked []int, input *int) ([]int, error) {

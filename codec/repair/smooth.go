@@ -97,9 +97,15 @@ func NewSmoother(source Reader, f codec.Format, o SmoothOptions) (*Smoother, err
 	if err != nil {
 		return nil, err
 	}
+	if len(o.Channels) == 0 {
+		channels = slices.DeleteFunc(channels, func(channel int) bool { return channel < len(f.Exact) && f.Exact[channel] })
+	}
 	method, err := o.method()
 	if err != nil {
 		return nil, err
+	}
+	if method == denoise.Auto && isSound(f) { // in which a hiss or a click may well be meant
+		method = denoise.Local
 	}
 	if err := o.validate(f); err != nil {
 		return nil, err
@@ -178,6 +184,10 @@ func finer(round func(channel int, x float64) float64) func(int, float64) float6
 // Read reads whole frames. If the source fails, the samples before the failure
 // come first.
 func (s *Smoother) Read(samples []float64) (int, error) { return s.smoother.Read(samples) }
+
+// Notes returns the source's notes for the frames that the last Read gave. The list
+// is valid until the next.
+func (s *Smoother) Notes() []codec.Note { return s.smoother.Notes() }
 
 // Stats are complete once Read has returned io.EOF.
 func (s *Smoother) Stats() SmoothStats {

@@ -116,5 +116,8 @@ func (m *Marker) mark(frame, marks []float64) {
 	}
 }
 
+// Notes returns those of the frames that the last Read gave.
+func (m *Marker) Notes() []codec.Note { return cli.NotesOf(m.Source) }
+
 // Close closes the mask.
 func (m *Marker) Close() { m.mask.close() }

@@ -21,6 +21,12 @@ func (p *Interpolator) Reach() int { return p.Window / 2 }
 // Fill fills the gaps of x that are within reach, and returns the others. Unless
 // deviations is nil, it gets the standard error of each estimate.
 func (p *Interpolator) Fill(x, deviations []float64) (long []gaps.Span) {
+	return p.FillBeyond(x, deviations, nil)
+}
+
+// FillBeyond is Fill for samples that were clipped. Where rails has a value for a
+// missing sample, the estimate lies beyond it, away from the known samples.
+func (p *Interpolator) FillBeyond(x, deviations, rails []float64) (long []gaps.Span) {
 	var short []gaps.Span
 	for gap := range gaps.In(x) {
 		if gap.Len() > p.Reach() || gap.Len() == len(x) {
@@ -36,14 +42,19 @@ func (p *Interpolator) Fill(x, deviations []float64) (long []gaps.Span) {
 			for len(short) > 0 && short[0].End <= island.End && short[0].Start < to+2*p.Window {
 				to, short = short[0].End, short[1:]
 			}
-			if to = min(to+p.Window, island.End); deviations == nil {
-				p.fill(x[from:to], nil, orders)
-			} else {
-				p.fill(x[from:to], deviations[from:to], orders)
-			}
+			stretch := gaps.Span{Start: from, End: min(to+p.Window, island.End)}
+			p.fill(part(x, stretch), part(deviations, stretch), part(rails, stretch), orders)
 		}
 	}
 	return long
+}
+
+// part returns nil for a slice that is.
+func part(x []float64, s gaps.Span) []float64 {
+	if x == nil {
+		return nil
+	}
+	return x[s.Start:s.End]
 }
 
 // schedule returns the order of each pass of the interpolator. It starts low,

@@ -55,7 +55,7 @@ type Interpolator struct {
 
 // fill fills x, which has a known sample, with one pass for each of the orders.
 // Unless deviations is nil, it gets the standard error of each estimate.
-func (p *Interpolator) fill(x, deviations []float64, orders []int) {
+func (p *Interpolator) fill(x, deviations, rails []float64, orders []int) {
 	centre, radius := gaps.Extent(x)
 	if radius == 0 {
 		gaps.Join(x)
@@ -71,6 +71,15 @@ func (p *Interpolator) fill(x, deviations []float64, orders []int) {
 		}
 	}
 	gaps.Join(p.guess)
+	keepBeyond := func() {
+		for i := 0; rails != nil && i < len(p.missing); i++ {
+			t := p.missing[i]
+			if rail := (rails[t] - centre) / radius; (rail-p.guess[t])*rail > 0 {
+				p.guess[t] = rail
+			}
+		}
+	}
+	keepBeyond()
 	p.blur(p.known, pulseRadius)
 
 	highest := max(len(x)/4, 1)
@@ -85,6 +94,7 @@ func (p *Interpolator) fill(x, deviations []float64, orders []int) {
 		p.fitModels(order, pass == 0)
 		p.weigh(pass == 0)
 		p.solve(order, next)
+		keepBeyond()
 	}
 	for v, t := range p.missing {
 		x[t] = centre + radius*p.guess[t]

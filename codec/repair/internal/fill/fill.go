@@ -18,7 +18,6 @@ const rememberedChannels = 4096
 // A Job says what to fill, and with what.
 type Job struct {
 	Format   codec.Format
-	Long     bool
 	Channels []int
 	// Engine starts one for a series, and Pace is how it wants the signal cut. A
 	// Chunk of 0 asks for every frame as it arrives.
@@ -92,7 +91,7 @@ func (f *Filler) next(out *rows.Buffer) error {
 	}
 
 	out.Copy(&f.in, chunk.Start, chunk.End)
-	all := f.in.Split(f.job.Long)
+	all := f.in.Split(f.job.Format.Series)
 	f.forgetAllBut(all)
 	for _, s := range all {
 		f.fillSeries(s, chunk, out)
@@ -129,7 +128,7 @@ func (f *Filler) load(least, most int) {
 // shortOfGaps ends a chunk before any gap whose far side is out of sight, so that
 // the next window has a chance of seeing all of it.
 func (f *Filler) shortOfGaps(chunk gaps.Span, sight int) int {
-	if f.job.Long || f.job.Pace.Chunk == 0 {
+	if f.job.Format.Series || f.job.Pace.Chunk == 0 {
 		return chunk.End
 	}
 	for _, channel := range f.job.Channels {

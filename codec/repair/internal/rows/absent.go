@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/nutc/nutc/codec"
 )
 
 const (
@@ -41,8 +43,8 @@ type Adder struct {
 
 // An outage is the rows that are absent between two frames.
 type outage struct {
-	to           int    // the second of them
-	notes        []Note // that they share
+	to           int          // the second of them
+	notes        []codec.Note // that they share
 	start, step  float64
 	added, count int
 }
@@ -109,11 +111,11 @@ func (a *Adder) add(out *Buffer, o *outage) {
 }
 
 // sharedNotes returns the text that two frames agree on, as notes of frame 0.
-func (b *Buffer) sharedNotes(first, second int) (shared []Note) {
+func (b *Buffer) sharedNotes(first, second int) (shared []codec.Note) {
 	others := b.NotesOf(second, second+1)
 	for _, note := range b.NotesOf(first, first+1) {
 		if note.Frame = second; slices.Contains(others, note) {
-			shared = append(shared, Note{Key: note.Key, Text: note.Text})
+			shared = append(shared, codec.Note{Key: note.Key, Text: note.Text})
 		}
 	}
 	return shared

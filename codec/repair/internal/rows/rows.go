@@ -6,13 +6,9 @@ import (
 	"io"
 	"slices"
 	"sort"
-)
 
-// A Note is the text of a cell.
-type Note struct {
-	Frame, Key int
-	Text       string
-}
+	"github.com/nutc/nutc/codec"
+)
 
 // A Reader gives whole frames. If it has a method Notes, as a decoder does, their
 // notes are taken too.
@@ -32,7 +28,7 @@ const (
 type Buffer struct {
 	Width   int
 	Samples []float64
-	Notes   []Note
+	Notes   []codec.Note
 
 	noteBytes int
 }
@@ -44,7 +40,7 @@ func (b *Buffer) Frames() int { return len(b.Samples) / b.Width }
 func (b *Buffer) Frame(i int) []float64 { return b.Samples[i*b.Width:][:b.Width] }
 
 // NotesOf returns the notes of the frames from start up to end.
-func (b *Buffer) NotesOf(start, end int) []Note {
+func (b *Buffer) NotesOf(start, end int) []codec.Note {
 	find := func(frame int) int {
 		return sort.Search(len(b.Notes), func(i int) bool { return b.Notes[i].Frame >= frame })
 	}
@@ -64,14 +60,14 @@ func (b *Buffer) Load(source Reader, frames int) error {
 		b.Samples = append(make([]float64, 0, min(4*(had+room), frames*b.Width)), b.Samples...)
 	}
 	n, err := source.Read(b.Samples[had : had+room])
-	if noted, ok := source.(interface{ Notes() []Note }); ok && n > 0 {
+	if noted, ok := source.(interface{ Notes() []codec.Note }); ok && n > 0 {
 		b.note(noted.Notes(), had/b.Width)
 	}
 	b.Samples = b.Samples[:had+n]
 	return err
 }
 
-func (b *Buffer) note(notes []Note, shift int) {
+func (b *Buffer) note(notes []codec.Note, shift int) {
 	for _, note := range notes {
 		note.Frame += shift
 		b.Notes, b.noteBytes = append(b.Notes, note), b.noteBytes+noteOverhead+len(note.Text)
@@ -96,7 +92,7 @@ type Stage struct {
 	next  func(out *Buffer) error
 	out   Buffer
 	given int
-	notes []Note
+	notes []codec.Note
 	err   error
 }
 
@@ -128,4 +124,4 @@ func (s *Stage) Read(samples []float64) (int, error) {
 }
 
 // Notes returns those of the frames that the last Read gave.
-func (s *Stage) Notes() []Note { return s.notes }
+func (s *Stage) Notes() []codec.Note { return s.notes }

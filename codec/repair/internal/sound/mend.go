@@ -73,7 +73,7 @@ func (m *mender) forecast(x []float64) side {
 		total += 2 * gaps.Fade(i, half)
 	}
 	s := side{forecast: z[n:], level: mean + radius*sum/total, deviation: stat.PopStdDev(x, nil)}
-	if !m.Sensor && math.Abs(s.level) < radius/8 && math.Abs(centre) < radius {
+	if math.Abs(s.level) < radius/8 && math.Abs(centre) < radius {
 		s.level = 0 // it swings about zero, and should fade to true silence
 	}
 	floats.Scale(radius, s.forecast)

@@ -2,8 +2,11 @@
 package sound
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair/internal/gaps"
@@ -39,7 +42,6 @@ func Pace(f codec.Format) gaps.Pace {
 type Engine struct {
 	mender
 	carried []carry
-	rest    float64
 }
 
 // A carry is what one channel takes from each chunk to the next.
@@ -47,12 +49,13 @@ type carry struct {
 	until int64     // the frame at which the chunk ended
 	level float64   // of the long gap that it ended in
 	ahead []float64 // the estimates of the overlap
+	mix   *mix      // the latest that could be fitted
 }
 
 // New returns an engine for a signal of the given format.
-func New(f codec.Format, rest float64) *Engine {
-	e := &Engine{carried: make([]carry, f.Channels), rest: rest}
-	e.Window, e.Sensor = Window(f), f.Encoding == codec.Table || f.Rate < 4000
+func New(f codec.Format) *Engine {
+	e := &Engine{carried: make([]carry, f.Channels)}
+	e.Window = Window(f)
 	return e
 }
 
@@ -68,29 +71,37 @@ func (e *Engine) Fill(w *gaps.Window, channels []int) [][]gaps.Estimate {
 func (e *Engine) fill(w *gaps.Window, channel int) (estimates []gaps.Estimate) {
 	damaged, carried := w.Columns[channel], &e.carried[channel]
 	if start := w.First + int64(w.Keep.Start); carried.until != start || start == 0 {
-		*carried = carry{level: e.rest}
+		*carried = carry{}
 	}
 	x, sight := slices.Clone(damaged), len(damaged)
 	if !w.Last {
 		sight -= e.Window
 	}
+	if !math.IsNaN(damaged[w.Keep.Start]) {
+		carried.mix = nil
+	}
+	carried.mix = cmp.Or(fitMix(w.Columns, channel, e.Window/2), carried.mix)
+	mixed := carried.mix != nil && carried.mix.share >= leastShare
 	var deviations []float64
-	if w.Intervals {
+	if w.Intervals || mixed {
 		deviations = make([]float64, len(x))
 	}
 	carried.level = e.mend(x, deviations, w.Keep, sight, carried.level)
+	var informed []bool
+	if mixed {
+		informed = e.borrow(w, channel, carried.mix, x, deviations, sight)
+	}
+	estimates = make([]gaps.Estimate, 0, floats.Count(math.IsNaN, damaged[w.Keep.Start:w.Keep.End]))
 	for gap := range gaps.In(damaged) {
 		for t := max(gap.Start, w.Keep.Start); t < min(gap.End, w.Keep.End); t++ {
-			estimate := gaps.Estimate{At: t, Value: x[t], Guess: gap.Len() > e.Reach()}
+			estimate := gaps.Estimate{At: t, Value: x[t], Guess: gap.Len() > e.Reach() && !(mixed && informed[t])}
 			if i := t - w.Keep.Start; i < len(carried.ahead) && !math.IsNaN(carried.ahead[i]) {
 				estimate.Value += gaps.Fade(i, overlap) * (carried.ahead[i] - x[t])
 			}
 			if w.Intervals {
 				estimate.Low, estimate.High = estimate.Value-gaps.Normal95*deviations[t], estimate.Value+gaps.Normal95*deviations[t]
 			}
-			if !math.IsNaN(estimate.Value) {
-				estimates = append(estimates, estimate)
-			}
+			estimates = append(estimates, estimate)
 		}
 	}
 	carried.until = w.First + int64(w.Keep.End)

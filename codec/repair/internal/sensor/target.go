@@ -1,0 +1,108 @@
+package sensor
+
+import (
+	"maps"
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/nutc/nutc/codec/repair/internal/gaps"
+)
+
+// classRatio is the ratio of the longest gap in a class to the shortest.
+const classRatio = 3
+
+// A target is a channel that is being filled, with what has been learnt of it.
+type target struct {
+	*column
+	table        *table
+	channel      int
+	variance     float64
+	habits       habits
+	lags         []lagSample
+	kriger       *kriger
+	seasons      []season
+	longestTrial int
+
+	delays   map[*column]int
+	laggings map[*column][]curve
+	rung     []float64 // the column as autoregression fills it, once that is needed
+}
+
+func newTarget(of *table, channel int, c *column) *target {
+	t := &target{
+		column: c, table: of, channel: channel, habits: findHabits(c), seasons: findSeasons(c, of.rate),
+		lags: c.lagSamples(), longestTrial: c.longestTrial(), delays: map[*column]int{}, laggings: map[*column][]curve{},
+	}
+	t.kriger, t.variance = t.newKriger(c.values), stat.PopVariance(slices.DeleteFunc(c.masked(), math.IsNaN), nil)
+	return t
+}
+
+// groups sorts holes by a key, and returns the groups in its order.
+func groups(holes []hole, key func(hole) int) (all [][]hole) {
+	byKey := map[int][]hole{}
+	for _, h := range holes {
+		k := key(h)
+		byKey[k] = append(byKey[k], h)
+	}
+	for _, k := range slices.Sorted(maps.Keys(byKey)) {
+		all = append(all, byKey[k])
+	}
+	return all
+}
+
+// fill sets the estimates of the holes. Those of about one length share their
+// guides, and those that also have the same to go by share their trials.
+func (t *target) fill(holes []hole, estimates []gaps.Estimate) {
+	for _, class := range groups(holes, func(h hole) int { return int(math.Log(float64(h.Len())+0.5)/math.Log(classRatio) + 0.4) }) {
+		longest := t.trialLength(slices.MaxFunc(class, func(a, b hole) int { return a.Len() - b.Len() }))
+		// Short lags have more to learn from, and long ones are more like the gap.
+		fineLag, coarseLag := max(longest/16, 1), max(longest/3, 1)
+		neighbours := t.neighbourGuides(class, fineLag)
+		guides := append(neighbours, t.seasonGuides(t.stretched(longest))...)
+		var fine, coarse *regression
+		if len(guides) > 0 {
+			fine = newRegression(t.column, guides, fineLag)
+			if coarse = fine; coarseLag > fineLag {
+				coarse = newRegression(t.column, guides, coarseLag)
+			}
+		}
+		for i := range class {
+			class[i].guides = covering(guides, class[i].Span)
+		}
+		for _, group := range groups(class, func(h hole) int { return h.kind(len(neighbours)) }) {
+			p := &panel{target: t, experts: t.experts(group, fine, coarse), guides: guides}
+			p.train(group)
+			for _, h := range group {
+				p.fill(h, estimates[h.slot:])
+			}
+		}
+	}
+}
+
+func covering(guides []guide, s gaps.Span) (set uint32) {
+	for i, g := range guides {
+		if g.covers(s) {
+			set |= 1 << i
+		}
+	}
+	return set
+}
+
+// kind tells holes apart by their sides, and by whether they have the best of so
+// many neighbours, some other, or none.
+func (h hole) kind(neighbours int) int {
+	kind := 2
+	if best := bits.TrailingZeros32(h.guides); best < neighbours {
+		kind = min(best, 1)
+	}
+	switch {
+	case !h.before:
+		return kind + 3
+	case !h.after:
+		return kind + 6
+	}
+	return kind
+}
