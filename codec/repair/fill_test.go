@@ -132,11 +132,8 @@ func TestNoGapClicksWhereverChunksMeet(t *testing.T) {
 	}
 }
 
-func TestAMillionMissingSamplesFadeToTheLevel(t *testing.T) {
-	n := 1_000_000
-	if testing.Short() {
-		n = 30_000
-	}
+func TestAVeryLongGapFadesToTheLevel(t *testing.T) {
+	const n = 300_000 // more than any window
 	x := chord(n + 2000)
 	gap := span{1000, n + 1000}
 	y, stats := filled(t, without(x, gap), phone, FillOptions{})

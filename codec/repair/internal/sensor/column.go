@@ -50,13 +50,15 @@ type column struct {
 	samples        []float64 // as they were read
 	centre, radius float64
 	counts         []int32 // of the known samples before each frame
+	places         []int32 // the frames of the known samples
 }
 
 func newColumn(samples []float64) *column {
-	c := &column{samples: samples, counts: make([]int32, len(samples)+1)}
+	c := &column{samples: samples, counts: make([]int32, len(samples)+1), places: make([]int32, 0, len(samples))}
 	for t, x := range samples {
 		if c.counts[t+1] = c.counts[t]; !math.IsNaN(x) {
 			c.counts[t+1]++
+			c.places = append(c.places, int32(t))
 		}
 	}
 	if c.known() > 0 {
@@ -73,17 +75,14 @@ func newColumn(samples []float64) *column {
 	return c
 }
 
-func (c *column) known() int { return int(c.counts[len(c.samples)]) }
+func (c *column) known() int { return len(c.places) }
 
 func (c *column) knownIn(start, end int) int { return int(c.counts[end] - c.counts[start]) }
 
 func (c *column) has(t int) bool { return t >= 0 && t < len(c.samples) && !math.IsNaN(c.samples[t]) }
 
 // nth returns the frame of a known sample, counting those from 0.
-func (c *column) nth(n int) int {
-	after, _ := slices.BinarySearch(c.counts, int32(n+1))
-	return after - 1
-}
+func (c *column) nth(n int) int { return int(c.places[n]) }
 
 // covers reports whether the column has samples in at least half of a span's parts.
 func (c *column) covers(s gaps.Span) bool {
@@ -96,18 +95,18 @@ func (c *column) covers(s gaps.Span) bool {
 	return 2*covered >= parts
 }
 
-// spread returns up to so many frames, evenly spread, whose samples are known, as
-// are those at the given offsets from them.
+// spread returns up to so many frames, evenly spread among the known ones, that have
+// known samples at the given offsets too.
 func (c *column) spread(most int, offsets ...int) []int {
 	frames := make([]int, 0, min(most, c.known()))
-	stride := float64(c.len()) / float64(most)
-	for t, part := 0, 0; t < c.len(); t++ {
-		if c.has(t) && !slices.ContainsFunc(offsets, func(offset int) bool { return !c.has(t + offset) }) {
+	stride, part := float64(c.known())/float64(most), 0
+	for i := 0; i < c.known(); i++ {
+		if t := c.nth(i); !slices.ContainsFunc(offsets, func(offset int) bool { return !c.has(t + offset) }) {
 			frames = append(frames, t)
 			// An uneven stride cannot fall in step with a cycle.
-			part = max(part+1, int(float64(t)/stride))
+			part = max(part+1, int(float64(i)/stride))
 			_, jitter := math.Modf(float64(part) * math.Phi)
-			t = max(t, int((float64(part)+jitter)*stride)-1)
+			i = max(i, int((float64(part)+jitter)*stride)-1)
 		}
 	}
 	return frames
