@@ -46,3 +46,14 @@ func TestSalvageWithAnotherFilesHeader(t *testing.T) {
 	assert.True(t, bytes.Equal(demo.WAV, d.read("damaged.wav")))
 	d.do(0, "decoder talk.nutc --header-from other.nutc -o intact.wav")
 }
+
+func TestTextSurvivesEveryWayThroughTheCommands(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	const head, early, late = "time_s,t,state\n", "0,1.5,off\n60,1.6,on\n", "120,1.4,on\n180,1.5,fault\n"
+	d.write("log.csv", []byte(head+early+late))
+	d.do(0, "encoder log.csv --snr 90 --verify")
+	piped := d.do(0, "encoder - --lossless", d.read("log.csv")...).stdout
+	assert.Equal(t, head+late, d.do(0, "decoder log.nutc --start 120 -o -").stdout)
+	assert.Equal(t, head+late+early+late, d.do(3, "decoder - --start 120 --salvage", []byte(piped[:len(piped)-1]+piped)...).stdout)
+}
