@@ -55,7 +55,7 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 		return none, c.adviseOnHeader(task.In, err)
 	}
 	format := source.Format()
-	task.Confine(format.Channels)
+	task.Confine(format)
 	path, out, err := c.create(task, source, target, *output)
 	if err != nil {
 		return none, err

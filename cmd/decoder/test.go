@@ -24,7 +24,7 @@ func test(task *cli.Task) (none decoding.Report, _ error) {
 	if err != nil {
 		return none, cli.In(task.In, err)
 	}
-	task.Confine(source.Format().Channels)
+	task.Confine(source.Format())
 	progress := task.Progress(source.Frames())
 	defer progress.Finish()
 	frames, err := cli.Pump(source, progress, func([]float64) error { return nil })

@@ -14,7 +14,7 @@ import (
 )
 
 type encodeCommand struct {
-	In []string `arg:"" help:"WAV, FLAC, CSV or raw files, folders of them, or - for standard input."`
+	In []string `arg:"" help:"WAV, FLAC, CSV, EDF, BDF or raw files, folders of them, or - for standard input."`
 	cli.OutputFlags
 	Verify bool `help:"Decode the output and compare it with the input, before it gets its name."`
 	cli.RunFlags
@@ -59,7 +59,7 @@ func (c *encodeCommand) encode(task *cli.Task) (none cli.Summary, _ error) {
 		return none, err
 	}
 	options.Threads = task.Threads
-	task.Confine(format.Channels)
+	task.Confine(format)
 
 	path, out, err := c.create(task, in)
 	if err != nil {

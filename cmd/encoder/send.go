@@ -25,7 +25,7 @@ import (
 )
 
 type sendCommand struct {
-	In       string       `arg:"" help:"A WAV, FLAC, CSV or raw file, a .nutc file to send as it is, or - for standard input."`
+	In       string       `arg:"" help:"A WAV, FLAC, CSV, EDF, BDF or raw file, a .nutc file to send as it is, or - for standard input."`
 	To       string       `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"The receiver (default ${default}). rtp://HOST:PORT sends RTP, for links that lose packets."`
 	Name     *string      `placeholder:"NAME" help:"What the receiver calls the stream (default: the input's name, or for a pipe the date and time)."`
 	Packet   packetLength `placeholder:"LENGTH" help:"A packet's length: a time, or a count of samples such as 1 or 160 (default 20ms)."`

@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -281,4 +282,14 @@ func FuzzEDF(f *testing.F) {
 			require.ErrorContains(t, err, "annotations")
 		}
 	})
+}
+
+// BenchmarkEDF takes ten minutes of 32 channels through the codec and back.
+func BenchmarkEDF(b *testing.B) {
+	e := synth.EDF{Records: 600, Signals: slices.Repeat([]synth.EDFSignal{{Label: "EEG", Count: 256}}, 32)}
+	file := e.String()
+	b.SetBytes(int64(len(file)))
+	for b.Loop() {
+		cut{}.must(b, mustEncode(b, file, codec.Lossless()))
+	}
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,13 +19,24 @@ type Column struct {
 	Bytes    int64    `json:"bytes"`
 	MaxError float64  `json:"max_error"`
 	SNR      *float64 `json:"snr_db"`
+
+	samples float64
 }
 
-// Itemise adds each channel's figures.
+// Itemise adds each channel's figures. Those of a recording are in its units.
 func (s *Summary) Itemise(channels []codec.ChannelStats) {
-	names := signalfile.Names(s.format)
+	names, scales := signalfile.Names(s.format), signalfile.Scales(s.format)
+	counts := make([]float64, len(channels))
 	for i, c := range channels {
-		s.Columns = append(s.Columns, Column{names[i], c.Bytes, c.MaxError, finite(c.SNR)})
+		column := Column{names[i], c.Bytes, c.MaxError, finite(c.SNR), float64(s.Frames)}
+		if counts[i] = c.MaxError; scales != nil {
+			column.MaxError *= math.Abs(scales[i].Gain)
+			column.samples *= float64(s.format.Rates[i]) / float64(slices.Max(s.format.Rates))
+		}
+		s.Columns = append(s.Columns, column)
+	}
+	if scales != nil {
+		s.errorText, s.MaxError = InUnits(s.format, counts)
 	}
 }
 
@@ -42,19 +54,23 @@ func (s Summary) Details() string {
 	}
 	var text strings.Builder
 	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', tabwriter.AlignRight)
-	row := func(bytes int64, worst, name string) {
-		fmt.Fprintf(w, "%d\t%.1f%%\t%.2f\t%s\t  %s\n", bytes, 100*float64(bytes)/float64(s.Bytes), 8*float64(bytes)/float64(s.Frames), worst, name)
+	row := func(bytes int64, samples float64, worst, name string) {
+		fmt.Fprintf(w, "%d\t%.1f%%\t%.2f\t%s\t  %s\n", bytes, 100*float64(bytes)/float64(s.Bytes), 8*float64(bytes)/samples, worst, name)
 	}
-	fmt.Fprint(w, "bytes\tshare\tbits a row\tmax error\t  column\n")
+	heading, all := "bits a row\tmax error\t  column", float64(s.Frames)
+	if s.format.Rates != nil {
+		heading, all = "bits a sample\tmax error\t  channel", samplesIn(s.format, s.Frames)
+	}
+	fmt.Fprintf(w, "bytes\tshare\t%s\n", heading)
 	for _, c := range shown {
 		name := c.Name
 		if quoted := strconv.Quote(name); quoted[1:len(quoted)-1] != name {
 			name = quoted
 		}
-		row(c.Bytes, strconv.FormatFloat(c.MaxError, 'g', 6, 64), name)
+		row(c.Bytes, c.samples, strconv.FormatFloat(c.MaxError, 'g', 6, 64), name)
 		rest -= c.Bytes
 	}
-	row(rest, "", restName)
+	row(rest, all, "", restName)
 	_ = w.Flush() // a Builder takes everything
 	return text.String()
 }

@@ -25,8 +25,9 @@ type Summary struct {
 	Columns      []Column `json:"columns,omitempty"`
 	Verified     bool     `json:"verified,omitempty"`
 
-	format codec.Format
-	sparse bool // the mode is about leaving samples out
+	format    codec.Format
+	errorText string // MaxError with its units, for a recording
+	sparse    bool   // the mode is about leaving samples out
 }
 
 // Summarise describes an encoding of a signal.
@@ -71,6 +72,10 @@ func (s Summary) String() string {
 	switch {
 	case s.Lossless:
 		parts = append(parts, "lossless")
+	case s.errorText != "":
+		parts = append(parts, "max error "+s.errorText)
+	case s.format.Rates != nil:
+		parts = append(parts, "max error "+Count(int64(s.MaxError), "count"))
 	case s.MaxError >= 1 && s.MaxError == math.Trunc(s.MaxError) && s.MaxError < 1e15:
 		parts = append(parts, fmt.Sprintf("max error %.0f", s.MaxError))
 	default:

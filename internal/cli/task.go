@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
+
+	"github.com/nutc/nutc/codec"
 )
 
 // A Task is the work on one input of a [Batch].
@@ -59,14 +61,18 @@ func (t *Task) Progress(total int64) *Progress {
 }
 
 // Confine keeps the whole process to the threads that the user allows. For one
-// mono or stereo input, whose buffers are known to fit, it also has garbage
-// collected before the process reaches 64 MB.
-func (t *Task) Confine(channels int) {
+// input whose buffers are known to fit, it also has garbage collected before the
+// process reaches 64 MB if that is mono or stereo, or 100 MB if it is a recording.
+func (t *Task) Confine(f codec.Format) {
 	if threads := t.batch.Threads; threads > 0 && threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(threads)
 	}
-	if channels <= 2 && t.Alone() && os.Getenv("GOMEMLIMIT") == "" {
+	switch {
+	case !t.Alone() || os.Getenv("GOMEMLIMIT") != "":
+	case f.Channels <= 2:
 		debug.SetMemoryLimit(42 << 20) // the program's own code takes the rest
+	case f.Rates != nil && f.Channels <= 40:
+		debug.SetMemoryLimit(66 << 20)
 	}
 }
 
