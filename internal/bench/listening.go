@@ -85,8 +85,8 @@ func (r *Report) listeningChart() chart.Figure {
 	return chart.Figure{Panels: []chart.Panel{panel}, PanelHeight: 300}
 }
 
-// sideBySide returns the start of a sound as telephone speech, and as each codec
-// gives that back at 16 kbit/s, the lowest rate of G.726.
+// sideBySide returns the start of a sound as telephone speech, from each codec at
+// 16 kbit/s, the lowest rate of G.726, and then as it was.
 func sideBySide(ctx context.Context, s *Signal) ([]player, error) {
 	const rate, bits = 8000, 2
 	s = s.head(int(min(longestExcerpt*s.Rate, MaxSamples)))
@@ -98,17 +98,19 @@ func sideBySide(ctx context.Context, s *Signal) ([]player, error) {
 		}
 	}
 	target := codec.Bitrate(bits * rate / 1000)
-	cast := []performer{
-		{"nutc --tune listening", ours("", codec.Options{Target: target, Tune: codec.Listening})},
-		{"nutc", ours("", codec.Options{Target: target})},
-	}
+	cast := []performer{{"nutc --tune listening", ours("", codec.Options{Target: target, Tune: codec.Listening})}}
 	if installed("ffmpeg") {
 		cast = append(cast, performer{"Opus, voip", opusVoiceSystem(bits)}, performer{"G.726", g726System(bits)})
 	} else {
 		cast = append(cast, performer{"G.726", ours("", codec.Options{Mode: codec.G726, Bits: bits})})
 	}
+	cast = append(cast, performer{"nutc, untuned", ours("", codec.Options{Target: target})})
 	for i := range cast {
 		cast[i].Setting = ""
 	}
-	return perform(ctx, s, cast)
+	players, err := perform(ctx, s, cast)
+	if err != nil {
+		return nil, err
+	}
+	return append(players[1:], players[0]), nil // the rivals share the first row
 }

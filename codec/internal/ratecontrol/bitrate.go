@@ -53,8 +53,8 @@ type averageBitrate struct {
 }
 
 // How much of its size a stream may leave unspent. The wide tolerance is for a
-// pipe, whose every window is held to it, and for the best preset, whose every try
-// is dear.
+// pipe, whose every window is held to it, and for the best preset and tuning, whose
+// every try is dear.
 const fineBytes, wideBytes = 0.004, 0.014
 
 func newAverageBitrate(h *packet.Header) *averageBitrate {
@@ -179,7 +179,7 @@ func (b *averageBitrate) allocate(w *Window) ([]allocation, error) {
 
 	a := allocation{packets: w.Packets, to: b.Tracks(), weights: weights(b.Header, b.columns, w.Packets)}
 	tolerance := fineBytes
-	if b.Coding.Preset == mode.Best || !b.previewed && !w.Last {
+	if b.Coding.Preset == mode.Best || b.Coding.Listening || !b.previewed && !w.Last {
 		tolerance = wideBytes
 	}
 	if b.previewed && (!w.Last || b.spent > 0) {

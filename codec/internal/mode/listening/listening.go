@@ -22,7 +22,7 @@ import (
 
 // following is how closely the step follows the size of the prediction error: at 0
 // the noise would be constant, and at 1 the SNR would.
-const following = 0.6
+const following = 0.55
 
 // Growth returns how much the step grows when the prediction error grows by a factor.
 func Growth(factor float64) float64 { return portable.Exp2(float64(following * portable.Log2(factor))) }
