@@ -38,6 +38,11 @@ func (g grouping) locate(index int64) (start int64, place int) {
 	return index - int64(place), place
 }
 
+func (g grouping) isParity(index int64) bool {
+	_, place := g.locate(index)
+	return place >= g.signal
+}
+
 // signalBetween counts the packets of the signal from one index up to another.
 func (g grouping) signalBetween(from, to int64) int64 {
 	before := func(index int64) int64 {

@@ -156,7 +156,7 @@ func (s *stream) play(a arrival) error {
 // after a hole.
 func (p *playout) unpack(a arrival, hole int64) (payload []byte, frames int64, err error) {
 	if payload = a.payload; p.g726 != nil {
-		if payload, err = p.g726.transcode(payload, max(0, p.end-a.frame)); err != nil {
+		if payload, err = p.g726.transcode(payload, max(0, p.end-max(0, a.frame))); err != nil {
 			return nil, 0, err
 		}
 	}

@@ -230,3 +230,28 @@ func FuzzReceiver(f *testing.F) {
 		})
 	})
 }
+
+func TestG726FromAnotherProgram(t *testing.T) {
+	x := speech(0.2)
+	synctest.Test(t, func(t *testing.T) {
+		ours, w := listen(t, rtp.ReceiverOptions{}), new(wire)
+		w.to = ours.port
+		w.speak(t, rtp.SenderOptions{Coding: codec.Options{Mode: codec.G726}}, x)
+
+		s := listen(t, rtp.ReceiverOptions{Once: true, SDP: "v=0\r\nm=audio 7726 RTP/AVP 97\r\na=rtpmap:97 G726-32/8000/1\r\n"})
+		packets := slices.DeleteFunc(w.sent, isControl)
+		packets[0], packets[1] = packets[1], packets[0]
+		for _, d := range packets { // with a payload type of its own, and counts that start anywhere and wrap
+			binary.BigEndian.PutUint16(d[2:], binary.BigEndian.Uint16(d[2:])-4)
+			binary.BigEndian.PutUint32(d[4:], binary.BigEndian.Uint32(d[4:])-1000)
+			d[1] = 97
+			s.post(0, d)
+		}
+		s.post(1, append([]byte{0x81, 203, 0, 1}, packets[0][8:12]...))
+		require.NoError(t, <-s.served, "it ends at the BYE")
+		s.streams[0].requireFaithful(t, ours.only(t).samples, 0)
+		assert.Zero(t, s.streams[0].spans[0].Frame)
+	})
+	_, err := rtp.NewReceiver(new(port), rtp.ReceiverOptions{SDP: "a=rtpmap:111 opus/48000/2"})
+	assert.ErrorContains(t, err, "no a=rtpmap line for mono G.726")
+}

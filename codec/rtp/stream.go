@@ -173,7 +173,7 @@ func (s *stream) takePacket(payloadType uint8, p packet, now time.Time) {
 }
 
 func (s *stream) typeAt(index int64) uint8 {
-	if _, place := s.grouping.locate(index); place >= s.grouping.signal {
+	if s.grouping.isParity(index) {
 		return parityType
 	}
 	return s.payloadType
@@ -185,7 +185,7 @@ func (s *stream) accept(p packet, now time.Time) {
 		return
 	}
 	s.giveUp = now.Add(s.receiver.options.MaxIdle)
-	if s.typeAt(p.index) != parityType {
+	if !s.grouping.isParity(p.index) {
 		s.enqueue(arrival{packet: p, time: now})
 	}
 	for _, rebuilt := range s.mender.add(p) {
