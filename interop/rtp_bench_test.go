@@ -72,7 +72,7 @@ func BenchmarkRTPLatency(b *testing.B) {
 
 // BenchmarkRTPRestart measures from the death of one receiver to the next one's first samples.
 func BenchmarkRTPRestart(b *testing.B) {
-	audio := talkWAV(b, 4.8)[wavHeaderSize:] // the middle comes just after a description
+	audio := talkWAV(b, 5.32)[wavHeaderSize:] // the middle comes just after a description
 	for b.Loop() {
 		first := startRTPReceiver(b, "--once", "-o", "-")
 		relay := startUDPRelay(b, first.address, badLine(1, 0.05, 1))

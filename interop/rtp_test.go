@@ -92,6 +92,7 @@ func TestRTPRefusesWhatItCannotDo(t *testing.T) {
 		send + " --tls":                         {status: 2, stderr: "--tls is for gRPC"},
 		send + " --fec 25":                      {status: 2, stderr: "such as 25%"},
 		send + " --max-packet 9000":             {status: 2, stderr: "40 to 1452"},
+		send + " --bitrate 1 --fec 25%":         {status: 1, stderr: "the lowest that works"},
 		send + " --sdp out.sdp":                 {status: 2, stderr: "--mode g726"},
 		send + " --mode g726 --sdp " + in:       {status: 1, stderr: "not an SDP file of ours"},
 		send + " --key-file " + short:           {status: 1, stderr: "16 to"},
@@ -102,4 +103,5 @@ func TestRTPRefusesWhatItCannotDo(t *testing.T) {
 		assert.Equal(t, want.status, r.status, line)
 		assert.Contains(t, r.stderr, want.stderr, line)
 	}
+	assert.NotContains(t, receiver.stderr.String(), "started")
 }

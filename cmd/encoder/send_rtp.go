@@ -15,6 +15,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/rtp"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/durable"
 	"github.com/nutc/nutc/internal/live"
@@ -43,18 +44,6 @@ func (p *percentage) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// An rtpReport is the summary of a stream. Its bytes are all of the payload.
-type rtpReport struct {
-	Name string `json:"name"`
-	cli.Summary
-	Packets          int64    `json:"packets"`
-	ParityBytes      int64    `json:"parity_bytes"`
-	DescriptionBytes int64    `json:"description_bytes"`
-	Datagrams        int64    `json:"datagrams"`
-	WireSent         int64    `json:"wire_bytes_sent"`
-	WireKbps         *float64 `json:"wire_kbps"`
-}
-
 func (c *sendCommand) Validate(line *kong.Context) error { return cli.CheckTransport(line, c.To) }
 
 func (c *sendCommand) sendRTP(address string) error {
@@ -78,6 +67,11 @@ func (c *sendCommand) sendRTP(address string) error {
 	feed, err := c.rtpFeed(in)
 	if err != nil {
 		return cli.Usage(fmt.Errorf("--packet: %w", err))
+	}
+	if c.Bitrate != nil {
+		if err := checkRTPBitrate(name, format, options, feed.PacketSamples()); err != nil {
+			return explainFailure(err, 0)
+		}
 	}
 	link, err := net.Dial("udp", address)
 	if err != nil {
@@ -114,7 +108,7 @@ func (oneWay) Done() <-chan struct{} { return nil }
 // withoutLongTags spares a stream from repeating a picture, say, all the time.
 func withoutLongTags(f codec.Format) codec.Format {
 	const longest = 256
-	if f.Encoding != codec.Table && !f.Notes && len(f.Metadata) > longest {
+	if kind := signalfile.KindOf(f); (kind == signalfile.WAV || kind == signalfile.FLAC) && len(f.Metadata) > longest {
 		cli.Warn(fmt.Sprintf("the tags take %d bytes, too many to repeat over RTP, so they are left out", len(f.Metadata)))
 		f.Metadata = nil
 	}
@@ -179,25 +173,4 @@ func (c *sendCommand) writeSDP(sender *rtp.Sender, link net.Conn) error {
 		return fmt.Errorf("%s exists, and is not an SDP file of ours: choose another name for --sdp", c.SDP)
 	}
 	return err
-}
-
-func (c *sendCommand) reportRTP(name string, f codec.Format, stats rtp.SenderStats) error {
-	if stats.Datagrams == 0 {
-		return fmt.Errorf("the network took none of the %d datagrams for %s", stats.Unsent, c.To)
-	} else if stats.Unsent > 0 {
-		cli.Warn(fmt.Sprintf("the network would not take %d datagrams, so they are lost", stats.Unsent))
-	}
-	stats.Coding.Bytes += stats.ParityBytes + stats.DescriptionBytes
-	r := rtpReport{
-		Name: name, Summary: cli.Summarise(f, c.Mode, stats.Coding), Packets: stats.Packets,
-		ParityBytes: stats.ParityBytes, DescriptionBytes: stats.DescriptionBytes, Datagrams: stats.Datagrams, WireSent: stats.WireBytes,
-	}
-	r.WireKbps = cli.Kbps(r.WireSent, r.Seconds)
-	if c.JSON {
-		return cli.PrintJSON(os.Stdout, r)
-	}
-	fmt.Fprintf(os.Stderr, "%s: %s s sent to %s in %d packets; only the receiver knows what arrived\n", name, cli.Figure(r.Seconds), c.To, r.Packets)
-	fmt.Fprintf(os.Stderr, "  payload: %s\n  of that: %d bytes of parity, %d of descriptions\n", r.Summary, r.ParityBytes, r.DescriptionBytes)
-	fmt.Fprintf(os.Stderr, "  on the wire: %d bytes in %d datagrams\n", r.WireSent, r.Datagrams)
-	return nil
 }
