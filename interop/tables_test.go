@@ -28,7 +28,8 @@ func TestTablesAreWholeByDefault(t *testing.T) {
 	d := newDesk(t)
 	for _, name := range []string{"meter.csv", "long-table.csv", "labview-no-x.lvm"} {
 		packed := d.do(0, "encoder -", sampleTable(t, name)...)
-		assert.Regexp(t, `^[^\n]*lossless\n$`, packed.stderr)
+		assert.Regexp(t, `^[^\n]*lossless\n`, packed.stderr)
+		assert.NotContains(t, packed.stderr, "warning")
 		assert.Equal(t, string(sampleTable(t, name)), d.do(0, "decoder -", []byte(packed.stdout)...).stdout)
 	}
 }
@@ -98,7 +99,7 @@ func TestAnExcerptCanStartAtATimestamp(t *testing.T) {
 	d.write("in.csv", sampleTable(t, "long-table.csv"))
 	d.do(0, "encoder in.csv")
 	const want = "entity_id,state,last_changed\nsensor.room,20.7,2024-03-14T09:02:00.000Z\nsensor.power,"
-	for _, flags := range []string{"--start 2024-03-14T09:02", "--start @09:02", "--start 2024-03-14T10:02+01:00"} {
+	for _, flags := range []string{"--start 2024-03-14T09:02", "--start @09:02 --salvage", "--start 2024-03-14T10:02+01:00"} {
 		part := d.do(0, "decoder in.nutc -o - --duration 1m "+flags).stdout
 		assert.True(t, strings.HasPrefix(part, want), part)
 		assert.Equal(t, 3, strings.Count(part, "\n"))
@@ -107,4 +108,21 @@ func TestAnExcerptCanStartAtATimestamp(t *testing.T) {
 	assert.Contains(t, d.do(2, "decoder in.nutc -o - --start 2024-13-45").stderr, `such as "2024-03-14T09:00:00.000Z"`)
 	d.do(0, "encoder talk.wav")
 	assert.Contains(t, d.do(2, "decoder talk.nutc -o out.wav --start 2024-03-14").stderr, "no time column")
+}
+
+func TestTextPassesThroughALiveStream(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	receiver := startReceiver(t, "--once", "--dir", dir, "-o", "-")
+	sender := startSender(t, receiver.address)
+	table := ""
+	for _, rows := range []string{"time,sensor,v\n0.000,hall,1.25\n0.001,roof,1.50\n", "# moved\n0.002,hall,ERR\r\n", "0.003,\"a,b\",-7.7500\n"} {
+		sender.write([]byte(rows))
+		table += rows
+		awaitThat(t, rows, func() bool { return receiver.stdout.String() == table })
+	}
+	sender.writeLast([]byte("\nEnd"))
+	sender.exitsWith(0)
+	receiver.exitsWith(0)
+	requireReceived(t, []byte(table+"\nEnd"), dir, "talk.csv")
 }

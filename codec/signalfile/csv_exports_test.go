@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -97,6 +98,10 @@ var exports = []struct {
 		name: "OpenBCI's program", channels: "Timestamp Index* EXG0", period: 60,
 		text: export("%OpenBCI Raw EXG Data\n%Sample Rate = 250 Hz\nIndex, EXG0, Timestamp\n", "{N}, {a}, {@2006-01-02 15:04:05.000}\n"),
 	},
+	{
+		name: "Tektronix, two channels", channels: "time ch1 ch2* ch3", words: "column1 column2 column3 column6 column7 column8", period: 1e-5, notes: 20,
+		text: regexp.MustCompile(`(?m)^(.*)\r$`).ReplaceAllString(sample("tek-tds.csv"), "$1$1\r"),
+	},
 	{name: "a stated rate", text: export("# Sampling frequency (kHz): 2.5\nx,y\n", "{a},{b}\n"), channels: "x y", period: 4e-4},
 	{name: "Rigol's memory", text: export("CH1V,t0 =-2.000000e-03, tInc = 4.000000e-07,\n", "{%+.6e},,\n"), channels: "CH1V", period: 4e-7, notes: 60},
 	{name: "Siglent", text: export("Record Length,Analog:60\nSample Rate,1.0\nHorizontal Scale, 0.01\nSecond,Volt\n", "{N}.000,{%.5f}\n"), channels: "Second Volt", period: 1},
@@ -170,6 +175,16 @@ func TestPlainCSVKeepsValuesAndDropsSpelling(t *testing.T) {
 	assert.Contains(t, warnings, "lines among the rows are left out")
 }
 
+func TestTextComesBackInAnyCodePage(t *testing.T) {
+	const text = "t,a,site\n0,1,Z\xfcrich\n1,2,north\x00wing\n"
+	s := readCSV(t, text, signalfile.CSVOptions{})
+	assert.Equal(t, text, writeCSV(t, s, signalfile.WriteOptions{}))
+	var out strings.Builder
+	assertWarning(t, "row 1 has text that is not UTF-8", writeTo(t, &out, signalfile.CSV, s, signalfile.WriteOptions{PlainCSV: true}))
+	assert.Contains(t, out.String(), "Zürich")
+	assert.Contains(t, writeCSV(t, readCSV(t, text, signalfile.CSVOptions{Charset: "windows-1251"}), signalfile.WriteOptions{PlainCSV: true}), "Zьrich")
+}
+
 func TestNotesYieldToChangedSamples(t *testing.T) {
 	s := readCSV(t, "t,a\n0,1.50\n1,2.50\n2,\"1,021.70\"\n3,+3.5\n4,ERR\n5,5.35E-05\n6,0.123456789012345678901\n7,1.10\n", signalfile.CSVOptions{})
 	for i, v := range []float64{2000.25, -3.5, 4, 5.4e-5, 0.12} {
@@ -198,6 +213,12 @@ func TestTextIsGuardedAgainstFormulas(t *testing.T) {
 			assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{PlainCSV: true}), "'")
 		}
 	}
+}
+
+func TestAnOpenQuoteCannotHideAFormula(t *testing.T) {
+	s := readCSV(t, "t,a,b\n0,1,x\n1,2,y\n", signalfile.CSVOptions{})
+	s.notes[0].Text, s.notes[1].Text = `"x`, `"y,=1+1"`
+	assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{}), `,'=1+1`)
 }
 
 func TestExactColumnsCanBeChosen(t *testing.T) {

@@ -62,14 +62,15 @@ func (t *Task) Progress(total int64) *Progress {
 
 // Confine keeps the whole process to the threads that the user allows. For one
 // input whose buffers are known to fit, it also has garbage collected before the
-// process reaches 64 MB if that is mono or stereo, or 100 MB if it is a recording.
+// process reaches 64 MB if that is mono, stereo or a narrow table, or 100 MB if it
+// is a recording.
 func (t *Task) Confine(f codec.Format) {
 	if threads := t.batch.Threads; threads > 0 && threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(threads)
 	}
 	switch {
 	case !t.Alone() || os.Getenv("GOMEMLIMIT") != "":
-	case f.Channels <= 2:
+	case f.Channels <= 2, f.Encoding == codec.Table && f.Rates == nil && f.Channels <= 8:
 		debug.SetMemoryLimit(42 << 20) // the program's own code takes the rest
 	case f.Rates != nil && f.Channels <= 40:
 		debug.SetMemoryLimit(66 << 20)

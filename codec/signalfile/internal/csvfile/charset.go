@@ -44,7 +44,7 @@ func charsetNamed(name string) (encoding.Encoding, bool) {
 	return e, err == nil
 }
 
-// toUTF8 decodes text from the lines above the numbers.
+// toUTF8 decodes text from a table.
 func toUTF8(text, charset string) string {
 	e, ok := charsetNamed(charset)
 	if !ok || charset == "" && utf8.ValidString(text) {
@@ -82,7 +82,14 @@ func openText(in *stream.Input, charset string) (io.Reader, string) {
 	return in, charset
 }
 
-// isBinary reports whether a line has control characters that text does not.
+// isBinary reports whether a line has control characters that text does not,
+// other than a stray one in a line of some length.
 func isBinary(line []byte) bool {
-	return bytes.ContainsFunc(line, func(r rune) bool { return r < '\t' || r > '\r' && r < '\x1a' })
+	controls := 0
+	for _, c := range line {
+		if c < '\t' || c > '\r' && c < endOfFile {
+			controls++
+		}
+	}
+	return controls > 1 || controls == 1 && len(line) < 8
 }

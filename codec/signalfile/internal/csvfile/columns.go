@@ -106,29 +106,29 @@ func (s *survey) suffixOf(i, codes int) (suffix string) {
 	return suffix
 }
 
-// passOverMargin takes for text the columns to the left of the samples that hold
-// none: empty ones, and those where an oscilloscope lists its settings beside the first rows.
+// passOverMargin takes for text the empty columns to the left of the samples,
+// and those where an oscilloscope lists its settings beside the first rows.
 func (s *survey) passOverMargin() {
 	if len(s.body) < fewestToJudge {
 		return
 	}
-	for i := range s.kinds {
+	names, inMargin := s.labels(s.names), true
+	for i := range len(s.kinds) - 1 {
 		last := len(s.body) - 1
 		for last >= 0 && len(s.body[last].cell(i)) == 0 {
 			last--
 		}
-		isSetting := s.kinds[0] == textCell && s.labels(s.names)[i] == "" && last < min(64, len(s.body)-2)
-		if last >= 0 && s.kinds[i] != textCell && !isSetting || i == len(s.kinds)-1 {
-			return
+		if s.kinds[0] == textCell && names[i] == "" && last < min(64, len(s.body)-2) || inMargin && last < 0 {
+			s.kinds[i] = textCell
 		}
-		s.kinds[i] = textCell
+		inMargin = inMargin && s.kinds[i] == textCell
 	}
 }
 
 // findRowNames notices a header that lacks a name for the first column, because
 // that has the rows' own names.
 func (s *survey) findRowNames() {
-	if s.start == 0 || s.names >= 0 && s.names != s.start-1 || s.kinds[0] == clockCell || len(s.body) < 2 {
+	if s.start == 0 || len(s.kinds) < 2 || s.names >= 0 && s.names != s.start-1 || s.kinds[0] == clockCell || len(s.body) < 2 {
 		return
 	}
 	header := s.rows[s.start-1]

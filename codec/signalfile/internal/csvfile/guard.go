@@ -10,7 +10,10 @@ import (
 // guard against that is an apostrophe in front.
 const formulaStarts = "=+-@"
 
-var signedFigures = expression(`^[-+][\d.,:' \x{a0}\x{202f}]*(?:[eEdD][-+]?\d+)?%?$`)
+var (
+	signedFigures = expression(`^[-+][\d.,:' \x{a0}\x{202f}]*(?:[eEdD][-+]?\d+)?%?$`)
+	anyFormula    = expression(`(^|[\s,;|"])([-+=@])`)
+)
 
 // isHarmless reports whether a cell among the rows has a sign and nothing that
 // could be run: -1,021.7, +01:00, -5% or -inf.
@@ -26,9 +29,9 @@ func isNumber(cell []byte) bool {
 
 // guardNote returns text from a note, with no formula in it. A spreadsheet that
 // splits at another delimiter may not see the quotes, so each line stands alone.
-func guardNote(text []byte, delimiter byte) []byte {
-	if !mayHoldFormula(text) || isHarmless(bare(text)) {
-		return text
+func guardNote(text []byte, delimiter byte, trustsQuotes bool) []byte {
+	if !trustsQuotes {
+		return anyFormula().ReplaceAll(text, []byte("${1}'${2}"))
 	}
 	var safe []byte
 	for {

@@ -55,7 +55,7 @@ func (e *extent) admits(v float64) bool {
 	if e.low > e.high && v > 0 && v < 9999 { // with nothing to compare, 99 or 999.9 may well be a reading
 		distance = 0
 	}
-	if distance > math.Abs(v)/2 && (distance > e.high-e.low || v < 0 && e.low > v/20) && looksLikeMarker(v) {
+	if distance > math.Abs(v)/2 && (distance > e.high-e.low || v < 0) && looksLikeMarker(v) {
 		return false
 	}
 	e.low, e.high = min(e.low, v), max(e.high, v)

@@ -7,7 +7,7 @@ import (
 	"github.com/nutc/nutc/codec/signalfile/internal/record"
 )
 
-// The numbers of a marshalled layout's fields, which docs/format/table.md describes.
+// The numbers of a marshalled layout's fields, which docs/format/tables.md describes.
 const (
 	fieldDialect record.Number = iota + 1
 	fieldPreamble

@@ -46,7 +46,7 @@ var delimiters = map[string]byte{
 	"space": ' ', " ": ' ', "pipe": '|', "|": '|', "none": noDelimiter,
 }
 
-// noDelimiter never occurs in a line, and so leaves it one cell.
+// noDelimiter leaves each line one cell.
 const noDelimiter = '\n'
 
 var decimalMarks = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}

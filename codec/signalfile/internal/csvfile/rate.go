@@ -81,7 +81,7 @@ func (r *Reader) serialUnit(c *source, first, step float64) string {
 		return "s"
 	case slices.Contains(words(c.name), "date"):
 		return "d"
-	case first < 32874 || !timeName().MatchString(c.name): // 1990
+	case first < 32874, c.Decimals == 0 && !timeName().MatchString(c.name): // before 1990, or a counter
 		return "s"
 	case slices.ContainsFunc(usualPeriods, func(period float64) bool { return math.Abs(step*86400-period) < period/50 }):
 		r.warn.Warnf("column %q is taken as a spreadsheet's days since 1900; --time-unit d confirms that, and --time-unit s reads seconds", c.name)

@@ -126,7 +126,7 @@ func (l *Layout) respellCell(i int, note string) string {
 			d.zone = plainZone(d.zone)
 		}
 		return string(timeDetail{zone: d.zone, rest: d.rest}.appendNote(nil))
-	case (kind == noteLiteral || kind == notePicture) && !c.isTime():
+	case (kind == noteLiteral || kind == notePicture) && c.Clock == "":
 		// Leading zeros, and digits beyond a float's, are part of the value.
 		var n number
 		digits := bytes.TrimSuffix(bare([]byte(text)), []byte(l.source.Columns[i].Unit))

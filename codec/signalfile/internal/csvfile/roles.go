@@ -32,12 +32,12 @@ func (c *source) isExact(values []float64) bool {
 		return true
 	case rises && (timeName().MatchString(c.name) || isTimeSymbol(c.name) && c.name[0] != 'T' || unixUnit(values[0]) != ""):
 		return true
-	case whole && c.Decimals == 0 && c.blank: // marks among empty cells
+	case whole && c.Decimals <= 1 && c.blank: // marks among empty cells
 		return true
 	case len(values) < fewestToJudge:
 		return whole && len(steps) > 0 && count(steps, 1) == len(steps)
 	}
-	return isCounter(steps, math.Pow10(-c.Decimals)) || whole && c.Decimals == 0 && isCode(values, steps)
+	return isCounter(steps, math.Pow10(-c.Decimals)) || whole && c.Decimals <= 1 && isCode(values, steps)
 }
 
 func stepsOf(values []float64) (steps []float64) {

@@ -40,10 +40,7 @@ func (r *Reader) noticeAt(line int, o oddity, format string, args ...any) {
 // takeLine queues a line as a row, or sets it aside.
 func (r *Reader) takeLine(l line) {
 	r.line, r.cells = l.number, splitWhole(r.cells[:0], l.text, r.Layout.Delimiter)
-	if r.Layout.Charset != "" && wideCharsets[r.Layout.Charset] != nil && bytes.ContainsRune(l.text, utf8.RuneError) {
-		r.notice(badText, "what is not valid %s comes back as U+FFFD", r.Layout.Charset)
-	}
-	if filled(r.cells) == 0 {
+	if r.checkText(l); filled(r.cells) == 0 {
 		r.takeBlank(l)
 		return
 	}
@@ -65,6 +62,13 @@ func (r *Reader) takeLine(l line) {
 		r.pushRow(l)
 	default:
 		r.queue.setAside(l)
+	}
+}
+
+// checkText warns of the one thing that a table cannot have back.
+func (r *Reader) checkText(l line) {
+	if charset := r.Layout.Charset; charset != "" && wideCharsets[charset] != nil && bytes.ContainsRune(l.text, utf8.RuneError) {
+		r.noticeAt(l.number, badText, "what is not valid %s comes back as U+FFFD", charset)
 	}
 }
 

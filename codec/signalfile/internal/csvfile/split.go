@@ -5,6 +5,9 @@ import "bytes"
 // split appends the cells of a row to cells, each as it was written. A space as
 // the delimiter stands for any run of spaces and tabs.
 func split(cells [][]byte, row []byte, delimiter byte) [][]byte {
+	if delimiter == noDelimiter {
+		return append(cells, row)
+	}
 	for {
 		end := 0
 		for end < len(row) && (row[end] == ' ' || delimiter == ' ' && row[end] == '\t') {

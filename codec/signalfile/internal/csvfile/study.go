@@ -129,6 +129,7 @@ func (r *Reader) keepPreamble(s *survey, kept []int) {
 	l := r.Layout
 	l.NamesLine, l.RowNames, r.headers = s.names+1, s.shift == 1 && kept[0] == 0, map[string]bool{}
 	for i, row := range s.rows[:s.start] {
+		r.checkText(row.line)
 		text := row.text
 		if r.headers[string(text)] = true; row.kind(0) == textCell {
 			r.headers[string(row.cell(0))] = true

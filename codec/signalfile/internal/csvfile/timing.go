@@ -18,7 +18,7 @@ var timeUnits = map[string]float64{
 }
 
 var (
-	timeName  = expression(`(?i)time|epoch|elapsed|date|zeit|temps|tiempo|tempo\b|tijd|czas|время|時間|时间|時刻`)
+	timeName  = expression(`(?i)time|epoch|elapsed|date|datum|fecha|zeit|temps|tiempo|tempo\b|tijd|czas|время|時間|时间|時刻`)
 	indexName = expression(`(?i)^(?:#|n|i|id|no\.?|nr\.?|idx|index|row|(?:sample|frame|record|seq|sequence)s?[ _]?(?:#|no\.?|nr|num|number|index)?)$`)
 	wordBreak = expression(`(\p{Ll})(\p{Lu})`)
 )

@@ -2,12 +2,12 @@ package csvfile
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
@@ -31,8 +31,9 @@ type Writer struct {
 	rows  int64
 
 	guarded   int64 // texts that the guard has changed
-	openQuote bool  // a note has left one, so nothing after it can be guarded
+	openQuote bool  // a note has left one, so those after it may not hold
 	leftOut   bool  // a respelling has dropped a line
+	guessed   bool  // or has had to guess a code page
 	err       error
 }
 
@@ -127,9 +128,15 @@ func (w *Writer) gather(notes []codec.Note) {
 			w.row[note.Key] = note.Text
 		}
 	}
-	if w.layout.source != nil && len(notes) > 0 {
-		w.leftOut = w.layout.respell(w.row, w.tail) || w.leftOut
+	l := w.layout
+	if l.source == nil || len(notes) == 0 {
+		return
 	}
+	if l.isPlain && l.source.Charset == "" && !w.guessed && slices.ContainsFunc(notes, func(n codec.Note) bool { return !utf8.ValidString(n.Text) }) {
+		w.guessed = true
+		w.warn.Warnf("row %d has text that is not UTF-8, so such text is read as Windows-1252; encoding with --charset gives another code page", w.rows+1)
+	}
+	w.leftOut = l.respell(w.row, w.tail) || w.leftOut
 }
 
 // spreadSeries gives the columns that name the series their cells. Those that
@@ -190,14 +197,12 @@ func (w *Writer) guard(start int, unit string) {
 		return
 	}
 	text := w.buf[start:]
-	if w.openQuote && mayHoldFormula(text) {
-		w.err = errors.New("the table's text leaves a quote open, so a formula cannot be told from text after it; --keep-formulas writes it as it is")
-	}
+	trustsQuotes := !w.openQuote
 	w.openQuote = w.openQuote || leavesQuoteOpen(text)
-	if unit != "" && isHarmless(bytes.TrimSuffix(bare(text), []byte(unit))) {
+	if !mayHoldFormula(text) || isHarmless(bytes.TrimSuffix(bare(text), []byte(unit))) {
 		return
 	}
-	if safe := guardNote(text, w.layout.Delimiter); !bytes.Equal(safe, text) {
+	if safe := guardNote(text, w.layout.Delimiter, trustsQuotes); !bytes.Equal(safe, text) {
 		w.buf = append(w.buf[:start], safe...)
 		w.noticeGuard(fmt.Sprint("row ", max(1, w.rows)))
 	}
