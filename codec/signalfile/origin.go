@@ -31,6 +31,7 @@ type origin struct {
 	table      *csvfile.Layout
 	recording  *edffile.Header
 	tail       []byte // what followed the header of a recording with no whole record
+	attachment []byte // a program's own
 }
 
 // The first byte of the metadata is version<<4 | deflated<<3 | kind.
@@ -52,6 +53,7 @@ const (
 	fieldTable
 	fieldRecording
 	fieldTail
+	fieldAttachment
 )
 
 func (o *origin) marshal() []byte {
@@ -77,6 +79,7 @@ func (o *origin) marshal() []byte {
 		r.Bytes(fieldRecording, o.recording.Bytes)
 		r.Text(fieldTail, string(o.tail))
 	}
+	r.Text(fieldAttachment, string(o.attachment))
 	if o.kind == WAV && len(r) == 0 {
 		return nil
 	}
@@ -169,6 +172,8 @@ func (o *origin) setField(f record.Field) error {
 		return err
 	case fieldTail:
 		o.tail = f.Bytes
+	case fieldAttachment:
+		o.attachment = f.Bytes
 	case fieldTable:
 		var err error
 		o.table, err = csvfile.Unmarshal(f.Bytes)

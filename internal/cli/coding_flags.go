@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -66,11 +65,10 @@ func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
 	case c.BeatBits != nil:
 		o.Target = codec.BeatQuantiser(*c.BeatBits)
 	case len(c.MaxError) > 0:
-		bounds, err := parseBounds(c.MaxError, f)
-		if err != nil {
+		var err error
+		if o.Target, err = parseBounds(c.MaxError, f); err != nil {
 			return o, Usage(fmt.Errorf("--max-error: %w", err))
 		}
-		o.Target = codec.MaxError(bounds...)
 	case f.Encoding == codec.Table && (c.Mode == "" || c.Mode == codec.Residual || c.Mode == codec.Flagged && c.Bits == 0 && c.Law == ""):
 		o.Target = codec.Lossless()
 	}
@@ -79,51 +77,20 @@ func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
 
 // parseBounds reads flags of the forms E and COLUMN=E. A column that no flag
 // covers is kept exactly.
-func parseBounds(flags []string, f codec.Format) ([]float64, error) {
-	names := signalfile.Names(f)
+func parseBounds(flags []string, f codec.Format) (codec.Target, error) {
 	var general float64
 	named := map[string]float64{}
 	for _, flag := range flags {
 		split := strings.LastIndexByte(flag, '=')
 		bound, err := strconv.ParseFloat(flag[split+1:], 64)
 		if err != nil || !(bound >= 0) || math.IsInf(bound, 0) {
-			return nil, fmt.Errorf("%q is not a number from 0 up", flag[split+1:])
+			return codec.Target{}, fmt.Errorf("%q is not a number from 0 up", flag[split+1:])
 		}
 		if split < 0 {
 			general = bound
-			continue
-		}
-		switch name := flag[:split]; {
-		case slices.Contains(signalfile.TextColumns(f), name):
-			if bound > 0 {
-				return nil, fmt.Errorf("%q is not a column of numbers, so it is always exact", name)
-			}
-		case !slices.Contains(names, name):
-			return nil, fmt.Errorf("there is no column %q, only %q", name, names)
-		case f.Timed && name == names[0]:
-			return nil, fmt.Errorf("%q is the time column, which is always exact", name)
-		default:
-			named[name] = bound
+		} else {
+			named[flag[:split]] = bound
 		}
 	}
-	if signalfile.Scales(f) != nil {
-		return boundsInCounts(f, general, named)
-	}
-	if len(named) == 0 {
-		return []float64{general}, nil
-	}
-	bounds := make([]float64, len(names))
-	for i, name := range names {
-		bound, isNamed := named[name]
-		if bounds[i] = general; isNamed {
-			bounds[i] = bound
-		}
-		if bound > 0 && f.Exact != nil {
-			f.Exact[i] = false
-		}
-	}
-	if f.Timed {
-		bounds[0] = 0
-	}
-	return bounds, nil
+	return signalfile.MaxError(f, general, named)
 }

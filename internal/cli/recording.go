@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -13,25 +12,6 @@ import (
 
 // The samples of an EDF or BDF recording are counts, and people think in its
 // channels' units. This file converts between the two.
-
-// boundsInCounts turns bounds in a recording's units into whole counts. Its channels
-// of codes stay exact, so it is an error to name one.
-func boundsInCounts(f codec.Format, general float64, named map[string]float64) ([]float64, error) {
-	names, bounds := signalfile.Names(f), make([]float64, f.Channels)
-	for i, scale := range signalfile.Scales(f) {
-		bound, isNamed := named[names[i]]
-		if !isNamed {
-			bound = general
-		}
-		switch exact := f.Exact != nil && f.Exact[i]; {
-		case exact && isNamed && bound > 0:
-			return nil, fmt.Errorf("%q holds codes or has no scale, so it is always exact", names[i])
-		case !exact: // 0.6 is three counts of 0.2, though not in binary
-			bounds[i] = math.Floor(min(bound/math.Abs(scale.Gain)*(1+0x1p-44), 1<<24))
-		}
-	}
-	return bounds, nil
-}
 
 // InUnits describes errors or bounds, in counts for each of a recording's channels,
 // by the largest in each unit: "0.5 %, 4.8 uV". It also returns the largest number.

@@ -122,7 +122,7 @@ func openSignal(path string, flags *InputFlags, encoded treatment, like *codec.F
 				s.Encoded = in
 				return nil, nil
 			} else if magic == StreamMagic {
-				return codec.NewDecoder(in, codec.DecoderOptions{Joins: Joins})
+				return codec.NewDecoder(in, codec.DecoderOptions{Joins: signalfile.Joins})
 			}
 		}
 		options.Warn = warn
@@ -137,16 +137,6 @@ func openSignal(path string, flags *InputFlags, encoded treatment, like *codec.F
 		return nil, In(path, err)
 	}
 	return s, nil
-}
-
-// Joins lets a stream continue another whose tags differ. It does not if the metadata
-// gives the samples their meaning, as a table's does.
-func Joins(first, next codec.Format) bool {
-	isAudio := func(f codec.Format) bool {
-		kind := signalfile.KindOf(f)
-		return f.Encoding != codec.Table && (kind == signalfile.WAV || kind == signalfile.FLAC || kind == signalfile.Raw)
-	}
-	return isAudio(first) && isAudio(next)
 }
 
 // Sniff returns up to n first bytes of a file, and a reader that still starts

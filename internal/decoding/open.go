@@ -27,7 +27,7 @@ type Options struct {
 
 // Open returns a range of a stream's signal, and the target that it was encoded to.
 func Open(in io.Reader, o Options) (cli.Source, codec.Target, error) {
-	options := codec.DecoderOptions{Threads: o.Threads, Joins: cli.Joins}
+	options := codec.DecoderOptions{Threads: o.Threads, Joins: signalfile.Joins}
 	if o.Salvage != nil {
 		options.Salvage = o.Salvage.note
 	}

@@ -1,0 +1,168 @@
+package binding
+
+import (
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
+)
+
+const streamMagic = "NUTC"
+
+// OpenOptions say what is wanted of an input. The zero value is all of it.
+type OpenOptions struct {
+	// Start and Duration are a stretch in seconds, which are counted by frames. With a
+	// Timestamp in place of Start, they go by a table's time column: see [signalfile.During].
+	Start     float64  `json:"start"`
+	Timestamp string   `json:"timestamp"`
+	Duration  *float64 `json:"duration"`
+	// Salvage reads what damage has taken from a stream as missing samples, with a warning.
+	Salvage bool `json:"salvage"`
+	Threads int  `json:"threads"`
+	// StreamOnly refuses whatever is not a .nutc stream.
+	StreamOnly bool `json:"stream_only"`
+	// File is for an input that is not a stream. In JSON its fields have their Go names,
+	// in any case. Its Warn is told of damage to a stream too.
+	File signalfile.ReadOptions `json:"file"`
+}
+
+// A Source is a stretch of a .nutc stream or of a signal file. It is a [Rewinder].
+type Source struct {
+	in      io.ReadSeeker
+	options OpenOptions
+
+	whole interface {
+		Reader
+		Frames() int64
+	}
+	part       signalfile.WriteOptions
+	skip, left int64 // frames
+	during     func(frame []float64, notes []codec.Note) bool
+	notes      []codec.Note
+}
+
+// Open recognises an input by its content, and reads its header.
+func Open(in io.ReadSeeker, o OpenOptions) (*Source, error) {
+	s := &Source{in: in, options: o}
+	if err := s.open(); err != nil {
+		return nil, err
+	}
+	s.options.File.Warn = nil // a second pass has nothing new to say
+	return s, nil
+}
+
+// Rewind starts the stretch again.
+func (s *Source) Rewind() error { return s.open() }
+
+func (s *Source) open() error {
+	o, magic := s.options, make([]byte, len(streamMagic))
+	if _, err := s.in.Seek(0, io.SeekStart); err != nil {
+		return err
+	}
+	_, _ = io.ReadFull(s.in, magic) // whoever reads next will report a failure
+	_, err := s.in.Seek(0, io.SeekStart)
+	switch {
+	case err != nil:
+	case string(magic) == streamMagic || o.StreamOnly:
+		options := codec.DecoderOptions{Threads: o.Threads, Joins: signalfile.Joins}
+		if o.Salvage {
+			options.Salvage = func(loss *codec.DamageError) {
+				if o.File.Warn != nil {
+					o.File.Warn(loss.Error())
+				}
+			}
+		}
+		s.whole, err = codec.NewDecoder(s.in, options)
+	default:
+		s.whole, err = signalfile.NewReader(s.in, o.File)
+	}
+	if err != nil {
+		return err
+	}
+	return s.choose()
+}
+
+// choose goes to the stretch that the options ask for.
+func (s *Source) choose() (err error) {
+	o, f, duration := s.options, s.Format(), math.Inf(1)
+	if o.Duration != nil {
+		duration = *o.Duration
+	}
+	s.part, s.skip, s.left = signalfile.WriteOptions{Frames: -1}, 0, math.MaxInt64
+	decoder, isStream := s.whole.(*codec.Decoder)
+	switch frames := func(seconds float64) int64 { return int64(min(math.Round(seconds*f.Rate), 1<<60)) }; {
+	case !(o.Start >= 0 && duration >= 0):
+		return fmt.Errorf("%w: start and duration count forwards, so neither can be negative", codec.ErrOptions)
+	case o.Timestamp != "":
+		if s.during, err = signalfile.During(f, o.Timestamp, duration); err != nil {
+			return fmt.Errorf("%w: start: %w", codec.ErrOptions, err)
+		}
+	case o.Start == 0 && o.Duration == nil:
+		s.part.Frames = s.whole.Frames()
+	case isStream:
+		if err := s.part.Select(decoder, "", o.Start, duration); err != nil {
+			return err
+		}
+		if s.part.Frames >= 0 {
+			s.left = s.part.Frames
+		}
+		return decoder.SeekFrame(s.part.Start)
+	default:
+		s.skip, s.left = frames(o.Start), frames(duration)
+		s.part.Excerpt, s.part.Start = true, s.skip
+	}
+	return nil
+}
+
+// Format describes the signal.
+func (s *Source) Format() codec.Format { return s.whole.Format() }
+
+// Frames returns the stretch's length, or −1 if only reading it will tell.
+func (s *Source) Frames() int64 { return s.part.Frames }
+
+// WriteOptions returns options that tell a writer which stretch this is.
+func (s *Source) WriteOptions() signalfile.WriteOptions { return s.part }
+
+// Notes returns the notes of the frames that the last Read gave.
+func (s *Source) Notes() []codec.Note { return s.notes }
+
+// Read reads whole frames, and returns 0 and [io.EOF] at the end.
+func (s *Source) Read(dst []float64) (n int, err error) {
+	channels := int64(s.Format().Channels)
+	read := func(frames *int64) {
+		n, err = s.whole.Read(dst[:min(int64(len(dst))/channels, *frames)*channels])
+		*frames -= int64(n) / channels
+	}
+	for s.skip > 0 {
+		if read(&s.skip); err != nil {
+			return 0, err
+		}
+	}
+	for n = 0; n == 0 && err == nil; {
+		if s.left == 0 {
+			return 0, io.EOF
+		}
+		read(&s.left)
+		if s.notes = s.whole.Notes(); s.during != nil {
+			n = s.sift(dst[:n], int(channels))
+		}
+	}
+	return n, err
+}
+
+// sift keeps the rows that are in the period and their notes, and counts their samples.
+func (s *Source) sift(samples []float64, channels int) (kept int) {
+	var notes []codec.Note
+	for frame, own := range Frames(samples, channels, s.notes) {
+		if s.during(frame, own) {
+			for _, note := range own {
+				notes = append(notes, codec.Note{Frame: kept / channels, Key: note.Key, Text: note.Text})
+			}
+			kept += copy(samples[kept:], frame)
+		}
+	}
+	s.notes = notes
+	return kept
+}
