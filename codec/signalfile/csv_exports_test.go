@@ -102,6 +102,13 @@ var exports = []struct {
 		name: "Tektronix, two channels", channels: "time ch1 ch2* ch3", words: "column1 column2 column3 column6 column7 column8", period: 1e-5, notes: 20,
 		text: regexp.MustCompile(`(?m)^(.*)\r$`).ReplaceAllString(sample("tek-tds.csv"), "$1$1\r"),
 	},
+	{name: "psql", text: export(" time | v\n", " {@2006-01-02 15:04:05} | {%7.2f} \n"), channels: "time v", period: 60},
+	{name: "Graphtec", text: export("Date&Time,CH1\nTime,degC\n", "{@2006/01/02 15:04},{+|-} {a}\n"), channels: "Date&Time CH1", period: 60, notes: 60},
+	{name: "Arduino", text: export("", "{@15:04:05.000} -> {a}\r\n"), channels: "time ch1", words: "column2", period: 60, notes: 60},
+	{
+		name: "three sensors at each time", channels: "time v", words: "host", period: 20, series: true, rows: 180, notes: 180,
+		text: export("time,host,v\n", "{@15:04},a,{a}\n{@15:04},b,{b}0\n{@15:04},c,{%.2f}\n"),
+	},
 	{name: "a stated rate", text: export("# Sampling frequency (kHz): 2.5\nx,y\n", "{a},{b}\n"), channels: "x y", period: 4e-4},
 	{name: "Rigol's memory", text: export("CH1V,t0 =-2.000000e-03, tInc = 4.000000e-07,\n", "{%+.6e},,\n"), channels: "CH1V", period: 4e-7, notes: 60},
 	{name: "Siglent", text: export("Record Length,Analog:60\nSample Rate,1.0\nHorizontal Scale, 0.01\nSecond,Volt\n", "{N}.000,{%.5f}\n"), channels: "Second Volt", period: 1},
@@ -111,7 +118,7 @@ var exports = []struct {
 	},
 	{name: "Fortran", text: export("  t      u        v\n", "{@15:04}{%9.3f}{%+12.3E}\n"), channels: "t u v", period: 60},
 	{
-		name: "a buoy", channels: "YY* MM* DD* hh* mm* WSPD WVHT", period: 1, warning: "no time column", notes: 60,
+		name: "a buoy", channels: "YY* MM* DD* hh* mm* WSPD WVHT", period: 60, notes: 60,
 		text: export("#YY  MM DD hh mm WSPD WVHT\n#yr  mo dy hr mn m/s m\n", "{@2006 01 02 15 04} {a} {MM|1.25|1.31|99.00|1.42}\n"),
 	},
 	{

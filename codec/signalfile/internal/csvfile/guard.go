@@ -16,10 +16,10 @@ var (
 )
 
 // isHarmless reports whether a cell among the rows has a sign and nothing that
-// could be run: -1,021.7, +01:00, -5% or -inf.
+// could be run: -1,021.7, +01:00, -5%, -inf or ->.
 func isHarmless(cell []byte) bool {
 	_, isSpecial := special(cell)
-	return isSpecial || isNumber(cell) || signedFigures().Match(cell)
+	return isSpecial || isNumber(cell) || signedFigures().Match(cell) || len(bytes.Trim(cell, "-+=> ")) == 0
 }
 
 func isNumber(cell []byte) bool {

@@ -34,6 +34,7 @@ const (
 	columnExponentDigits record.Number = iota + 4
 	columnUnit
 	columnFractionMark
+	columnMargin
 )
 
 var (
@@ -113,6 +114,7 @@ func (c *Column) marshal(i int, isTheTime bool) (r record.Record) {
 	r.Uint(columnWholeDigits, uint64(c.WholeDigits))
 	r.Uint(columnExponentDigits, uint64(c.ExponentDigits))
 	r.Text(columnUnit, c.Unit)
+	r.Uint(columnMargin, uint64(c.Margin))
 	if !isTheTime {
 		c.marshalClock(&r)
 	}

@@ -141,6 +141,9 @@ func readings(cell []byte) (plain, ungrouped []byte, mark byte) {
 	var n number
 	if !n.scan(cell) {
 		cell = []byte(typography.Replace(string(bytes.TrimPrefix(cell, []byte("'")))))
+		if len(cell) > 1 && (cell[0] == '+' || cell[0] == '-') { // some loggers keep the sign in a place of its own
+			cell = append(cell[:1], bytes.TrimLeft(cell[1:], " ")...)
+		}
 	}
 	if n.scan(cell) {
 		if plain, mark = cell, n.mark; n.decimals != 3 {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // findRate takes the rate from the times of the head. If there are none, or they
@@ -12,7 +13,7 @@ import (
 func (r *Reader) findRate(s *survey) {
 	l := r.Layout
 	if l.Time == 0 {
-		r.Rate = s.statedRate()
+		r.Rate = cmp.Or(s.calendarRate(), s.statedRate())
 		return
 	}
 	c := &r.sources[l.Time-1]
@@ -46,6 +47,33 @@ func (r *Reader) findRate(s *survey) {
 		times[i] *= l.secondsPerUnit()
 	}
 	r.Rate = rateOf(times, resolution*l.secondsPerUnit())
+}
+
+// calendarParts are the seconds in each part of a date that may have a column to itself.
+var calendarParts = map[string]float64{
+	"day": 86400, "dd": 86400, "dy": 86400, "doy": 86400, "jday": 86400, "hour": 3600, "hh": 3600, "hr": 3600,
+	"minute": 60, "min": 60, "mn": 60, "mm": 60, "second": 1, "sec": 1, "ss": 1,
+}
+
+// calendarRate returns the rate of a table whose dates are spread over columns,
+// or 0. Years and months do not count: where they change, there is only a gap.
+func (s *survey) calendarRate() float64 {
+	times, finest := make([]float64, len(s.body)), math.Inf(1)
+	for i, name := range s.labels(s.names) {
+		unit := calendarParts[strings.ToLower(name)]
+		if unit == 0 || unit >= finest || unit < 3600 && finest > 3600 { // before the hour, mm is the month
+			continue
+		}
+		for k, r := range s.body {
+			v, _ := r.value(i)
+			times[k] += float64(v * unit)
+		}
+		finest = unit
+	}
+	if finest > 86400 {
+		return 0
+	}
+	return rateOf(times, finest)
 }
 
 func (l *Layout) secondsPerUnit() float64 { return cmp.Or(timeUnits[l.TimeUnit], 1) }
@@ -109,6 +137,11 @@ func rateOf(times []float64, resolution float64) float64 {
 	if steps[0] == steps[(len(steps)-1)/2] && steps[0] > 0 {
 		longest = 1.75 * steps[0]
 	}
+	// Where most rows share their time, as a long table's do, the others show the step.
+	coarseness := 0.0
+	if moving := steps[count(steps, 0):]; steps[(len(steps)-1)/2] == 0 && len(moving) > 0 {
+		longest, coarseness = max(longest, 1.75*moving[(len(moving)-1)/2]), min(0.05, 1/float64(len(moving)))
+	}
 	span, n := 0.0, 0
 	for ; n < len(steps) && (steps[n] <= longest || span == 0); n++ {
 		span += steps[n]
@@ -117,7 +150,7 @@ func rateOf(times []float64, resolution float64) float64 {
 	if !(rate < 1e18 && rate > 1e-18) {
 		return 0
 	}
-	return simplest(rate, max(1e-9, min(0.005, max(resolution, steps[n-1]-steps[0])/span)))
+	return simplest(rate, max(1e-9, coarseness, min(0.005, max(resolution, steps[n-1]-steps[0])/span)))
 }
 
 // simplest returns the rate within a relative tolerance that takes the fewest

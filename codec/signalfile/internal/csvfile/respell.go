@@ -13,7 +13,7 @@ func (l *Layout) Plain() *Layout {
 	plain := &Layout{LineEnd: "\n", Delimiter: ',', Columns: slices.Clone(l.Columns), Time: l.Time, source: l, isPlain: true}
 	for i := range plain.Columns {
 		c := &plain.Columns[i]
-		c.Quoted, c.Plus, c.Width, c.ExponentDigits, c.Unit = false, false, 0, 0, ""
+		c.Quoted, c.Plus, c.Margin, c.Width, c.ExponentDigits, c.Unit = false, false, 0, 0, 0, ""
 		c.Clock, c.FractionMark, c.Zone = c.plainClock(), 0, plainZone(c.Zone)
 		c.Gap = plain.respellCell(i, c.Gap)
 	}

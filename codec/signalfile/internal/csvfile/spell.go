@@ -110,8 +110,7 @@ func (s *speller) finishNumber(dst []byte, start int) []byte {
 	if point := bytes.IndexByte(dst[start:], '.'); point >= 0 {
 		dst[start+point] = s.layout.decimalMark()
 	}
-	dst = s.quote(append(dst, s.Unit...), start)
-	return insertMany(dst, start, ' ', s.Width-(len(dst)-start))
+	return s.align(s.quote(append(dst, s.Unit...), start), start)
 }
 
 // quote puts the cell from start on in quotes, if it had them or needs them.
@@ -162,5 +161,5 @@ func (s *speller) appendTime(dst []byte, v float64, note string) ([]byte, bool) 
 		dst = s.appendBreak(dst)
 		dst = s.quote(append(dst, second...), len(dst))
 	}
-	return dst, true
+	return s.align(dst, start), true
 }

@@ -28,8 +28,8 @@ type Style struct {
 	WholeDigits, ExponentDigits int
 	// Unit follows each number.
 	Unit string
-	// Width is made up with spaces in front.
-	Width int
+	// Margin spaces follow the cell, and its Width is made up with more in front.
+	Margin, Width int
 }
 
 // These bound a Style. A value that needs more still gets it.
@@ -40,7 +40,7 @@ const (
 
 // isBare reports whether a cell is what appendNumber gives, and no more.
 func (s *Style) isBare() bool {
-	return !s.Quoted && !s.Plus && s.WholeDigits|s.ExponentDigits|s.Width == 0 && s.Unit == ""
+	return !s.Quoted && !s.Plus && s.WholeDigits|s.ExponentDigits|s.Margin|s.Width == 0 && s.Unit == ""
 }
 
 // pad gives the number from start on its sign and leading zeros.
@@ -63,6 +63,12 @@ func (s *Style) pad(dst []byte, start int) []byte {
 		return dst
 	}
 	return insertMany(dst, start, '0', s.WholeDigits-whole)
+}
+
+// align gives the cell from start on its margin and its width.
+func (s *Style) align(dst []byte, start int) []byte {
+	dst = insertMany(dst, len(dst), ' ', s.Margin)
+	return insertMany(dst, start, ' ', s.Width-(len(dst)-start))
 }
 
 func insertMany(dst []byte, at int, c byte, n int) []byte {

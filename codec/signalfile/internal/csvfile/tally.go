@@ -13,7 +13,7 @@ type styleTally struct {
 	// Cells are counted by their decimals. Those that end in a zero get it only from MinDecimals.
 	withDecimals, withZero [maxDecimals + 1]int
 	// Cells are counted by the widths that zeros or spaces were added to reach.
-	wholeDigits, exponentDigits, widths [maxWidth + 1]int
+	wholeDigits, exponentDigits, widths, margins [maxWidth + 1]int
 }
 
 // add counts a number that was scanned from text, which is the content of cell.
@@ -35,6 +35,10 @@ func (t *styleTally) add(n *number, how fit, text, cell []byte) {
 	if bytes.HasSuffix(cell, []byte(`"`)) {
 		t.quoted++
 	}
+	if bytes.HasPrefix(cell, []byte(" ")) {
+		t.widths[min(maxWidth, len(cell))]++
+	}
+	t.margins[min(maxWidth, len(cell)-len(bytes.TrimRight(cell, " ")))]++
 	if len(text) == 0 { // the fraction of a second
 		return
 	}
@@ -45,9 +49,6 @@ func (t *styleTally) add(n *number, how fit, text, cell []byte) {
 	}
 	if n.isPadded(text) {
 		t.wholeDigits[min(maxWidth, n.whole)]++
-	}
-	if cell[0] == ' ' {
-		t.widths[min(maxWidth, len(cell))]++
 	}
 }
 
@@ -81,6 +82,7 @@ func (t *styleTally) style() Style {
 	if digits := commonest(t.wholeDigits[:]); 10*t.wholeDigits[digits] >= t.cells {
 		s.WholeDigits = digits
 	}
+	s.Margin = commonest(t.margins[:])
 	if width := commonest(t.widths[:]); 10*t.widths[width] >= t.cells {
 		s.Width = width
 	}

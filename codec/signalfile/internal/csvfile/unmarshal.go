@@ -85,6 +85,8 @@ func (c *Column) setField(f record.Field) error {
 		c.Gap = string(f.Bytes)
 	case columnWidth:
 		c.Width = small
+	case columnMargin:
+		c.Margin = small
 	case columnWholeDigits:
 		c.WholeDigits = small
 	case columnExponentDigits:
@@ -156,7 +158,7 @@ func (l *Layout) validate() error {
 		switch {
 		case c.Origin <= -1<<62, c.Origin >= 1<<62, !knownZone, !c.Clock.isSafe(), !strings.Contains("\x00,:", string(c.FractionMark)):
 			return errors.New("the table's times have an unknown spelling")
-		case max(c.Width, c.WholeDigits, c.ExponentDigits) > maxWidth, len(c.Gap) > maxWidth, c.Unit != "" && !unitSuffix().MatchString(c.Unit):
+		case max(c.Width, c.Margin, c.WholeDigits, c.ExponentDigits) > maxWidth, len(c.Gap) > maxWidth, c.Unit != "" && !unitSuffix().MatchString(c.Unit):
 			return errors.New("the table's numbers have an unknown spelling")
 		}
 	}
