@@ -56,6 +56,9 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 	}
 	format := source.Format()
 	task.Confine(format)
+	if output.Channels, err = cli.FindChannels(format, c.Channel); err != nil {
+		return none, cli.Usage(fmt.Errorf("--channel: %w", err))
+	}
 	path, out, err := c.create(task, source, target, *output)
 	if err != nil {
 		return none, err
@@ -74,8 +77,8 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 	if err := out.Commit(); err != nil {
 		return none, err
 	}
-	report := decoding.Summarise(format, frames)
-	report.Remark, report.Silent = decoding.Lossiness(target), path == cli.Pipe
+	report := decoding.SummariseChannels(format, output.Channels, frames)
+	report.Remark, report.Silent = decoding.Lossiness(format, target), path == cli.Pipe
 	if report.Losses = append(report.Losses, damage.Losses...); len(report.Losses) > 0 {
 		return report, cli.ErrConcealed
 	}
@@ -107,14 +110,11 @@ func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.T
 	if err != nil {
 		return "", nil, err
 	}
-	shortfall := c.shortfall(target)
+	shortfall := c.shortfall(format, target)
 	if _, err := os.Stat(path); err == nil && c.Force && c.Output == "" && shortfall != "" {
 		cli.Warn(fmt.Sprintf("replacing %s with %s", path, shortfall))
 	}
 	o.Frames = source.Frames()
-	if o.Channels, err = cli.FindChannels(format, c.Channel); err != nil {
-		return "", nil, cli.Usage(fmt.Errorf("--channel: %w", err))
-	}
 	out, err := cli.CreateSignal(path, c.Force, format, o, task.In, c.HeaderFrom)
 	if errors.Is(err, fs.ErrExist) && shortfall != "" {
 		return "", nil, errMayBeOriginal(path, shortfall, task.Alone())
@@ -123,8 +123,8 @@ func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.T
 }
 
 // shortfall says how the output would fall short of the original, or is empty.
-func (c *decodeCommand) shortfall(target codec.Target) string {
-	switch lossiness := decoding.Lossiness(target); {
+func (c *decodeCommand) shortfall(f codec.Format, target codec.Target) string {
+	switch lossiness := decoding.Lossiness(f, target); {
 	case lossiness != "":
 		return lossiness
 	case c.Range != decoding.Range{} || c.Channel != nil:

@@ -52,6 +52,8 @@ func pickChannels(f codec.Format, asked []int, input *int) ([]int, error) {
 		return nil, fmt.Errorf("the sample rate must be above 0, not %g", f.Rate)
 	case !slices.Contains([]codec.Encoding{codec.Integer, codec.Float, codec.MuLaw, codec.ALaw, codec.Table}, f.Encoding):
 		return nil, fmt.Errorf("unknown sample encoding %q", f.Encoding)
+	case f.Rates != nil && slices.Min(f.Rates) < slices.Max(f.Rates):
+		return nil, errors.New("the channels have different rates: write those of one rate to a file of their own, as `decoder --channel` does")
 	case f.Encoding == codec.Integer && (f.Bits < 4 || f.Bits > 32):
 		return nil, fmt.Errorf("integer samples cannot have %d bits", f.Bits)
 	}

@@ -24,7 +24,7 @@ type CSVOptions struct {
 	SkipColumns []string
 	// ExactColumns are the names or numbers of columns to keep exactly under every
 	// target, besides those that are plainly not measurements. With none among
-	// them, no others are.
+	// them, no others are. It applies to the channels of EDF and BDF too.
 	ExactColumns []string
 	// Missing are further spellings of a missing sample, such as -9999.
 	Missing []string

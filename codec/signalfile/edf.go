@@ -3,13 +3,11 @@ package signalfile
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
@@ -72,6 +70,25 @@ func (r *Reader) openEDF(o ReadOptions) error {
 	}
 	r.kind, r.format, r.frames, r.samples = kindOfRecording(records.Header), records.Format(), records.Frames, records
 	r.origin = origin{kind: r.kind, recording: records.Header, tail: records.Tail}
+	return r.keepExact(labels(records.Header), o.CSV.ExactColumns)
+}
+
+// keepExact adds channels, by label or number, to those of a recording that are exact.
+func (r *Reader) keepExact(labels, wanted []string) error {
+	if len(wanted) > 0 && (r.format.Exact == nil || slices.Contains(wanted, "none")) {
+		r.format.Exact = make([]bool, len(labels))
+	}
+	for _, name := range wanted {
+		found := name == "none"
+		for i, label := range labels {
+			if label == name || strconv.Itoa(i+1) == name && !slices.Contains(labels, name) {
+				r.format.Exact[i], found = true, true
+			}
+		}
+		if !found {
+			return fmt.Errorf("--exact: there is no channel %q, only %q", name, labels)
+		}
+	}
 	return nil
 }
 
@@ -104,100 +121,7 @@ func (w *Writer) startEDF(kind Kind, o WriteOptions) error {
 	case kind != w.origin.kind:
 		return fmt.Errorf("the recording is %s: end the output's name in %s", h.Name(), w.origin.kind.Extension())
 	default:
-		w.sink = edffile.NewWriter(w.out, h, w.origin.tail, o.part(), &w.changes, w.warn)
-		w.layout.Encoding, w.layout.Bits = codec.Integer, 8*h.Width
+		w.sink = edffile.NewWriter(w.out, h, w.origin.tail, o.part(), w.warn)
 		return nil
 	}
-}
-
-// exportEDF starts a file of another kind, for a recording's channels of one rate.
-// A table has their physical values, and audio their counts.
-func (w *Writer) exportEDF(kind Kind, o WriteOptions) error {
-	h := w.origin.recording
-	picker, err := edffile.NewPicker(h, o.part(), kind == CSV)
-	if err != nil {
-		return err
-	}
-	f := codec.Format{Rate: h.Rate(&picker.Channels[0]), Channels: len(picker.Channels), Encoding: codec.Integer, Bits: 8 * h.Width}
-	if kind == CSV {
-		names := []string{"time_s"}
-		for _, s := range picker.Channels {
-			names = append(names, strings.TrimSuffix(s.Label+" ("+s.Unit+")", " ()"))
-		}
-		f = codec.Format{Rate: f.Rate, Channels: len(names), Encoding: codec.Table, Timed: true}
-		f.Metadata = (&origin{kind: CSV, table: csvfile.NewLayout(names, true)}).marshal()
-	} else {
-		w.warn.Warnf("this file holds the channels' counts, without their labels and units: CSV has their physical values")
-		if h.Discontinuous() {
-			w.warn.Warnf("the recording is discontinuous, and this file joins its records with no gaps: CSV has their times")
-		}
-	}
-	o.Frames, o.Start, o.Excerpt, o.Channels = picker.Frames(), 0, false, nil
-	inner, err := newWriter(w.out, kind, f, o)
-	w.sink = &exporter{Writer: inner, picker: picker}
-	return err
-}
-
-// An exporter writes what a picker takes of a recording.
-type exporter struct {
-	*Writer
-	picker *edffile.Picker
-	notes  []codec.Note
-}
-
-func (e *exporter) Annotate(notes []codec.Note) { e.notes = notes }
-
-func (e *exporter) Write(samples []float64) error {
-	picked := e.picker.Pick(samples, e.notes)
-	e.notes = nil
-	return e.Writer.Write(picked)
-}
-
-func (e *exporter) Close() error {
-	if e.picker.Annotated {
-		e.warn.Warnf("only EDF and BDF hold annotations, so they are left out")
-	}
-	return e.Writer.Close()
-}
-
-// Select sets Excerpt, Start and Frames for a file of the given kind that is to hold
-// a stretch of a stream, in seconds from its start. The duration may be infinite.
-// The caller then seeks to Start and writes up to Frames frames, or all if that is
-// negative.
-//
-// An EDF or BDF recording is cut by its own clock, which may have gaps. If it is
-// written as one again, the stretch is widened to whole records, and the annotations
-// that belong to it are gathered from all over the stream, provided that can seek.
-func (o *WriteOptions) Select(d *codec.Decoder, kind Kind, start, duration float64) error {
-	if !(start >= 0 && duration >= 0) {
-		return fmt.Errorf("cannot select %g s from %g s on", duration, start)
-	}
-	f := d.Format()
-	frames := func(seconds float64) int64 { return int64(min(math.Round(seconds*f.Rate), 1<<60)) }
-	part := edffile.Part{Partial: true, Start: frames(start), Frames: frames(duration)}
-	if math.IsInf(duration, 1) {
-		part.Frames = -1
-	}
-	if origin, _ := originOf(f); origin.recording != nil {
-		h, again := origin.recording, kind == origin.kind
-		if h.Timed() && (again || h.Discontinuous()) {
-			located, err := h.Locate(start, start+duration, d.ScanNotes)
-			switch {
-			case err == nil:
-				part = located
-			case !errors.Is(err, errors.ErrUnsupported):
-				return err
-			case h.Discontinuous():
-				return errors.New("a time in a discontinuous recording can only be found in a file: save the stream first")
-			}
-		}
-		if again {
-			part = h.Widen(part, o.Warn)
-		}
-	}
-	if left := max(0, d.Frames()-part.Start); d.Frames() >= 0 && (part.Frames < 0 || part.Frames > left) {
-		part.Frames = left
-	}
-	o.Excerpt, o.Start, o.Frames, o.survey = true, part.Start, part.Frames, part.Survey
-	return nil
 }

@@ -1,11 +1,15 @@
 package signalfile
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
 	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
 	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
 )
@@ -60,4 +64,46 @@ func (w *Writer) cutFLAC(h *flacfile.Header, e wavfile.Excerpt) {
 		return flacfile.IsForWhole(block)
 	})
 	w.warnOfLostTags("an excerpt", lost)
+}
+
+// Select sets Excerpt, Start and Frames for a file of the given kind that is to hold
+// a stretch of a stream, in seconds from its start. The duration may be infinite.
+// The caller then seeks to Start and writes up to Frames frames, or all if that is
+// negative.
+//
+// An EDF or BDF recording is cut by its own clock, which may have gaps. If it is
+// written as one again, the stretch is widened to whole records, and the annotations
+// that belong to it are gathered from all over the stream, provided that can seek.
+func (o *WriteOptions) Select(d *codec.Decoder, kind Kind, start, duration float64) error {
+	if !(start >= 0 && duration >= 0) {
+		return fmt.Errorf("cannot select %g s from %g s on", duration, start)
+	}
+	f := d.Format()
+	frames := func(seconds float64) int64 { return int64(min(math.Round(seconds*f.Rate), 1<<60)) }
+	part := edffile.Part{Partial: true, Start: frames(start), Frames: frames(duration)}
+	if math.IsInf(duration, 1) {
+		part.Frames = -1
+	}
+	if origin, _ := originOf(f); origin.recording != nil {
+		h, again := origin.recording, kind == origin.kind
+		if h.Timed() && (again || h.Discontinuous()) {
+			located, err := h.Locate(start, start+duration, d.ScanNotes)
+			switch {
+			case err == nil:
+				part = located
+			case !errors.Is(err, errors.ErrUnsupported):
+				return err
+			case h.Discontinuous():
+				return errors.New("a time in a discontinuous recording can only be found in a file: save the stream first")
+			}
+		}
+		if again {
+			part = h.Widen(part, o.Warn)
+		}
+	}
+	if left := max(0, d.Frames()-part.Start); d.Frames() >= 0 && (part.Frames < 0 || part.Frames > left) {
+		part.Frames = left
+	}
+	o.Excerpt, o.Start, o.Frames, o.survey = true, part.Start, part.Frames, part.Survey
+	return nil
 }

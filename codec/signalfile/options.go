@@ -74,7 +74,11 @@ var errNoRate = errors.New("raw samples do not state their sample rate: give it 
 // given one. They are no error, since one command may read several kinds.
 func (o *ReadOptions) warnOfUnused(kind Kind) {
 	warn := stream.Warner(o.Warn)
-	if flags := o.CSV.internal().Flags(); kind != CSV && len(flags) > 0 {
+	table := o.CSV
+	if kind == EDF || kind == BDF {
+		table.ExactColumns = nil
+	}
+	if flags := table.internal().Flags(); kind != CSV && len(flags) > 0 {
 		warn.Warnf("ignoring %s, since this input is not CSV", strings.Join(flags, ", "))
 	}
 	if kind != WAV && o.IgnoreLength {

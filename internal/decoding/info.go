@@ -54,15 +54,11 @@ func Describe(in io.Reader) (*Info, error) {
 		FormatVersion: info.Version, Source: signalfile.KindOf(f),
 		Rate: f.Rate, Channels: f.Channels, Encoding: f.Encoding, SampleBits: f.Bits,
 		Frames: info.Frames, Seconds: seconds, Bytes: info.Bytes, Kbps: cli.Kbps(info.Bytes, seconds), Blocks: info.Blocks,
-		Target: o.Target.String(), Tune: o.Tune, Mode: o.Mode, Preset: o.Preset, Predictor: o.Predictor, Order: o.Order,
+		Target: describe(f, o.Target), Tune: o.Tune, Mode: o.Mode, Preset: o.Preset, Predictor: o.Predictor, Order: o.Order,
 		Forgetting: o.Forgetting, CodeBits: o.Bits, Law: o.Law, Packing: o.Packing,
 	}
 	if f.Encoding == codec.Table {
 		r.Columns = signalfile.Names(f)
-	}
-	if signalfile.Scales(f) != nil && o.Target.Name() == codec.MaxError().Name() {
-		bounds, _ := cli.InUnits(f, o.Target.Values())
-		r.Target = o.Target.Name() + " " + bounds
 	}
 	if damage != nil {
 		r.Damage = damage.Error()

@@ -1,9 +1,11 @@
 package decoding
 
 import (
+	"math"
 	"slices"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 )
 
@@ -26,6 +28,20 @@ func Summarise(f codec.Format, frames int64) Report {
 	return Report{Frames: frames, Seconds: float64(frames) / f.Rate, Rate: f.Rate, Channels: f.Channels, Losses: []Loss{}, format: f}
 }
 
+// SummariseChannels is [Summarise] for some channels of a recording, or nil for all.
+func SummariseChannels(f codec.Format, channels []int, frames int64) Report {
+	if channels == nil || f.Rates == nil {
+		return Summarise(f, frames)
+	}
+	var rates []int
+	for _, channel := range channels {
+		rates = append(rates, f.Rates[channel])
+	}
+	share := float64(slices.Max(rates)) / float64(slices.Max(f.Rates))
+	f.Rate, f.Channels, f.Rates = f.Rate*share, len(channels), rates
+	return Summarise(f, int64(math.Round(float64(frames)*share)))
+}
+
 func (r Report) String() string {
 	if r.Silent {
 		return ""
@@ -39,7 +55,7 @@ func (r Report) String() string {
 
 // Lossiness says in what way a target lets a signal differ from its original, as in
 // "a lossy copy (snr 30)". It is empty if the target keeps every sample.
-func Lossiness(target codec.Target) string {
+func Lossiness(f codec.Format, target codec.Target) string {
 	switch target.Name() {
 	case codec.Target{}.Name():
 		return "a lossy copy"
@@ -50,5 +66,14 @@ func Lossiness(target codec.Target) string {
 			return ""
 		}
 	}
-	return "a lossy copy (" + target.String() + ")"
+	return "a lossy copy (" + describe(f, target) + ")"
+}
+
+// describe spells a target, with a recording's bounds in its units.
+func describe(f codec.Format, target codec.Target) string {
+	if signalfile.Scales(f) == nil || target.Name() != codec.MaxError().Name() {
+		return target.String()
+	}
+	bounds, _ := cli.InUnits(f, target.Values())
+	return target.Name() + " " + bounds
 }

@@ -51,7 +51,8 @@ func (d *DamageLog) note(damage *codec.DamageError) {
 }
 
 // conceal fills the lost frames of a source that starts at the given frame. Samples
-// that were missing in the original stay missing.
+// that were missing in the original stay missing. So do a recording's, where an
+// estimate could be taken for the patient's own signal.
 func (d *DamageLog) conceal(source cli.Source, first int64) (cli.Source, error) {
 	lost := func(frame int64) bool {
 		for len(d.recent) > 0 && d.recent[0].to <= first+frame {
@@ -60,7 +61,9 @@ func (d *DamageLog) conceal(source cli.Source, first int64) (cli.Source, error) 
 		return len(d.recent) > 0 && d.recent[0].from <= first+frame
 	}
 	format := source.Format()
-	d.rate = format.Rate
+	if d.rate = format.Rate; format.Rates != nil {
+		return source, nil
+	}
 	filler, err := repair.NewFiller(source, format, repair.FillOptions{Where: lost, Round: signalfile.Rounder(format)})
 	return concealed{source, filler}, err
 }

@@ -120,7 +120,7 @@ func (h *Header) Locate(start, end float64, notes func(visit func(frame int64, n
 	l := locator{Header: h, from: toDuration(start), to: toDuration(end), clock: Clock{duration: h.duration}, first: -1}
 	err := notes(l.visit)
 	if l.first < 0 {
-		return Part{Partial: true, Start: max(l.records*int64(h.frames), 1), Frames: 0}, err
+		return Part{Partial: true, Start: max(l.records*int64(h.frames), 1), Survey: new(Survey)}, err
 	}
 	s := &l.survey
 	s.annotations = slices.DeleteFunc(s.annotations, func(a annotation) bool {

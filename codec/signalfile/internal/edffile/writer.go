@@ -5,19 +5,17 @@ import (
 	"strconv"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
 	"github.com/nutc/nutc/codec/signalfile/internal/stream"
 )
 
 // A Writer writes a recording, or a part of one.
 type Writer struct {
-	source  *Header // describes the frames
-	header  *Header // describes the file; nil until it is written
-	part    Part
-	cutter  *cutter // nil if times stay as they are
-	out     *stream.Output
-	changes *pcm.Changes
-	warn    stream.Warner
+	source *Header // describes the frames
+	header *Header // describes the file; nil until it is written
+	part   Part
+	cutter *cutter // nil if times stay as they are
+	out    *stream.Output
+	warn   stream.Warner
 
 	notes   []codec.Note // for the next Write
 	clock   Clock
@@ -27,13 +25,13 @@ type Writer struct {
 	strays  bool
 	frame   int // within the record
 	records int64
+	missing int64
 	tail    []byte
 }
 
 // NewWriter starts a file. A tail is what followed a header that had no record.
-// It counts in c the samples that it lacks.
-func NewWriter(out *stream.Output, h *Header, tail []byte, p Part, c *pcm.Changes, warn stream.Warner) *Writer {
-	w := &Writer{source: h, part: p, out: out, changes: c, warn: warn, clock: p.clock(h), tail: tail}
+func NewWriter(out *stream.Output, h *Header, tail []byte, p Part, warn stream.Warner) *Writer {
+	w := &Writer{source: h, part: p, out: out, warn: warn, clock: p.clock(h), tail: tail}
 	w.record, w.texts = make([]byte, h.recordSize), make([]string, len(h.texts))
 	if w.frame = int(p.Start % int64(h.frames)); w.frame > 0 {
 		w.pad(0, w.frame)
@@ -90,7 +88,7 @@ func (w *Writer) pack(samples []float64, from, to int) {
 			n := int32(v)
 			if float64(n) != v || v < lowest || v > highest { // out of range, the conversion depends on the CPU
 				if math.IsNaN(v) {
-					w.changes.Missing, v = w.changes.Missing+1, 0
+					w.missing, v = w.missing+1, 0
 				}
 				n = int32(math.RoundToEven(min(max(v, lowest), highest)))
 			}
@@ -181,6 +179,9 @@ func (w *Writer) Close() error {
 	}
 	if err := w.start(); err != nil {
 		return err
+	}
+	if w.missing > 0 {
+		w.warn.Warnf("%s cannot mark gaps, so it has a flat line in place of %s", w.source.Name(), stream.Count(w.missing, "missing sample"))
 	}
 	if w.header == w.source {
 		if _, err := w.out.Write(w.tail); err != nil {
