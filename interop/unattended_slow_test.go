@@ -25,12 +25,13 @@ func TestLongStreamsThatTakeTheirTime(t *testing.T) {
 	certificate, key := selfSigned(t, "receiver")
 	secured, trusting := []string{"--tls-cert", certificate, "--tls-key", key}, []string{"--tls-ca", certificate}
 	together(t, map[string]func(*testing.T){
-		"1200 bit/s":                 func(t *testing.T) { crawl(t, nutc, nutc, *slowFrames, nil, nil) },
-		"1200 bit/s with TLS":        func(t *testing.T) { crawl(t, nutc, nutc, *slowFrames/3, trusting, secured) },
-		"1200 bit/s in one packet":   func(t *testing.T) { crawl(t, nutc, nutc, *slowFrames*3/2, []string{"--packet", "10s"}, nil) },
-		"1200 bit/s to the release":  func(t *testing.T) { crawl(t, nutc, released, *slowFrames, nil, nil) },
-		"an outage of over a minute": outlastAnOutage,
-		"a row a second":             sendRowsCheaply,
+		"a slow link":                  func(t *testing.T) { crawl(t, nutc, nutc, *slowFrames, nil, nil) },
+		"a slow link with TLS":         func(t *testing.T) { crawl(t, nutc, nutc, *slowFrames/3, trusting, secured) },
+		"a slow link in one packet":    func(t *testing.T) { crawl(t, nutc, nutc, *slowFrames*3/2, []string{"--packet", "10s"}, nil) },
+		"a slow link to the release":   func(t *testing.T) { crawl(t, nutc, released, *slowFrames, nil, nil) },
+		"a slow link from the release": func(t *testing.T) { crawl(t, released, nutc, *slowFrames, nil, nil) },
+		"an outage of over a minute":   outlastAnOutage,
+		"a row a second":               sendRowsCheaply,
 	})
 }
 
@@ -102,7 +103,7 @@ func TestLongSlowStreamsAreKeptNearlyAsSmallAsOffline(t *testing.T) {
 	t.Parallel()
 	const hour = 3600
 	oven := ovenLog(2*hour, false)
-	for _, target := range [][]string{{"--lossless"}} {
+	for _, target := range [][]string{{"--lossless"}, {"--max-error", "0.1"}} {
 		whole, rotated := t.TempDir(), t.TempDir()
 		for _, flags := range [][]string{{"--dir", whole}, {"--dir", rotated, "--rotate", "1h"}, {"--once", "-o", filepath.Join(whole, "live.csv")}} {
 			if flags[0] == "--dir" {

@@ -86,6 +86,22 @@ func newCoding(header []byte) (*coding, error) {
 	return &coding{header: header, peeker: peeker, blockPackets: math.MaxInt64}, err
 }
 
+// startAt readies a new encoder to take its signal from some frame on. Where channels
+// have different rates, it must be as far into their cycle as that frame is.
+func (c *coding) startAt(frame int64) error {
+	f := c.peeker.Format()
+	if c.encoder == nil || f.Rates == nil {
+		return nil
+	}
+	defer c.startBlock()
+	for left := int(frame % int64(slices.Max(f.Rates))); left > 0; left -= 256 {
+		if _, err := c.encoder.Encode(nil, slices.Repeat([]float64{math.NaN()}, min(left, 256)*f.Channels)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // startBlock makes the next packet need no earlier one, if that can be chosen.
 func (c *coding) startBlock() {
 	if c.encoder != nil {

@@ -81,7 +81,7 @@ func List(ctx context.Context, address string, o FollowOptions) (streams []Strea
 // Follow passes on a stream's samples as a receiver stores them, with the position of
 // their first frame, through any reconnections. It returns nil at the stream's end.
 //
-// The first call of deliver has no samples, and comes as soon as the format is known.
+// The first call of deliver has no samples, but the frame that was asked for.
 // Later ones come in order and repeat nothing. They skip frames only if the receiver
 // no longer has them. A slow deliver does not slow the stream's sender.
 func Follow(ctx context.Context, address, name string, o FollowOptions, deliver func(s Stream, frame int64, samples []float64) error) error {
@@ -189,6 +189,6 @@ func (f *follower) open(section *nutcv1.Section) error {
 		return nil
 	}
 	f.stream.Format, f.wanted = decoder.Format(), int64(min(section.GetStart(), math.MaxInt64/2))
-	f.failure = f.deliver(f.stream, max(f.wanted, f.position), nil)
+	f.failure = f.deliver(f.stream, f.wanted, nil)
 	return f.failure
 }

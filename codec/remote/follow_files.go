@@ -114,7 +114,7 @@ func (t *tour) sendPart(p part, source Source) error {
 		f.Encoding == codec.Table && !bytes.Equal(f.Metadata, t.format.Metadata) {
 		return errors.New("it does not have the stream's format")
 	}
-	f.Rate, f.Metadata = t.format.Rate, t.format.Metadata
+	f.Rate, f.Metadata, f.Rates = t.format.Rate, t.format.Metadata, nil // as it may start within their cycle
 	encoder, err := codec.NewPacketEncoder(f, codec.Options{Target: codec.Lossless()})
 	if err != nil {
 		return err

@@ -2,6 +2,8 @@ package remote
 
 import (
 	"errors"
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -152,4 +154,27 @@ func TestASignalThatComesEarlyStillFillsItsParts(t *testing.T) {
 	signal := tone(1280)
 	require.NoError(t, sendAll(sender, signal))
 	assert.Equal(t, slices.Collect(slices.Chunk(signal, 320)), partsIn(t, dir))
+}
+
+func TestChannelsOfSeveralRatesAreResumedAndRotatedInStep(t *testing.T) {
+	t.Parallel()
+	f, signal := codec.Format{Rate: 70, Channels: 2, Encoding: codec.Table, Rates: []int{7, 1}}, tone(2*1120)
+	for frame := range 1120 {
+		if frame%7 != 0 {
+			signal[2*frame+1] = math.NaN()
+		}
+	}
+	dir, options := t.TempDir(), spooling(t)
+	address := start(t, ReceiverOptions{Dir: dir, Rotate: Rotation{Every: time.Second}}).address()
+	for _, frames := range []int{200, 1120} {
+		sender, err := NewSender(t.Context(), address, "talk", f, options)
+		require.NoError(t, err)
+		for packet := range slices.Chunk(signal[:2*frames], 2*40) {
+			require.NoError(t, sender.Send(packet))
+		}
+		require.NoError(t, sender.end(map[int]ending{200: abandoned, 1120: finished}[frames]))
+	}
+	parts := partsIn(t, dir)
+	assert.Len(t, parts, 4)
+	assert.Equal(t, fmt.Sprint(signal), fmt.Sprint(slices.Concat(parts...)))
 }

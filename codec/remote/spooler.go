@@ -124,6 +124,7 @@ func (s *spooler) take(p piece) error {
 	if s.replay.repeated() {
 		s.input = s.replay.seen
 		s.log.Info("the input has started over, and is carried on from where the spool stands", "skipped_frames", s.input.Frames)
+		err = s.coding.startAt(s.input.Frames)
 	}
 	return cmp.Or(s.explain(err), s.put(fresh...))
 }

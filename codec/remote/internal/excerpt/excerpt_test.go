@@ -111,8 +111,8 @@ func TestAnExcerptHasTheSameSamplesInNearlyTheOfflineSize(t *testing.T) {
 	}{
 		"rows":                  {table, codec.Lossless(), rows, 1, 0, true},
 		"later rows":            {table, codec.Lossless(), rows, 1, 1000, true},
-		"bounded rows":          {table, codec.MaxError(0.05), rows, 1, 0, false},
-		"later bounded rows":    {table, codec.MaxError(0.05), rows, 10, 100, false},
+		"bounded rows":          {table, codec.MaxError(0.05), rows, 1, 0, true},
+		"later bounded rows":    {table, codec.MaxError(0.05), rows, 10, 100, true},
 		"rows at an SNR":        {table, codec.SNR(30), rows[:900], 1, 100, false},
 		"sound":                 {audio, codec.Lossless(), sound, 160, 7, true},
 		"bounded sound":         {audio, codec.MaxError(30), sound, 160, 0, true},
