@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -30,6 +31,7 @@ func TestLongStreamsThatTakeTheirTime(t *testing.T) {
 		"a slow link in one packet":    func(t *testing.T) { crawl(t, nutc, nutc, *slowFrames*3/2, []string{"--packet", "10s"}, nil) },
 		"a slow link to the release":   func(t *testing.T) { crawl(t, nutc, released, *slowFrames, nil, nil) },
 		"a slow link from the release": func(t *testing.T) { crawl(t, released, nutc, *slowFrames, nil, nil) },
+		"a slow link to a follower":    followSlowly,
 		"an outage of over a minute":   outlastAnOutage,
 		"a row a second":               sendRowsCheaply,
 	})
@@ -52,6 +54,23 @@ func crawl(t *testing.T, sending, receiving version, frames int, sendFlags, serv
 	assert.Zero(t, s.Reconnects)
 	assert.NotContains(t, sender.stderr.String(), "no link")
 	requireReceived(t, input, dir, "talk.wav")
+}
+
+func followSlowly(t *testing.T) {
+	const frames = 3000
+	input := noisyWAV(t, rand.New(rand.NewPCG(1, 5)), frames)
+	receiver := startReceiver(t, "--dir", t.TempDir())
+	sender := startSender(t, receiver.address, "--packet", strconv.Itoa(frames-1))
+	sender.write(input[:wavHeaderSize+2*frames-2])
+	receiver.hasStored(frames - 1)
+	link := newProxy(t, receiver.address)
+	link.set(func() { link.rate, link.delay = 150, time.Second })
+	follower := launch(t, nutc(t, "decoder", "follow", "talk", "--from", link.address(), "--start", "0", "--raw", "s16le"))
+	awaitThat(t, "the one long packet", func() bool { time.Sleep(100 * time.Millisecond); return follower.stdout.String() != "" })
+	sender.writeLast(input[len(input)-2:])
+	follower.exitsWith(0)
+	assert.Empty(t, follower.stderr.String())
+	assert.Equal(t, string(input[wavHeaderSize:]), follower.stdout.String())
 }
 
 func outlastAnOutage(t *testing.T) {

@@ -30,7 +30,7 @@ func (c *sendCommand) report(name string, f codec.Format, stats remote.SenderSta
 		WireSent: stats.WireSent, WireReceived: stats.WireReceived, Reconnects: stats.Reconnects, Forwarded: c.forwarded,
 	}
 	r.WireKbps = cli.Kbps(r.WireSent+r.WireReceived, r.Seconds)
-	payload := r.Summary.String()
+	payload := r.String()
 	if r.Forwarded {
 		r.ShareSent, payload = nil, fmt.Sprintf("%d bytes, as they were coded", r.Bytes)
 	}

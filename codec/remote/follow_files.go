@@ -114,7 +114,7 @@ func (t *tour) sendPart(p part, source Source) error {
 		f.Encoding == codec.Table && !bytes.Equal(f.Metadata, t.format.Metadata) {
 		return errors.New("it does not have the stream's format")
 	}
-	f.Rate, f.Metadata, f.Rates = t.format.Rate, t.format.Metadata, nil // as it may start within their cycle
+	f.Rate, f.Metadata = t.format.Rate, t.format.Metadata
 	encoder, err := codec.NewPacketEncoder(f, codec.Options{Target: codec.Lossless()})
 	if err != nil {
 		return err
@@ -122,7 +122,8 @@ func (t *tour) sendPart(p part, source Source) error {
 	samples, started := make([]float64, max(1, 4096/f.Channels)*f.Channels), false
 	for frame := p.start; ; {
 		n, err := source.Read(samples)
-		if end := frame + int64(n/f.Channels); end > t.next && n > 0 {
+		// Channels of different rates can be coded only from the start of their cycle.
+		if end := frame + int64(n/f.Channels); n > 0 && (end > t.next || f.Rates != nil) {
 			if !started {
 				if started = true; t.section(encoder.Header(), frame) != nil {
 					return errLinkLost
@@ -131,7 +132,7 @@ func (t *tour) sendPart(p part, source Source) error {
 			encoder.Annotate(source.Notes())
 			packet, err := encoder.Encode(nil, samples[:n])
 			if err == nil {
-				t.next, err = end, t.add(packet)
+				t.next, err = max(t.next, end), t.add(packet)
 			}
 			if err != nil {
 				return err

@@ -34,7 +34,7 @@ func (s followService) ListStreams(ctx context.Context, _ *nutcv1.ListStreamsReq
 		if err != nil {
 			continue // it has only just begun, or ended
 		}
-		frames, _, _ := j.end() // a damaged stream is listed all the same
+		frames, _ := j.end() // a damaged stream is listed all the same
 		j.close()
 		response.Streams = append(response.Streams, &nutcv1.StreamInfo{
 			Name: k.name, Rate: j.format.Rate, Channels: uint32(j.format.Channels),
@@ -110,7 +110,7 @@ func (t *tour) start(request *nutcv1.FollowRequest) (err error) {
 	switch j, err := t.folder.read(t.key); {
 	case err == nil:
 		t.format = j.format
-		end, _, err = j.end()
+		end, err = j.end()
 		if j.close(); err != nil {
 			return err
 		}

@@ -12,7 +12,7 @@ import (
 	"google.golang.org/grpc/status"
 )
 
-// Forever, as a Retry option, never gives up on a link.
+// Forever is the Retry option that never gives up on a link.
 const Forever time.Duration = math.MaxInt64
 
 const (

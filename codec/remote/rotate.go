@@ -52,7 +52,7 @@ func (r *Receiver) rotate(ctx context.Context, k key, whole bool) (done int64, n
 	}
 	defer j.close()
 	if p.To > p.From { // a crash came between
-		if end, _, err := j.end(); err != nil {
+		if end, err := j.end(); err != nil {
 			return 0, never, err
 		} else if j.first < 0 || j.first > p.From || end < p.To {
 			p.To = p.From // the journal has been lost since
@@ -133,7 +133,7 @@ func (r *Receiver) cut(j *stored, times timeline, p part, whole bool) (to int64,
 		next.time = quiet
 	}
 	if time.Now().After(next.time) {
-		to, _, err = j.end()
+		to, err = j.end()
 		return to, never, err
 	}
 	if limits.Bytes > 0 {

@@ -35,6 +35,9 @@ func openSpooler(name string, o *SenderOptions, log *slog.Logger) (s *spooler, e
 	if s.spool, err = spool.Open(s.dir(), int64(o.Buffer)); err != nil {
 		return nil, fmt.Errorf("cannot use the spool %s: %w", s.dir(), err)
 	}
+	if s.spool.Torn > 0 {
+		log.Warn("the spool's end was torn or damaged, and is cut off", "bytes", s.spool.Torn)
+	}
 	s.queue = make(chan *outbox, len(s.spool.Streams())+1)
 	return s, nil
 }

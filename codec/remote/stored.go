@@ -93,15 +93,14 @@ func (s *stored) records(frame int64) iter.Seq2[bitstream.Record, error] {
 	}
 }
 
-// end returns the frame that follows the last intact packet, and whether the stream
-// ends there.
-func (s *stored) end() (frame int64, whole bool, err error) {
+// end returns the frame that follows the last intact packet.
+func (s *stored) end() (frame int64, err error) {
 	if frame, err = s.Length(); err == nil {
-		return frame, true, nil
+		return frame, nil
 	}
 	decoder, err := inorder.NewDecoder(s.Header())
 	if err != nil {
-		return 0, false, err
+		return 0, err
 	}
 	var frames int
 	frame = 0
@@ -110,11 +109,11 @@ func (s *stored) end() (frame int64, whole bool, err error) {
 			_, frames, err = decoder.Next(record.Payload)
 		}
 		if err != nil {
-			return 0, false, err
+			return 0, err
 		}
 		frame = record.Position + int64(frames)
 	}
-	return frame, false, nil
+	return frame, nil
 }
 
 func (s *stored) excerpt(from, to int64) excerpt.Excerpt {

@@ -72,7 +72,7 @@ func OpenWhileDraining(open func() (*cli.Signal, error), drain func(context.Cont
 	in, err := open()
 	if err == nil {
 		stop()
-		<-drained // the sender meets the same failure, if it lasts
+		<-drained //nolint:errcheck // the sender meets the same failure, if it lasts
 		return in, nil
 	}
 	// A supervisor starts the input again only once this process has ended.

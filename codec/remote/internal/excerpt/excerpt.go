@@ -78,7 +78,7 @@ func (e Excerpt) startsBlock() bool {
 // Write writes the excerpt quickly, for a file that is only read once.
 func (e Excerpt) Write(w io.Writer) error {
 	if e.startsBlock() {
-		return e.rewrite(w, func(write func(bitstream.Record) error) error { return e.each(write) })
+		return e.rewrite(w, e.each)
 	}
 	return e.recode(w, codec.DefaultPreset)
 }

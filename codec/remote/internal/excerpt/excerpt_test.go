@@ -60,7 +60,10 @@ func stream(t *testing.T, f codec.Format, o codec.Options, samples []float64, pa
 		records, e.To = append(records, record), e.To+int64(len(part)/f.Channels)
 	}
 	e.Records = func(yield func(bitstream.Record, error) bool) {
-		for i := 0; i < len(records) && yield(records[i], nil); i++ {
+		for _, record := range records {
+			if !yield(record, nil) {
+				return
+			}
 		}
 	}
 	return e, want

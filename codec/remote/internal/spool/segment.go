@@ -124,6 +124,7 @@ func (s *Spool) recoverEnd(st *Stream) error {
 			st.Frames, s.mark = st.Frames+int64(p.Frames), input
 			return nil
 		})
+		s.Torn += g.synced - g.size
 		if g.synced = g.size; !errors.As(err, new(*fs.PathError)) {
 			err = errors.Join(file.Truncate(g.size), file.Sync())
 		}

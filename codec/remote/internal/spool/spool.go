@@ -39,6 +39,9 @@ const (
 
 // A Spool may be used by one goroutine that adds to it and others that deliver it.
 type Spool struct {
+	// Torn is how many bytes Open has cut from the end, as they were no whole packet.
+	Torn int64
+
 	dir    string
 	limit  int64
 	lock   *flock.Flock
