@@ -53,8 +53,12 @@ func (f *Form) Nearest(x float64) int64 {
 	case Single:
 		return signed(int64(math.Float32bits(float32(min(math.Abs(x), math.MaxFloat32)))), x)
 	case Whole:
-		limit := powerOfTwo(f.Digits - 1)
-		return int64(math.RoundToEven(max(-limit, min(limit-1, x))))
+		if limit := powerOfTwo(f.Digits - 1); x < -limit {
+			x = -limit
+		} else if x > limit-1 {
+			x = limit - 1
+		}
+		return int64(math.RoundToEven(x))
 	}
 	// Each digit too many drops a decimal, and the ordinals go on from there.
 	size, places, skipped := math.Abs(x), f.Places, int64(0)

@@ -12,12 +12,12 @@ import (
 // Fits reports whether a grid serves for some values: with no error, or with one
 // that leaves most of the bound. Values that no grid holds do not count.
 func Fits(g *grid.Grid, values []float64, bound float64) bool {
-	last := math.NaN()
+	var seen cache
 	for _, x := range values {
-		if x == last || !grid.Ordinary(x) {
+		if seen.has(x) || !grid.Ordinary(x) {
 			continue
 		}
-		if last = x; g.Rest != grid.None {
+		if g.Rest != grid.None {
 			if !g.HoldsExactly(x) && x != 0 {
 				return false
 			}
@@ -36,12 +36,11 @@ func Tolerance(g *grid.Grid, values []float64, bound float64) int64 {
 	within := func(n int64, x float64) bool {
 		return math.Abs(g.Value(int32(max(math.MinInt32, min(math.MaxInt32, n))))-x) <= bound
 	}
-	last := math.NaN()
+	var seen cache
 	for _, x := range values {
-		if x == last {
+		if seen.has(x) {
 			continue
 		}
-		last = x
 		for n, ok := g.Snap(x); ok && units > 0 && !(within(int64(n)-units, x) && within(int64(n)+units, x)); {
 			units -= 1 + units/64
 		}

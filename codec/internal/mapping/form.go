@@ -3,11 +3,9 @@ package mapping
 import (
 	"bytes"
 	"math"
-	"math/bits"
 	"slices"
 	"strconv"
 
-	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/grid"
 )
 
@@ -16,30 +14,6 @@ func (s *survey) form() grid.Form {
 		return s.Format
 	}
 	return formOf(s.values, slices.Compact(slices.Clone(s.moves)), grid.MaxDigits)
-}
-
-// FormOfTimes returns the form for a clock. That has no limit on digits, since the
-// length of a tick must not change, and it holds even the values that no grid does.
-func FormOfTimes(times []float64) grid.Form {
-	form := formOf(times, times, 0)
-	if first := times[:min(len(times), 256)]; tickBits(grid.Form{}, first) < tickBits(form, first) {
-		form = grid.Form{} // computed times are evenly spaced as floats, but not as decimals
-	}
-	form.Noisy = slices.ContainsFunc(times, func(x float64) bool { return !math.IsNaN(x) && grid.Nudge(x, form.Round(x)) != 0 })
-	return form
-}
-
-// tickBits estimates what some times cost in a form.
-func tickBits(form grid.Form, times []float64) (sum int) {
-	var last, interval int64
-	for _, x := range times {
-		if !math.IsNaN(x) {
-			ticks := form.Nearest(x)
-			sum += bits.Len64(bitstream.Fold(ticks-last-interval)) + bits.Len64(bitstream.Fold(grid.Nudge(x, form.Value(ticks))))
-			last, interval = ticks, ticks-last
-		}
-	}
-	return sum
 }
 
 // A spelling is how many significant digits a number has, and how many of them, or

@@ -13,10 +13,25 @@ type point struct{ count, value float64 }
 // line returns a grid with a gain, if the values are about evenly spaced.
 func (s *survey) line(form grid.Form) (g grid.Grid, ok bool) {
 	// The sample shows most failures, for a fraction of the work.
-	if _, ok := spacing(distinct(s.moves, form)); !ok {
+	if _, ok := spacing(distinct(s.moves, form)); ok {
+		if g, ok := s.lineThrough(distinct(s.values, form), form); ok {
+			return g, true
+		}
+	}
+	// A few stray values need not spoil it, since a remainder can tell them.
+	var common []float64
+	for i := 2; i < len(s.moves); i++ {
+		if s.moves[i] == s.moves[i-2] {
+			common = append(common, s.moves[i])
+		}
+	}
+	if 2*len(common) < len(s.moves) {
 		return g, false
 	}
-	values := distinct(s.values, form)
+	return s.lineThrough(distinct(common, form), form)
+}
+
+func (s *survey) lineThrough(values []float64, form grid.Form) (g grid.Grid, ok bool) {
 	unit, ok := spacing(values)
 	if !ok || s.exact && unit < 1.5*s.plain.Unit() {
 		return g, false
@@ -67,7 +82,7 @@ func spacing(values []float64) (unit float64, ok bool) {
 	for _, gap := range gaps {
 		if whole, fits := multiple(gap, length/units); !fits {
 			misfits++
-		} else if whole > 1 && whole < 1+units/2 {
+		} else if whole > 1 && 2*whole < 2+units {
 			length, units = length+gap, units+whole
 		}
 	}

@@ -36,17 +36,42 @@ type Need struct {
 func Choose(values []float64, need Need) grid.Grid {
 	s := newSurvey(values, need)
 	candidates := s.candidates()
-	best, least := candidates[0], math.Inf(1)
+	// A table grows more useful than it is in a short stretch. But its coarse cells
+	// hide some of what a better predictor than that of the estimate would find.
+	best, least, tableShare := candidates[0], math.Inf(1), 1.02
+	if len(values) > pricedValues {
+		values, tableShare = liveliest(values), 0.96
+	}
 	for i := 0; i < len(candidates) && len(candidates) > 1; i++ {
 		price := Price(candidates[i], values, need.Bound)
 		if candidates[i].Listed && candidates[i].Rest == grid.Spread {
-			price *= 1.02 // coarse cells hide some of what a better predictor would find
+			price *= tableShare
 		}
 		if price < least {
 			best, least = candidates[i], price
 		}
 	}
 	return best
+}
+
+// pricedValues is how many values of a block the estimates are made on.
+const pricedValues = 2048
+
+// liveliest returns the stretch of so many values in which they change most often.
+func liveliest(values []float64) (stretch []float64) {
+	most := -1
+	for from := 0; from+pricedValues <= len(values); from += pricedValues {
+		part, moves := values[from:][:pricedValues], 0
+		for i := 1; i < len(part); i += 5 {
+			if math.Abs(part[i]-part[i-1]) > 0 {
+				moves++
+			}
+		}
+		if moves > most {
+			stretch, most = part, moves
+		}
+	}
+	return stretch
 }
 
 // A survey is what is known of a channel's values.
@@ -64,11 +89,11 @@ func newSurvey(values []float64, need Need) *survey {
 	s := &survey{Need: need, values: values, plain: need.Plain, exact: true}
 	var extent grid.Extent
 	if need.Format.Notation == grid.Whole {
-		extent.Add(values, false)
+		s.low, s.high = rangeOf(values)
 	} else {
 		s.fitPlain(&extent)
+		s.low, s.high = extent.Range()
 	}
-	s.low, s.high = extent.Range()
 	s.moves, s.move = sampleMoves(values)
 	return s
 }
@@ -84,6 +109,22 @@ func (s *survey) fitPlain(extent *grid.Extent) {
 		s.plain.Origin, s.plain.Bits = s.plain.Origin%s.plain.Stride, usualBits
 	}
 	s.exact = Fits(&s.plain, s.values, 0)
+}
+
+func rangeOf(values []float64) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, x := range values {
+		if x < low {
+			low = x
+		}
+		if x > high {
+			high = x
+		}
+	}
+	if low > high {
+		return 0, 0
+	}
+	return low, high
 }
 
 // usualBits is the width of a grid about zero. Most channels then have the same
@@ -116,10 +157,13 @@ func (s *survey) candidates() (grids []grid.Grid) {
 	}
 
 	if line, ok := s.line(form); ok {
-		if Fits(&line, s.values, s.Bound) && (s.Bound > 0 || !s.Open) {
-			if grids = append(grids, line); s.Bound == 0 {
-				return grids
-			}
+		switch exact := Fits(&line, s.values, 0); {
+		case exact && s.Bound < line.Gain/2 && !s.Open:
+			return []grid.Grid{line}
+		case exact && s.Bound > 0:
+			return append(grids, line)
+		case s.Bound > 0 && Fits(&line, s.values, s.Bound):
+			grids = append(grids, line)
 		}
 		line.Rest, line.Listed = grid.Centred, true
 		grids = append(grids, line)

@@ -7,10 +7,10 @@ import (
 	"github.com/nutc/nutc/codec/internal/grid"
 )
 
-// sampleMoves returns, in order of value, up to about a thousand of the values that
+// sampleMoves returns, in order of value, some hundreds of the values that
 // differ from the one before, and the median size of such a move.
 func sampleMoves(values []float64) (moves []float64, median float64) {
-	const wanted = 1024
+	const wanted = 640
 	count := 0
 	for i := 1; i < len(values); i++ {
 		if values[i] != values[i-1] {
@@ -59,16 +59,26 @@ func (s *survey) sparse() bool {
 	return equal >= 2 && 4*neighbours < 5*equal
 }
 
+// A cache spares most of the work on values that recur. It holds their bits inverted,
+// so that it starts with only a NaN.
+type cache [1 << 10]uint64
+
+// has reports whether x has been seen, as far as c remembers, and notes it.
+func (c *cache) has(x float64) bool {
+	key := ^math.Float64bits(x)
+	slot := &c[key*0x9E3779B97F4A7C15>>54]
+	had := *slot == key
+	*slot = key
+	return had
+}
+
 // distinct returns the different ordinary values, in order, as a form has them.
 func distinct(values []float64, form grid.Form) []float64 {
-	// A small cache keeps most repeats from the sort.
-	var cache [1 << 12]float64
+	var seen cache
 	var found []float64
-	zero := false
 	for _, x := range values {
-		slot := &cache[math.Float64bits(x)*0x9E3779B97F4A7C15>>52]
-		if (*slot != x || x == 0 && !zero) && grid.Ordinary(x) {
-			*slot, zero, found = x, zero || x == 0, append(found, form.Round(x))
+		if !seen.has(x) && grid.Ordinary(x) {
+			found = append(found, form.Round(x))
 		}
 	}
 	slices.Sort(found)

@@ -8,6 +8,7 @@ package mode
 import (
 	"github.com/nutc/nutc/codec/internal/mode/adpcm"
 	"github.com/nutc/nutc/codec/internal/mode/best"
+	"github.com/nutc/nutc/codec/internal/mode/delta"
 	"github.com/nutc/nutc/codec/internal/mode/flagged"
 	"github.com/nutc/nutc/codec/internal/mode/g726"
 	"github.com/nutc/nutc/codec/internal/mode/listening"
@@ -44,7 +45,11 @@ func DefaultModel(m Mode, rate float64) (order int, forgetting float64) {
 func (s *Settings) NewCoder(channels int, rate float64) track.Coder {
 	if s.Sensor {
 		linear := func(channels int) track.Coder { return s.newPlainCoder(channels, rate) }
-		return sensor.New(sensor.Config{Channels: channels, Linear: linear, Best: s.Preset == Best, Habits: s.Habits})
+		config := sensor.Config{Channels: channels, Linear: linear, Habits: s.Habits}
+		if s.Preset == Best {
+			config.Advisor = func(n int) delta.Advisor { return best.NewAdvisor(channels, n) }
+		}
+		return sensor.New(config)
 	}
 	return s.tuned(s.newPlainCoder(channels, rate), rate)
 }

@@ -137,7 +137,7 @@ func (p *Outgoing) analyseReals(channel int, bound float64, exact bool) (worst f
 	}
 	for i := 0; i < p.Pieces() && c.Grid.Rest == grid.None; i++ {
 		s, kind := p.piece(i), p.Coding.Target.Kind
-		low, high := p.plausibleRange(c.values[s.From:s.To])
+		low, high := p.plausibleRange(c.values[s.From:s.To], c.fallen)
 		noise, peak := c.snap(s, low, high, exact)
 		energy := c.Moments[i].Energy
 		if kind == mode.SNR {

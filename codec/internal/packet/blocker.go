@@ -15,6 +15,7 @@ type Blocker struct {
 	recent, current []grid.Extent
 	mapper          *mapper // which does that instead in a sensor stream with a bound
 	memory          *memory
+	highest         []float64 // of each column so far, or NaN once it has fallen
 }
 
 // NewBlocker returns the Blocker for the start of a stream.
@@ -32,7 +33,7 @@ func NewBlocker(h *Header) *Blocker {
 func (b *Blocker) Clone() *Blocker {
 	return &Blocker{
 		header: b.header, left: b.left, recent: slices.Clone(b.recent), current: slices.Clone(b.current),
-		mapper: b.mapper.clone(), memory: b.memory.clone(),
+		mapper: b.mapper.clone(), memory: b.memory.clone(), highest: slices.Clone(b.highest),
 	}
 }
 
@@ -56,6 +57,7 @@ func (b *Blocker) Place(p *Outgoing, s *State) {
 		b.memory = new(memory)
 	}
 	p.memory = b.memory
+	b.noteFalls(p)
 	if p.noteCoder = s.notes; !p.Opens && len(p.notes) > 0 {
 		p.noteCoder = s.notes.Clone() // s stays as it is until the packet is sent
 	}

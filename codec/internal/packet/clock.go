@@ -16,7 +16,7 @@ import (
 // times take no bytes at all after the first packet of a block.
 type clock struct {
 	set   bool
-	form  grid.Form // whose ordinals are the ticks
+	ticks grid.Ticks
 	usual int64
 	last  int64
 
@@ -25,15 +25,11 @@ type clock struct {
 	nudges    bitstream.NumberModel
 }
 
+const shiftBits = 5
+
 // The odds, in slots, that a packet leaves the clock as it is set, and that it has no
 // missing time.
 const calmSlots = bitstream.TotalSlots / 64 * 63
-
-// ticks returns the time x in ticks, and what is left over.
-func (c *clock) ticks(x float64) (ticks, nudge int64) {
-	ticks = c.form.Nearest(x)
-	return ticks, grid.Nudge(x, c.form.Value(ticks))
-}
 
 // suits reports whether the clock can go on as it is set.
 func (c *clock) suits(times []float64) bool {
@@ -43,7 +39,7 @@ func (c *clock) suits(times []float64) bool {
 		if math.IsNaN(x) {
 			continue
 		}
-		if _, nudge := c.ticks(x); nudge != 0 && !c.form.Noisy {
+		if _, nudge := c.ticks.Of(x); nudge != 0 && !c.ticks.Noisy {
 			return false
 		} else if max(nudge, -nudge) > smallNudge {
 			misfits++
@@ -52,14 +48,15 @@ func (c *clock) suits(times []float64) bool {
 	return c.set && 2*misfits < len(times)
 }
 
-// setFor chooses the form and the usual interval, which is the median of the first
+// setFor chooses the ticks and the usual interval, which is the median of the first
 // few. It starts one such interval before the first time.
 func (c *clock) setFor(times []float64) {
-	*c = clock{set: true, form: mapping.FormOfTimes(times)}
+	*c = clock{set: true, ticks: mapping.ChooseTicks(times)}
 	var ticks []int64
 	for _, x := range times {
 		if !math.IsNaN(x) && len(ticks) < 64 {
-			ticks = append(ticks, c.form.Nearest(x))
+			count, _ := c.ticks.Of(x)
+			ticks = append(ticks, count)
 		}
 	}
 	if len(ticks) == 0 {
@@ -86,7 +83,8 @@ func (c *clock) encode(times []float64) []byte {
 	}
 	if !suits {
 		c.setFor(times)
-		e.EncodeBits(c.form.Code(), grid.FormBits)
+		e.EncodeBits(c.ticks.Code(), grid.FormBits)
+		e.EncodeBits(uint64(c.ticks.Shift), shiftBits)
 		encodeWide(e, c.usual)
 		encodeWide(e, c.last+c.usual)
 	}
@@ -98,9 +96,9 @@ func (c *clock) encode(times []float64) []byte {
 				continue
 			}
 		}
-		ticks, nudge := c.ticks(x)
+		ticks, nudge := c.ticks.Of(x)
 		c.intervals.Code(&s, true, ticks-c.last-c.usual)
-		if c.last = ticks; c.form.Noisy {
+		if c.last = ticks; c.ticks.Noisy {
 			c.nudges.Encode(e, bitstream.Fold(nudge))
 		}
 	}
@@ -111,7 +109,9 @@ func (c *clock) decode(part []byte, times []float64) {
 	var s track.Stream
 	d := &s.Decoder
 	if d.Reset(part); !c.set || d.DecodeFlag(calmSlots) {
-		*c = clock{set: true, form: grid.FormOf(d.DecodeBits(grid.FormBits))}
+		*c = clock{set: true}
+		c.ticks.Form = grid.FormOf(d.DecodeBits(grid.FormBits))
+		c.ticks.Shift = int(d.DecodeBits(shiftBits))
 		c.usual = decodeWide(d)
 		c.last = decodeWide(d) - c.usual
 	}
@@ -122,7 +122,7 @@ func (c *clock) decode(part []byte, times []float64) {
 			continue
 		}
 		c.last += c.usual + c.intervals.Code(&s, false, 0)
-		if times[i] = c.form.Value(c.last); c.form.Noisy {
+		if times[i] = c.ticks.Time(c.last); c.ticks.Noisy {
 			times[i] = grid.Nudged(times[i], bitstream.Unfold(c.nudges.Decode(d)))
 		}
 	}

@@ -1,6 +1,9 @@
 package packet
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // This file is the packet's side of package limits.
 
@@ -20,11 +23,11 @@ func (c *Channel) zero() int32 {
 
 // plausibleRange returns the values that rounding to a grid may give. It must not
 // make a column negative, nor take a rising one past its neighbours in other pieces.
-func (p *Outgoing) plausibleRange(values []float64) (low, high float64) {
+func (p *Outgoing) plausibleRange(values []float64, fallen bool) (low, high float64) {
 	if low, high = math.Inf(-1), math.Inf(1); !p.Limits {
 		return low, high
 	}
-	least, last, rising := high, low, true
+	least, last, rising := high, low, !fallen
 	for _, x := range values {
 		if !math.IsNaN(x) {
 			least, last, rising = min(least, x), x, rising && x >= last
@@ -37,6 +40,27 @@ func (p *Outgoing) plausibleRange(values []float64) (low, high float64) {
 		return 0, high
 	default:
 		return low, high
+	}
+}
+
+// noteFalls tells p which columns of a live stream have ever fallen. Those need not be
+// kept from falling, which in a packet of one row means being sent exactly.
+func (b *Blocker) noteFalls(p *Outgoing) {
+	if !p.Limits || p.inSeries() {
+		return
+	}
+	if b.highest == nil {
+		b.highest = slices.Repeat([]float64{math.Inf(-1)}, len(p.Sources))
+	}
+	for i := range p.Sources {
+		for _, x := range p.Sources[i].values {
+			if x < b.highest[i] {
+				b.highest[i] = math.NaN() // for good
+			} else if x > b.highest[i] {
+				b.highest[i] = x
+			}
+		}
+		p.Sources[i].fallen = math.IsNaN(b.highest[i])
 	}
 }
 

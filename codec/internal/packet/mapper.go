@@ -20,7 +20,7 @@ type mapper struct {
 
 const (
 	firstReview  = 64   // frames; each wait is three times as long as all before it,
-	recentFrames = 4096 // up to this, which is also how many are kept at least
+	recentFrames = 4096 // up to four times this, which is how many are kept at least
 )
 
 // clone shares the values. Both copies only append, and only one lives on.
@@ -42,7 +42,7 @@ func (m *mapper) place(p *Outgoing) (changed bool) {
 	m.frames += int64(p.Frames)
 	reviewing := m.frames >= m.review
 	if reviewing {
-		m.review = max(firstReview, m.frames+min(3*m.frames, recentFrames))
+		m.review = max(firstReview, m.frames+min(3*m.frames, 4*recentFrames))
 	}
 	keep := min(recentFrames, m.header.MaxFrames())
 	for i := range p.Sources {

@@ -3,6 +3,7 @@ package packet
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/grid"
@@ -89,13 +90,34 @@ func (p *Outgoing) reals(c *Source) []float64 {
 // mapChannel chooses the grid of a channel of a file.
 func (p *Outgoing) mapChannel(channel int) grid.Grid {
 	c, need := &p.Sources[channel], p.need(channel)
-	if g, ok := twinGrid(channel, func(i int) ([]float64, grid.Grid) { return p.reals(&p.Sources[i]), p.Sources[i].Grid }); ok {
+	if p.Signal.Encoding == Integer {
+		return p.mapIntegers(c, need)
+	}
+	if g, ok := twinGrid(channel, func(i int) ([]float64, grid.Grid) { return p.Sources[i].values, p.Sources[i].Grid }); ok {
 		return g
 	}
-	if p.Signal.Encoding == Integer {
-		need.Plain = p.chooseGrid(c)
+	// A constant is as cheap on its neighbour's grid, which need not be sent.
+	if channel > 0 && !slices.ContainsFunc(c.values, func(x float64) bool { return x != c.values[0] }) {
+		if g := p.Sources[channel-1].Grid; !g.Calibrated() && mapping.Fits(&g, c.values[:1], 0) {
+			return g
+		}
 	}
-	return mapping.Choose(p.reals(c), need)
+	return mapping.Choose(c.values, need)
+}
+
+// spareValues saves most integer channels from keeping their values as floats.
+var spareValues = sync.Pool{New: func() any { return new([]float64) }}
+
+func (p *Outgoing) mapIntegers(c *Source, need mapping.Need) grid.Grid {
+	spare := spareValues.Get().(*[]float64)
+	defer spareValues.Put(spare)
+	c.values, *spare = (*spare)[:0], c.values
+	need.Plain = p.chooseGrid(c)
+	g := mapping.Choose(p.reals(c), need)
+	if !g.Calibrated() {
+		c.values, *spare = *spare, c.values
+	}
+	return g
 }
 
 // twinGrid returns a grid that takes a channel's values from an earlier one with a
@@ -146,13 +168,5 @@ func (p *Outgoing) narrow(channel int) {
 		c.Steps[0] = mapping.Tolerance(&c.Grid, c.values, p.bound(channel))
 	case !p.Live && !slices.ContainsFunc(c.input, func(n int32) bool { return n != c.input[0] }):
 		c.Steps[0] = 0 // a constant is no dearer exact
-	}
-}
-
-func (p *Outgoing) noteFirstSteps() {
-	for i := 0; i < len(p.Sources) && p.Coding.Sensor && p.Coding.Target.Kind == mode.SNR; i++ {
-		if c := &p.Sources[i]; c.firstStep == 0 {
-			c.firstStep, _ = p.step(c.Steps[0])
-		}
 	}
 }

@@ -79,7 +79,7 @@ func (p *Outgoing) hasDetails(s *State) bool {
 	}
 	for i := range p.Channels {
 		g, step := p.before(s, i)
-		if c := &p.Channels[i]; c.gaps || c.Grid != g || p.hasSteps() && c.Steps[0] != step {
+		if c := &p.Channels[i]; c.gaps || c.Grid != g || p.hasSteps() && c.Steps[0] != p.impliedStep(i, step) {
 			return true
 		}
 	}
@@ -105,7 +105,7 @@ func (p *Outgoing) writeDetails(w *bitstream.BitWriter, s *State) {
 	for i := range p.Channels {
 		c := &p.Channels[i]
 		g, step := p.before(s, i)
-		if p.Opens {
+		if step = p.impliedStep(i, step); p.Opens {
 			if w.WriteFlag(c.Grid != g); c.Grid != g {
 				p.writeGrid(w, &c.Grid)
 			}

@@ -39,8 +39,9 @@ type Source struct {
 
 	values                 []float64 // as given, unless they are integers
 	input                  []int32   // on the grid; 0 where missing
-	firstStep              float64   // see track.Track.Drift
-	tolerance, noiseBudget float64   // see track.Track
+	fallen                 bool      // see track.Track
+	memo                   track.Memo
+	tolerance, noiseBudget float64 // see track.Track
 }
 
 // NewOutgoing returns a packet that is ready to be Reset.
@@ -59,7 +60,7 @@ func (p *Outgoing) Reset(start int64) {
 	p.notes, p.NoteWeight, p.beat = nil, 0, int(start%int64(p.Signal.period()))
 	for i := range p.Sources {
 		c := &p.Sources[i]
-		c.firstStep = 0
+		c.memo = track.Memo{}
 		c.gaps, c.missing, c.input, c.values = false, c.missing[:0], c.input[:0], c.values[:0]
 	}
 }
@@ -69,7 +70,9 @@ func (p *Outgoing) Track(channel, piece int) track.Track {
 	c, s := &p.Sources[channel], p.piece(piece)
 	t := p.track(c.Channel, piece)
 	t.Input, t.Tolerance, t.NoiseBudget = c.input[s.From:s.To], c.tolerance, c.noiseBudget
-	t.Drift = c.firstStep / t.Step
+	if t.Fallen = c.fallen; p.Coding.Sensor && !p.Live && !p.bounded() && !p.inSeries() {
+		t.Memo = &c.memo
+	}
 	if p.Limits {
 		t.Zero = c.zero()
 	}
@@ -104,7 +107,6 @@ func (p *Outgoing) Rewind() {
 func Encode(coder track.Coder, packets []*Outgoing) error {
 	for _, p := range packets {
 		p.Rewind()
-		p.noteFirstSteps()
 	}
 	for piece := 0; piece < packets[0].Pieces() && packets[0].hasTracks(); piece++ {
 		tracks := TracksOf(packets, piece)

@@ -166,3 +166,17 @@ func (in *headerFields) decimal() float64 {
 	}
 	return float64(v>>4) / math.Pow10(int(v&15))
 }
+
+// impliedStep returns what a channel's first step is told apart from: in a packet that
+// opens a block of a bounded sensor stream its bound, and otherwise the given step.
+func (p *Packet) impliedStep(channel int, step int64) int64 {
+	g := &p.Channels[channel].Grid
+	switch {
+	case !p.Opens || !p.maps():
+		return step
+	case g.Rest != grid.None:
+		return 0
+	}
+	units := p.Coding.Target.Value(p.Signal.FirstTrack()+channel) / g.Unit() * (1 + 0x1p-50)
+	return int64(min(units, float64(p.MaxStep())))
+}

@@ -123,6 +123,7 @@ func (p *Incoming) readDetails(r *bitstream.BitReader, s *State) (err error) {
 				return err
 			}
 		}
+		step = p.impliedStep(i, step)
 		if twin := i - c.Grid.Twin; twin < i && (twin < 0 || p.Channels[twin].Grid.Rest == grid.None) {
 			return errors.New("a channel takes its values from one that has none to give")
 		}

@@ -38,9 +38,13 @@ const (
 
 // A Channel is the state of one channel in one block.
 type Channel struct {
+	// Thorough has an encoder spend more time on its choice of indexes.
+	Thorough bool
+
 	shape           Shape
 	anchor          int32
 	model           model
+	advisor         Advisor
 	dither          uint16
 	started         bool
 	position, slope int64
@@ -48,35 +52,44 @@ type Channel struct {
 }
 
 // NewChannel returns the state at the start of a block. An encoder lays its steps
-// through the anchor, or from there up if they wrap.
-func NewChannel(shape Shape, anchor int32, best bool) *Channel {
-	return &Channel{shape: shape, anchor: anchor}
+// through the anchor, or from there up if they wrap. The advisor may be nil.
+func NewChannel(shape Shape, anchor int32, advisor Advisor) *Channel {
+	return &Channel{shape: shape, anchor: anchor, advisor: advisor}
 }
 
 // Clone returns an independent copy.
 func (c *Channel) Clone() *Channel {
 	clone := *c
+	if c.advisor != nil {
+		clone.advisor = c.advisor.Clone()
+	}
 	return &clone
 }
 
+// Clues are what a track's earlier channels tell of it.
+type Clues struct {
+	Hints  []int64   // a guess at each index, or nil
+	Others [][]int64 // each one's moves, for an advisor
+}
+
 // Encode writes a track and fills its Output. It leaves each sample's index in
-// indexes, 0 for a missing one. Hints is nil, or has a guess at each index.
-func (c *Channel) Encode(t *track.Track, indexes, hints []int64) {
-	w := link{t.Stream, true, c.dither}
+// indexes, 0 for a missing one.
+func (c *Channel) Encode(t *track.Track, indexes []int64, clues Clues) {
+	w := newLink(t.Stream, true, c.dither, c.advisor)
 	if first := firstKnown(t); !c.started && first >= 0 {
 		c.start(&w, t, c.chooseStart(t, t.Input[first]))
 	}
 	c.choose(t, indexes)
-	c.run(&w, t, indexes, hints)
+	c.run(&w, t, indexes, clues)
 }
 
 // Decode reads what [Channel.Encode] wrote.
-func (c *Channel) Decode(t *track.Track, indexes, hints []int64) {
-	w := link{t.Stream, false, c.dither}
+func (c *Channel) Decode(t *track.Track, indexes []int64, clues Clues) {
+	w := newLink(t.Stream, false, c.dither, c.advisor)
 	if !c.started && firstKnown(t) >= 0 {
 		c.start(&w, t, 0)
 	}
-	c.run(&w, t, indexes, hints)
+	c.run(&w, t, indexes, clues)
 }
 
 func firstKnown(t *track.Track) int {
@@ -104,7 +117,7 @@ func startGrain(t *track.Track) int64 {
 }
 
 // run is the mirrored loop.
-func (c *Channel) run(w *link, t *track.Track, indexes, hints []int64) {
+func (c *Channel) run(w *link, t *track.Track, indexes []int64, clues Clues) {
 	lowest, highest := t.Range()
 	worth := c.worth(t)
 	for i := range t.Output {
@@ -113,10 +126,16 @@ func (c *Channel) run(w *link, t *track.Track, indexes, hints []int64) {
 			continue
 		}
 		var hint int64
-		if hints != nil {
-			hint = hints[i]
+		if clues.Hints != nil {
+			hint = clues.Hints[i]
 		}
-		index := c.model.code(w, indexes[i], hint)
+		if c.model.predict(hint); c.advisor != nil {
+			c.model.setSum(int64(c.advisor.Forecast(hint, clues.Others, i) * (1 << weightBits)))
+		}
+		index := c.model.code(w, indexes[i])
+		if c.advisor != nil {
+			c.advisor.Observe(index)
+		}
 		c.advance(index, worth)
 		indexes[i], t.Output[i] = index, int32(max(int64(lowest), min(int64(highest), (c.position+one/2)>>fractionBits)))
 		if index != 0 {

@@ -25,7 +25,7 @@ type Intervals struct {
 
 // Code writes an interval, or else reads one, and returns it.
 func (c *Intervals) Code(s *track.Stream, encoding bool, interval int64) int64 {
-	w := link{s, encoding, c.dither}
+	w := newLink(s, encoding, c.dither, nil)
 	a, b := &c.byOne[c.recent[0]], &c.byThree[(int(c.recent[0])*29+int(c.recent[1])*11+int(c.recent[2]))%64]
 	r := &c.byRun[c.run]
 	rank := 0
@@ -42,7 +42,8 @@ func (c *Intervals) Code(s *track.Stream, encoding bool, interval int64) int64 {
 		interval = c.values[c.order[rank]]
 		c.recent = [3]uint8{c.order[rank] + 1, c.recent[0], c.recent[1]}
 	} else {
-		interval = c.others.code(&w, interval, 0)
+		c.others.predict(0)
+		interval = c.others.code(&w, interval)
 		if c.length < listed {
 			c.order[c.length] = uint8(c.length)
 			c.length++

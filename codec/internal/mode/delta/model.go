@@ -43,80 +43,100 @@ type model struct {
 	byLast   [6][sizeQuestions]vote
 	bySlope  [8][sizeQuestions]vote
 	byDigits [2][5]vote
-
-	mixer *mixer // nil but in the best preset
 }
 
-// code carries an index. The hint is what another channel suggests it is.
-func (m *model) code(w *link, index, hint int64) int64 {
-	guess, way := m.predict(hint), sign(m.move)
+// code carries an index, once the guesses at it are made.
+func (m *model) code(w *link, index int64) int64 {
+	guess, way := m.guesses[m.trusted%predictors], sign(m.move)
 	spread := (m.fast + m.slow) >> 1
-	past, run, lead := &m.byPast[m.pastContext(way)], &m.byRun[m.runContext(hint*way)], &m.byGuess[m.guessContext(way, spread)]
-	if !w.ask(index != 0, &past[askMoves], &run[askMoves], &lead[askMoves]) {
+	past, run, lead := &m.byPast[m.pastContext(way)], &m.byRun[m.runContext(m.guesses[follow]*way)], &m.byGuess[m.guessContext(way, spread)]
+	if w.about(askMoves, anywhere); !w.ask(index != 0, &past[askMoves], &run[askMoves], &lead[askMoves]) {
 		m.run = min(m.run+1, maxRun)
 		m.learn(0, m.moves < eagerMoves)
 		return 0
 	}
 
 	wide := &m.bySpread[min(spread>>7, 6+spread>>7&1)]
+	returns := false
+	if abs(m.move) > 3 && guess != -m.move && size(m.move)<<4 > m.slow {
+		w.about(askReturns, Span{-m.move, -m.move})
+		returns = w.ask(index == -m.move, &past[askReturns], &run[askReturns], &wide[askReturns])
+	}
 	switch {
-	case abs(m.move) > 3 && guess != -m.move && size(m.move)<<4 > m.slow &&
-		w.ask(index == -m.move, &past[askReturns], &run[askReturns], &wide[askReturns]):
+	case returns:
 		index = -m.move
 	case guess == 0:
+		w.about(askTurns, beyond(0, -way, 1, far))
 		turns := w.ask(index*way < 0, &past[askTurns], &run[askTurns], &lead[askTurns])
-		index = m.codeMiss(w, index, way, turns, spread, wide)
-	case w.ask(index == guess, &past[askHits], &wide[askHits], &lead[askHits]):
-		index = guess
+		index = m.codeMiss(w, index, 0, way, turns, spread, wide)
 	default:
+		if w.about(askHits, Span{guess, guess}); w.ask(index == guess, &past[askHits], &wide[askHits], &lead[askHits]) {
+			index = guess
+			break
+		}
+		w.about(askShort, beyond(guess, -sign(guess), 1, far))
 		short := w.ask((index-guess)*sign(guess) < 0, &past[askShort], &wide[askShort], &lead[askShort])
-		index = guess + m.codeMiss(w, index-guess, sign(guess), short, spread, wide)
+		index = m.codeMiss(w, index, guess, sign(guess), short, spread, wide)
 	}
 
-	m.moves = min(m.moves+1, eagerMoves)
 	m.last = size(max(abs(index-guess)-1, 0))<<4 + 128
-	m.fast += (m.last - m.fast) / min(m.moves, 4)
-	m.slow += (m.last - m.slow) / min(m.moves, 32)
+	if m.moves = min(m.moves+1, eagerMoves); m.moves < 32 { // plain means at first
+		m.fast += (m.last - m.fast) / min(m.moves, 4)
+		m.slow += (m.last - m.slow) / m.moves
+	} else {
+		m.fast += (m.last - m.fast) / 4
+		m.slow += (m.last - m.slow) / 32
+	}
 	m.move, m.earlierMove, m.run, m.earlierRun = index, m.move, 0, m.run
 	m.judge(index)
 	m.learn(index, m.moves < eagerMoves)
 	return index
 }
 
-// codeMiss carries a miss other than 0, whose sign is that of way unless it is
-// against. It counts the binary digits from the number expected, up or down.
-func (m *model) codeMiss(w *link, miss, way int64, against bool, spread int32, wide *[questions]vote) int64 {
+// codeMiss carries an index that lies one way from the guess, unless it is against
+// that way. It counts the miss's binary digits from the number expected, up or down.
+func (m *model) codeMiss(w *link, index, guess, way int64, against bool, spread int32, wide *[questions]vote) int64 {
 	lastContext := 5
 	if m.run == 0 {
 		lastContext = clip(int64(m.last-spread+128)>>8, -2, 2)
 	}
 	last := &m.byLast[lastContext]
 	slope := &m.bySlope[2*clip(int64(size(m.guesses[filter])<<4-spread+128)>>8, -1, 2)+digit(against)]
-	ask := func(yes bool, q int) bool { return w.ask(yes, &wide[q], &last[q-askAbove], &slope[q-askAbove]) }
+	way *= int64(1 - 2*digit(against))
 
-	magnitude := uint64(abs(miss))
-	actual, expected := bits.Len64(magnitude)-1, min(int(spread>>8), 62)
-	rest := expected // the digits after the first
-	if ask(actual > rest, askAbove) {
-		for rest++; rest < 63 && ask(actual > rest, min(askAbove+rest-expected, askAbove2)); {
-			rest++
+	// The count of digits after the first is known to be from fewest to most.
+	magnitude := uint64(abs(index - guess))
+	actual, expected, fewest, most := bits.Len64(magnitude)-1, min(int(spread>>8), 62), 0, 63
+	for q := askAbove; fewest < most; {
+		from, to := max(fewest, expected)+1, most
+		if q >= askBelow1 {
+			from, to = 0, most-1
 		}
-	} else {
-		for rest > 0 && ask(actual < rest, min(askBelow1+expected-rest, askBelow2)) {
-			rest--
+		if w.advisor != nil {
+			w.advice = advice{q, withDigits(guess, way, from, to), withDigits(guess, way, fewest, most)}
 		}
+		yes := w.ask(from <= actual && actual <= to, &wide[q], &last[q-askAbove], &slope[q-askAbove])
+		switch {
+		case yes && q >= askBelow1:
+			most, q = to, askBelow2
+		case yes:
+			fewest, q = from, min(q+1, askAbove2)
+		case q >= askBelow1:
+			fewest = most
+		default:
+			most, q = from-1, askBelow1
+		}
+	}
+	if most == 0 {
+		return guess + way
 	}
 
-	if rest == 0 {
-		magnitude = 1
-	} else {
-		high := w.ask(magnitude>>(rest-1)&1 == 1, &wide[askHigh], &m.byDigits[0][clip(int64(rest-expected), -2, 2)], &m.byDigits[1][min(rest-1, 4)])
-		magnitude = uint64(2+digit(high))<<(rest-1) | w.bits(magnitude, rest-1)
+	if w.advisor != nil {
+		first := int64(1) << min(most, 41)
+		w.advice = advice{askHigh, beyond(guess, way, first+first/2, 2*first-1), beyond(guess, way, first, 2*first-1)}
 	}
-	if against {
-		way = -way
-	}
-	return int64(magnitude) * way
+	high := w.ask(magnitude>>(most-1)&1 == 1, &wide[askHigh], &m.byDigits[0][clip(int64(most-expected), -2, 2)], &m.byDigits[1][min(most-1, 4)])
+	return guess + way*int64(uint64(2+digit(high))<<(most-1)|w.bits(magnitude, most-1))
 }
 
 // Contexts see indexes as along the way of the last move or against it, so that
@@ -157,5 +177,3 @@ func digit(set bool) int {
 	}
 	return 0
 }
-
-type mixer struct{}

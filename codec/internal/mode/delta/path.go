@@ -1,8 +1,6 @@
 package delta
 
 import (
-	"math"
-
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
@@ -40,7 +38,7 @@ func (c *Channel) choose(t *track.Track, indexes []int64) {
 	p := path{t, stepOf(t), c.worth(t)}
 	clear(indexes)
 	if c.shape.Sloped {
-		p.segments(indexes, c.position, c.slope)
+		p.segments(indexes, knot{position: c.position, slope: c.slope}, c.Thorough)
 		return
 	}
 	p.holds(indexes, c.position)
@@ -76,48 +74,3 @@ func (p *path) holds(indexes []int64, position int64) {
 		position += index * p.worth
 	}
 }
-
-// segments joins straight segments end to end. Each is the longest that stays in
-// the corridors, cut back a little if it then ends nearer the middle of one,
-// since a segment that starts at an edge is seldom long.
-func (p *path) segments(indexes []int64, position, slope int64) {
-	for i := 0; i < len(indexes); {
-		if !p.Known(i) {
-			i++
-			continue
-		}
-		var end int
-		var length, bestLength int64
-		lowest, highest, best := int64(math.MinInt64), int64(math.MaxInt64), int64(0)
-		for next := i; next < len(indexes) && length < maxSegment; next++ {
-			if !p.Known(next) {
-				continue
-			}
-			length++
-			from, worth := p.corridor(next, position+slope*length), p.worth*length
-			if lowest*worth < from || length == 1 {
-				lowest = ceilDiv(from, worth)
-			}
-			if highest*worth >= from+p.step || length == 1 {
-				highest = floorDiv(from+p.step-1, worth)
-			}
-			if lowest > highest {
-				break
-			}
-			index := max(lowest, min(highest, floorDiv(from+(p.step+worth)/2, worth)))
-			if lowest <= 0 && 0 <= highest {
-				index = 0
-			}
-			if merit := length * (5*p.step - 3*abs(index*worth-from-p.step/2)); merit >= best {
-				best, indexes[i], end, bestLength = merit, index, next+1, length
-			}
-		}
-		slope += indexes[i] * p.worth
-		position += slope * bestLength
-		i = end
-	}
-}
-
-// maxSegment keeps the products in segments within 63 bits. A longer one goes on
-// with an index of 0.
-const maxSegment = 1 << 16

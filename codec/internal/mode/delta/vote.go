@@ -2,6 +2,7 @@ package delta
 
 import (
 	"math/bits"
+	"sync"
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/track"
@@ -26,36 +27,32 @@ const (
 // rates says how far a vote of each age moves when it is wholly wrong.
 var rates = [maxAge + 1]int32{250, 190, 145, 110, 84, 64, 49, 37, 28, 22, 17, 13, 10, 8, 6, 5}
 
-// unlikely[i] is the slots of an answer whose odds are 2^i to 1 against.
-var unlikely = func() (slots [17]int32) {
-	for i := range slots {
-		slots[i] = bitstream.TotalSlots / (1 + 1<<i)
-	}
-	return slots
+// ageing is rates, but the last age is for good.
+var ageing = func() [maxAge + 1]int32 {
+	ageing := rates
+	ageing[maxAge] = 0
+	return ageing
 }()
 
-// slotsOfNo returns how many slots the answer no has at the given odds on yes.
-func slotsOfNo(odds int32) int32 {
-	size := min(max(odds, -odds), maxOdds)
-	whole, part := size>>8&15, size&255
-	slots := unlikely[whole] - (unlikely[whole]-unlikely[whole+1])*part>>8
-	if odds < 0 {
-		return bitstream.TotalSlots - slots
+// slotsOfNo holds how many slots the answer no has, by the odds on yes plus maxOdds.
+// It joins the whole powers of two by straight lines.
+var slotsOfNo = sync.OnceValue(func() *[2 * (maxOdds + 1)]uint16 {
+	table := new([2 * (maxOdds + 1)]uint16)
+	for odds := range maxOdds + 1 {
+		from, to := bitstream.TotalSlots/(1+1<<(odds>>8)), bitstream.TotalSlots/(1+2<<(odds>>8))
+		slots := from - (from-to)*(odds&255)>>8
+		table[maxOdds+odds], table[maxOdds-odds] = uint16(slots), uint16(bitstream.TotalSlots-slots)
 	}
-	return slots
-}
+	return table
+})
 
-// learn moves v by the slots that the answer did not have, which are negative
-// for a no. Steps are mostly less than a unit, so the dither rounds them. A vote
-// ages as it moves, which makes its rate fall like that of a running mean.
-func (v *vote) learn(miss, dither int32) {
-	age := int32(*v) & maxAge
-	step := miss * rates[age]
-	lean := max(-maxLean, min(maxLean, int32(*v)>>ageBits+(step+dither)>>16))
-	if max(step, -step)>>8 > dither && age < maxAge {
-		age++
-	}
-	*v = vote(lean<<ageBits | age)
+// learnt returns v moved by the slots that the answer did not have, which are negative
+// for a no. Steps are mostly less than a unit, so the dither rounds them. A vote ages
+// as it moves, which makes its rate fall like that of a running mean.
+func (v vote) learnt(miss, size, dither int32) vote {
+	age := int32(v) & maxAge
+	lean := max(-maxLean, min(maxLean, int32(v)>>ageBits+(miss*rates[age]+dither)>>16))
+	return vote(lean<<ageBits + age - (dither-size*ageing[age]>>8)>>31)
 }
 
 // A link carries fields in either direction, so that one function is both their
@@ -65,23 +62,35 @@ type link struct {
 	*track.Stream
 	encoding bool
 	dither   uint16
+	advisor  Advisor // or nil
+	advice
+	slotsOfNo *[2 * (maxOdds + 1)]uint16
+}
+
+func newLink(s *track.Stream, encoding bool, dither uint16, advisor Advisor) link {
+	return link{Stream: s, encoding: encoding, dither: dither, advisor: advisor, slotsOfNo: slotsOfNo()}
 }
 
 // ask carries an answer at the odds of three votes, which learn from it.
 func (w *link) ask(yes bool, a, b, c *vote) bool {
-	miss := slotsOfNo(int32(*a>>ageBits) + int32(*b>>ageBits) + int32(*c>>ageBits))
+	odds := int32(*a>>ageBits) + int32(*b>>ageBits) + int32(*c>>ageBits)
+	miss := int32(w.slotsOfNo[(max(-maxOdds, min(maxOdds, odds))+maxOdds)&(2*maxOdds+1)])
+	slots := uint32(miss)
+	if w.advisor != nil {
+		slots = w.advisor.Odds(w.question, w.yes, w.all, float64(odds)/256)
+	}
 	if w.encoding {
-		w.Encoder.EncodeFlag(yes, uint32(miss))
+		w.Encoder.EncodeFlag(yes, slots)
 	} else {
-		yes = w.Decoder.DecodeFlag(uint32(miss))
+		yes = w.Decoder.DecodeFlag(slots)
 	}
-	if !yes {
-		miss -= bitstream.TotalSlots
+	if w.advisor != nil {
+		w.advisor.Answer(yes)
 	}
+	miss -= bitstream.TotalSlots &^ int32(-digit(yes))
 	w.dither += 40503 // 2¹⁶ over the golden ratio
-	a.learn(miss, int32(w.dither))
-	b.learn(miss, int32(w.dither))
-	c.learn(miss, int32(w.dither))
+	size, dither := max(miss, -miss), int32(w.dither)
+	*a, *b, *c = a.learnt(miss, size, dither), b.learnt(miss, size, dither), c.learnt(miss, size, dither)
 	return yes
 }
 

@@ -112,6 +112,7 @@ func within(t *track.Track, n int64) int64 {
 // between its own first and last input, so that it also rises from the track before
 // and to the one after, in whatever block they are.
 func (c *channel) choose(t *track.Track) correction {
+	c.fallen = c.fallen || t.Fallen
 	for i := 0; i < len(t.Input) && !c.fallen; i++ {
 		if t.Known(i) {
 			c.last, c.fallen = t.Input[i], t.Input[i] < c.last

@@ -24,12 +24,34 @@ func (c *coder) replan(tracks []track.Track) []plan {
 		return c.mend(tracks)
 	}
 	if e.due = max(firstLook, 4*e.frames); !c.Live {
-		return c.choose(tracks)
+		return c.recall(tracks)
 	}
 	if e.frames < firstLook && !(tracks[0].Short && e.frames >= shortLook) {
 		return make([]plan, len(tracks))
 	}
 	return c.choose(e.tracks(tracks))
+}
+
+// recall returns the plans of an earlier attempt at the same input, unless that had
+// quite another step. It saves time, and the error does not jump as a search closes in.
+func (c *coder) recall(tracks []track.Track) []plan {
+	var fresh []plan
+	plans := make([]plan, len(tracks))
+	for i := range tracks {
+		t := &tracks[i]
+		if m := t.Memo; m != nil && t.Step < 3*m.Step && m.Step < 3*t.Step && m.Best == c.best() {
+			if plans[i] = unpack(m.Plan); plans[i].holds(tracks, i) {
+				continue
+			}
+		}
+		if fresh == nil {
+			fresh = c.choose(tracks)
+		}
+		if plans[i] = fresh[i]; t.Memo != nil && plans[i].Shape == (delta.Shape{}) {
+			*t.Memo = track.Memo{Step: t.Step, Plan: plans[i].pack(), Best: c.best()}
+		}
+	}
+	return plans
 }
 
 // mend returns plans in which plain differences stand for any that cannot code its
@@ -60,44 +82,72 @@ func alike(a, b *track.Track) bool {
 // sampleFrames returns how much of a block to try plans on: all of a small one, and
 // an eighth of a large one.
 func (c *coder) sampleFrames(frames int) int {
-	if c.Best {
-		return min(frames, 1<<14)
+	if c.best() {
+		return frames
 	}
 	return min(frames, max(frames/8, min(2048, 80_000/c.Channels)))
 }
 
 // choose returns the plans that cost least on a sample of each track.
 func (c *coder) choose(tracks []track.Track) []plan {
-	frames, actual := c.sampleFrames(len(tracks[0].Input)), tracks
-	tracks = slices.Clone(tracks)
-	for i := range tracks {
-		if t := &tracks[i]; t.Drift != 0 {
-			t.Step, t.Bounded = max(1.01, math.Round(64*t.Step*t.Drift)/64), false
-		}
-	}
+	frames := c.sampleFrames(len(tracks[0].Input))
 	linear := make([]track.Track, len(tracks))
 	for i := range tracks {
-		linear[i] = sampleOf(&tracks[i], frames, true)
+		linear[i] = *new(sample).take(&tracks[i], frames, true)
 	}
 	if c.Linear(c.Channels).Encode(linear) != nil {
 		return make([]plan, len(tracks))
 	}
 
-	plans := make([]plan, 0, len(tracks))
+	plans, trials := make([]plan, 0, len(tracks)), make([]trial, c.Channels)
+	var rivals []rival
+	room := &room{moves: make([]int64, frames), weights: make([]float64, frames)}
+	for i := range trials {
+		trials[i].moves = make([]int64, frames)
+	}
 	for first := 0; first < len(tracks); first += c.Channels {
-		block, trials := tracks[first:][:c.Channels], make([]trial, c.Channels)
+		block := tracks[first:][:c.Channels]
 		for i := range block {
 			t := &trials[i]
-			if source := original(actual[first:], i); source > 0 {
+			if source := original(block, i); source > 0 {
 				t.plan = plan{coder: copyCoder, source: source}
+				clear(t.moves)
 			} else {
-				*t = trial{Config: &c.Config, whole: &block[i], sample: sampleOf(&block[i], frames, false), cost: math.Inf(1)}
+				*t = trial{Config: &c.Config, room: room, whole: &block[i], cost: math.Inf(1), moves: t.moves}
 				t.run(&linear[first+i], trials[:i], c.present(first+i))
 			}
-			plans = append(plans, t.plan)
+			plans, rivals = append(plans, t.plan), append(rivals, t.rival)
 		}
 	}
+	c.reconsider(plans, rivals, linear)
 	return plans
+}
+
+// reconsider tries the linear channels again if some have lost a neighbour that they
+// were tried with, and gives up those that then lose to their rivals.
+func (c *coder) reconsider(plans []plan, rivals []rival, samples []track.Track) {
+	bereft := false
+	for i := 1; i < len(plans); i++ {
+		follows := i%c.Channels%2 == 1 || c.best() && i%c.Channels > 0
+		bereft = bereft || follows && plans[i].coder == linearCoder && plans[i-1].coder != linearCoder
+	}
+	if !bereft {
+		return
+	}
+	groups := c.group(plans)
+	g := groups[len(groups)-1] // those that are no pairs
+	members := g.members(samples)
+	for k := range members {
+		members[k].Encoder.Reset()
+	}
+	if g.coder.Encode(members) != nil {
+		return
+	}
+	for k, i := range g.tracks {
+		if rivals[i].cost < costOf(&members[k]) {
+			plans[i] = rivals[i].plan
+		}
+	}
 }
 
 func (c *coder) present(i int) *plan {
@@ -123,97 +173,4 @@ func original(block []track.Track, i int) int {
 		}
 	}
 	return 0
-}
-
-// A trial looks for one channel's plan.
-type trial struct {
-	*Config
-	whole  *track.Track
-	sample track.Track
-
-	plan  plan // the best so far
-	cost  float64
-	moves []int64 // of the sample under that plan, as hints for later channels
-}
-
-// Costs in bits a sample, below which the ways to make use of a bound are tried.
-const deadbandBelow, segmentsBelow = 1.5, 1.0
-
-func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
-	frames, linearCost := float64(len(t.sample.Input)), costOf(linear)
-	steady := t.Steady && t.whole.Bounded && t.whole.Step > 1
-	t.try(plan{}, nil)
-	if shape, lowest, ok := delta.Wrapping(t.whole); ok && !steady {
-		t.try(plan{Shape: shape, anchor: lowest}, nil)
-	}
-	if t.cost < 1.25*linearCost {
-		if source, gain, ok := bestSource(t.moves, earlier); ok {
-			hinted := t.plan
-			hinted.source, hinted.gain = source, gain
-			t.try(hinted, gain.apply(nil, earlier[len(earlier)-source].moves))
-		}
-	}
-	if rate := t.cost / frames; t.whole.Bounded && t.whole.Step > 1 && !steady && t.cost > 16 {
-		if rate < deadbandBelow {
-			t.try(plan{Shape: delta.Shape{Fineness: 1}}, nil)
-		}
-		for fineness := uint(4); rate < segmentsBelow && fineness <= delta.MaxFineness && (fineness == 4 || t.cost < frames/4); fineness += 2 {
-			t.try(plan{Shape: delta.Shape{Fineness: fineness, Sloped: true}}, nil)
-		}
-	}
-	if !steady && t.plan.Shape == (delta.Shape{}) && t.cost < 2*frames && !t.Live || !t.whole.Bounded {
-		t.plan.anchor = delta.Anchor(t.whole)
-	}
-
-	if t.Fast {
-		linearCost *= 0.9
-	}
-	// A change starts coders afresh, so it has to be worth something.
-	if present != nil && present.coder == linearCoder {
-		linearCost *= 0.98
-	} else if present != nil {
-		linearCost *= 1.01
-	}
-	if linearCost < t.cost && !steady {
-		t.plan = plan{coder: linearCoder}
-		differences(t.moves, linear, linear.Output[0])
-	}
-}
-
-// try codes the sample by a plan, and keeps that if it is the best so far.
-func (t *trial) try(p plan, hints []int64) {
-	moves := make([]int64, len(t.sample.Input))
-	t.sample.Encoder.Reset()
-	p.write(&t.sample.Encoder)
-	delta.NewChannel(p.Shape, p.anchor, t.Best).Encode(&t.sample, moves, hints)
-	if cost := costOf(&t.sample); cost < t.cost {
-		t.plan, t.cost, t.moves = p, cost, moves
-	}
-}
-
-// bestSource returns the earlier channel whose moves say most about some moves, and
-// the gain from the one to the other. Large moves are weighted down, so that one
-// jump does not decide.
-func bestSource(moves []int64, earlier []trial) (source int, g gain, ok bool) {
-	const reach = 32 // channels back
-	weights, own := make([]float64, len(moves)), 0.0
-	for i, move := range moves {
-		size := math.Abs(float64(move))
-		weights[i] = 1 / (1 + size)
-		own += float64(size * size * weights[i])
-	}
-	most := 0.05 * own // the least that is worth a trial
-	for back := 1; back <= min(reach, len(earlier)); back++ {
-		var cross, power float64
-		for i, move := range earlier[len(earlier)-back].moves {
-			weighted := float64(move) * weights[i]
-			cross, power = cross+float64(weighted*float64(moves[i])), power+float64(weighted*float64(move))
-		}
-		if explained := cross * cross / power; explained > most {
-			if nearest, exists := gainOf(cross / power); exists {
-				source, g, ok, most = back, nearest, true, explained
-			}
-		}
-	}
-	return source, g, ok
 }

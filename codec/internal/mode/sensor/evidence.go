@@ -61,33 +61,44 @@ func (e *evidence) tracks(latest []track.Track) []track.Track {
 // excerpts is how many stretches a sample of a long track is made of.
 const excerpts = 8
 
-// sampleOf returns so many frames from all over a track, ready for a trial. If they
-// are to be seamless, each stretch is moved up or down to meet the one before,
-// since a jump that the track does not have would upset a linear predictor.
-func sampleOf(t *track.Track, frames int, seamless bool) track.Track {
-	sample := *t
-	sample.Stream, sample.Output = new(track.Stream), make([]int32, frames)
-	sample.Encoder.Reset()
-	if frames == len(t.Input) {
-		return sample
+// A sample is a track for trials, with buffers of its own.
+type sample struct {
+	track.Track
+	input   []int32
+	missing []bool
+}
+
+// take fills s with so many frames from all over a track. If they are to be seamless,
+// each stretch is moved up or down to meet the one before, since a jump that the track
+// does not have would upset a linear predictor.
+func (s *sample) take(t *track.Track, frames int, seamless bool) *track.Track {
+	stream, output := s.Stream, s.Output
+	if stream == nil {
+		stream, output = new(track.Stream), make([]int32, frames)
 	}
-	sample.Input, sample.Missing = make([]int32, 0, frames), nil
+	s.Track = *t
+	s.Stream, s.Output = stream, output
+	if s.Encoder.Reset(); frames == len(t.Input) {
+		return &s.Track
+	}
+	s.input, s.missing = slices.Grow(s.input[:0], frames), s.missing[:0]
 	for k := range excerpts {
-		at, length := len(sample.Input), frames*(k+1)/excerpts-len(sample.Input)
+		at, length := len(s.input), frames*(k+1)/excerpts-len(s.input)
 		from := at + (len(t.Input)-frames)*(2*k+1)/(2*excerpts)
 		var offset int64
 		if seamless && at > 0 && t.Missing == nil {
-			offset = int64(sample.Input[at-1]) - int64(t.Input[from-1])
-			sample.Bits = min(32, t.Bits+3)
+			offset, s.Bits = int64(s.input[at-1])-int64(t.Input[from-1]), min(32, t.Bits+3)
 		}
 		for _, x := range t.Input[from:][:length] {
-			sample.Input = append(sample.Input, int32(max(math.MinInt32, min(math.MaxInt32, int64(x)+offset))))
+			s.input = append(s.input, int32(max(math.MinInt32, min(math.MaxInt32, int64(x)+offset))))
 		}
 		if t.Missing != nil {
-			sample.Missing = append(sample.Missing, t.Missing[from:][:length]...)
+			s.missing = append(s.missing, t.Missing[from:][:length]...)
+			s.Missing = s.missing
 		}
 	}
-	return sample
+	s.Input = s.input
+	return &s.Track
 }
 
 // bitWorth is the squared error, in steps, that one bit takes away.

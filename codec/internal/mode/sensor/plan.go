@@ -81,6 +81,15 @@ func readPlan(d *bitstream.RangeDecoder, channel int) (p plan) {
 	return p
 }
 
+// pack puts a plan with the plain shape in one number, for a [track.Memo].
+func (p *plan) pack() uint64 {
+	return uint64(uint32(p.anchor))<<32 | uint64(p.gain)<<16 | uint64(p.source)<<2 | uint64(p.coder)
+}
+
+func unpack(v uint64) plan {
+	return plan{anchor: int32(v >> 32), gain: gain(v >> 16), source: int(uint16(v) >> 2), coder: coderKind(v & 3)}
+}
+
 // A gain is a small float: a sign bit, five bits of shift and eight of mantissa. It
 // is ±(256 + mantissa) / 2^shift.
 type gain uint16

@@ -24,10 +24,19 @@ type Config struct {
 	Channels int
 	// Linear makes the preset's own coder for some of the channels.
 	Linear func(channels int) track.Coder
-	// Best says that this is the best preset. Otherwise Linear makes lattices, and
-	// the coder takes any number of blocks side by side, as they do.
-	Best bool
+	// Advisor makes one for a channel of the best preset. Otherwise it is nil, Linear
+	// makes lattices, and the coder takes any number of blocks side by side, as they do.
+	Advisor func(channel int) delta.Advisor
 	Habits
+}
+
+func (c *Config) best() bool { return c.Advisor != nil }
+
+func (c *Config) advisorFor(channel int) delta.Advisor {
+	if !c.best() {
+		return nil
+	}
+	return c.Advisor(channel)
 }
 
 // Habits steer an encoder. No header holds them.
@@ -148,53 +157,54 @@ func (c *coder) adopt(plans []plan) {
 		case p.coder != deltaCoder:
 			ch.delta = nil
 		case ch.delta == nil || p.Shape != ch.plan.Shape:
-			ch.delta = delta.NewChannel(p.Shape, p.anchor, c.Best)
+			ch.delta = delta.NewChannel(p.Shape, p.anchor, c.advisorFor(i))
+			ch.delta.Thorough = c.best()
 		}
 		c.channels[i].plan = p
 	}
-	c.regroup()
+	if groups := c.group(plans); !slices.EqualFunc(groups, c.groups, func(a, b group) bool { return slices.Equal(a.tracks, b.tracks) }) {
+		c.groups = groups
+	}
 }
 
-// regroup gives the linear channels their coders. In the default preset two
-// channels stay a pair only if both are linear.
-func (c *coder) regroup() {
+// group gives the linear channels their coders. In the default preset two channels
+// stay a pair only if both are linear.
+func (c *Config) group(plans []plan) (groups []group) {
 	var pairs, singles []int
-	linear := func(i int) bool { return c.channels[i].plan.coder == linearCoder }
-	for i := range c.channels {
+	for i, p := range plans {
 		switch partner := i%c.Channels ^ 1; {
-		case !linear(i):
-		case !c.Best && partner < c.Channels && linear(i-i%c.Channels+partner):
+		case p.coder != linearCoder:
+		case !c.best() && partner < c.Channels && plans[i-i%c.Channels+partner].coder == linearCoder:
 			pairs = append(pairs, i)
 		default:
 			singles = append(singles, i)
 		}
 	}
-	width := 1
-	if c.Best {
-		width = len(singles)
+	if len(pairs) > 0 {
+		groups = append(groups, group{c.Linear(2), pairs})
 	}
-	var groups []group
-	for _, g := range []struct {
-		tracks []int
-		width  int
-	}{{pairs, 2}, {singles, width}} {
-		if len(g.tracks) > 0 {
-			groups = append(groups, group{c.Linear(g.width), g.tracks})
-		}
+	if c.best() && len(singles) > 0 {
+		groups = append(groups, group{c.Linear(len(singles)), singles})
+	} else if len(singles) > 0 {
+		groups = append(groups, group{c.Linear(1), singles})
 	}
-	if !slices.EqualFunc(groups, c.groups, func(a, b group) bool { return slices.Equal(a.tracks, b.tracks) }) {
-		c.groups = groups
+	return groups
+}
+
+// members returns the tracks that g takes.
+func (g *group) members(tracks []track.Track) []track.Track {
+	members := make([]track.Track, len(g.tracks))
+	for k, i := range g.tracks {
+		members[k] = tracks[i]
 	}
+	return members
 }
 
 // run codes the linear channels, and then the others in order, so that each can
 // draw on any channel before it.
-func (c *coder) run(tracks []track.Track, linear func(track.Coder, []track.Track) error, code func(*delta.Channel, *track.Track, []int64, []int64)) error {
+func (c *coder) run(tracks []track.Track, linear func(track.Coder, []track.Track) error, code func(*delta.Channel, *track.Track, []int64, delta.Clues)) error {
 	for _, g := range c.groups {
-		members := make([]track.Track, len(g.tracks))
-		for k, i := range g.tracks {
-			members[k] = tracks[i]
-		}
+		members := g.members(tracks)
 		if err := linear(g.coder, members); err != nil {
 			return err
 		}
@@ -212,7 +222,10 @@ func (c *coder) run(tracks []track.Track, linear func(track.Coder, []track.Track
 			case copyCoder:
 				copyOutput(t, &block[i-ch.plan.source])
 			case deltaCoder:
-				code(ch.delta, t, c.room(i, t), c.hintsFor(block, channels, i))
+				code(ch.delta, t, c.room(i, t), delta.Clues{Hints: c.hintsFor(block, channels, i), Others: c.moves[:i]})
+			}
+			if c.best() && channels[i].plan.coder != deltaCoder {
+				differences(c.room(i, &block[i]), &block[i], channels[i].last)
 			}
 		}
 		for i := range block {

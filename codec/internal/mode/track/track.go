@@ -42,10 +42,10 @@ type Track struct {
 	// Only the encoder has one, and coding moves it on.
 	Shaper *Shaper
 
-	// Drift, unless it is 0, is the first Step that rate control tried on this Input,
-	// over the present one. An encoder makes its choices for the first, so that its
-	// error does not jump as a search closes in.
-	Drift float64
+	// Fallen tells an encoder that the channel has fallen, if only in an earlier block.
+	Fallen bool
+	// Memo, unless it is nil, lasts while rate control tries steps on this Input.
+	Memo *Memo
 
 	// Tolerance is the flagged mode's threshold or maximum error, in the units
 	// of Input. Only the encoder knows it.
@@ -62,6 +62,14 @@ type Track struct {
 
 	// Stream holds the track's bits.
 	*Stream
+}
+
+// A Memo is where an encoder notes the plan that it has made for a track, at which
+// step, and whether in the best preset.
+type Memo struct {
+	Plan uint64
+	Step float64
+	Best bool
 }
 
 // A Stream is the payload of one channel of one packet. A mode uses either the

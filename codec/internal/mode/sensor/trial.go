@@ -1,0 +1,194 @@
+package sensor
+
+import (
+	"math"
+
+	"github.com/nutc/nutc/codec/internal/mode/delta"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+)
+
+// A room holds the buffers that trials use in turn.
+type room struct {
+	sample  sample
+	moves   []int64
+	hints   []int64
+	weights []float64
+	longer  *room // for [trial.lookLonger]
+}
+
+// A trial looks for one channel's plan.
+type trial struct {
+	*Config
+	whole  *track.Track
+	sample *track.Track
+	room   *room
+
+	plan  plan // the best so far
+	cost  float64
+	hints []int64
+	rival rival   // of the linear coder, if that has won
+	moves []int64 // of the sample under that plan, as hints for later channels
+}
+
+// A rival is a plan, and the cost of the linear coder above which it is the better.
+type rival struct {
+	plan plan
+	cost float64
+}
+
+// shapes are the ways to make use of a bound, and the cost in bits a sample below which
+// each is worth a trial in the default preset.
+var shapes = []struct {
+	delta.Shape
+	below float64
+}{
+	{delta.Shape{Fineness: 1}, 1.3},
+	{delta.Shape{Fineness: 2}, 0.1},
+	{delta.Shape{Fineness: 2, Sloped: true}, 0},
+	{delta.Shape{Fineness: 3, Sloped: true}, 0},
+	{delta.Shape{Fineness: 4, Sloped: true}, 0.9},
+	{delta.Shape{Fineness: 5, Sloped: true}, 0},
+	{delta.Shape{Fineness: 6, Sloped: true}, 0.4},
+	{delta.Shape{Fineness: 7, Sloped: true}, 0},
+	{delta.Shape{Fineness: 8, Sloped: true}, 0.2},
+}
+
+func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
+	linearCost, frames := costOf(linear), len(linear.Input)
+	steady := t.Steady && t.whole.Bounded && t.whole.Step > 1
+	var anchor int32
+	if !t.whole.Bounded || t.best() && !t.Live {
+		anchor = delta.Anchor(t.whole)
+	}
+	shape, lowest, wraps := delta.Wrapping(t.whole)
+	t.sample = t.room.sample.take(t.whole, frames, t.whole.Bounded && !wraps)
+	if t.try(plan{anchor: anchor}, nil); wraps && !steady {
+		t.try(plan{Shape: shape, anchor: lowest}, nil)
+	}
+	if t.cost < 1.25*linearCost {
+		t.tryHints(earlier)
+	}
+	free := t.whole.Bounded && t.whole.Step > 1 && !steady
+	if free {
+		t.tryShapes()
+	}
+	if t.best() && t.cost < 1.4*linearCost {
+		t.advise(earlier)
+	}
+
+	favour := 1.0
+	if t.Fast {
+		favour = 1.1
+	}
+	quiet := free && t.cost < quietRate*float64(frames) && frames < len(t.whole.Input)
+	if quiet {
+		favour *= 0.85
+	}
+	// A change starts coders afresh, so it has to be worth something.
+	if present != nil && present.coder == linearCoder {
+		favour *= 1.02
+	} else if present != nil {
+		favour *= 0.99
+	}
+	if t.rival = (rival{t.plan, favour * t.cost}); linearCost < t.rival.cost && !steady {
+		t.plan = plan{coder: linearCoder}
+		differences(t.moves, linear, linear.Output[0])
+		return
+	}
+	if quiet && t.plan.source == 0 && !wraps {
+		t.lookLonger()
+	}
+	if t.plan.Shape == (delta.Shape{}) && t.cost < 2*float64(frames) && !t.Live {
+		t.plan.anchor = delta.Anchor(t.whole)
+	}
+}
+
+// quietRate is the cost in bits a sample below which a sample holds too few moves to
+// go by. But such a track is also quick to code.
+const quietRate = 0.45
+
+// lookLonger chooses the shape again, on a longer sample.
+func (t *trial) lookLonger() {
+	frames := min(len(t.whole.Input), 3*len(t.sample.Input))
+	if t.room.longer == nil {
+		t.room.longer = &room{moves: make([]int64, frames), hints: make([]int64, frames)}
+	}
+	room := t.room.longer
+	longer := trial{Config: t.Config, whole: t.whole, sample: room.sample.take(t.whole, frames, true), room: room, cost: math.Inf(1), moves: room.hints}
+	longer.try(plan{}, nil)
+	longer.tryShapes()
+	t.plan, room.hints = longer.plan, longer.moves
+}
+
+func (t *trial) tryShapes() {
+	const negligible = 16 // bits
+	frames := float64(len(t.sample.Input))
+	for _, s := range shapes {
+		if t.cost > negligible && (t.cost < s.below*frames || t.best() && t.cost < 2*frames) {
+			t.try(plan{Shape: s.Shape}, nil)
+		}
+	}
+}
+
+func (t *trial) tryHints(earlier []trial) {
+	if source, gain, ok := bestSource(t.moves, earlier, t.room.weights); ok {
+		hinted := t.plan
+		hinted.source, hinted.gain = source, gain
+		t.room.hints = gain.apply(t.room.hints[:0], earlier[len(earlier)-source].moves)
+		t.try(hinted, t.room.hints)
+	}
+}
+
+// try codes the sample by a plan, and keeps that if it is the best so far.
+func (t *trial) try(p plan, hints []int64) {
+	moves := t.room.moves
+	t.sample.Encoder.Reset()
+	p.write(&t.sample.Encoder)
+	c := delta.NewChannel(p.Shape, p.anchor, nil)
+	c.Thorough = t.best()
+	c.Encode(t.sample, moves, delta.Clues{Hints: hints})
+	if cost := costOf(t.sample); cost < t.cost {
+		t.plan, t.cost, t.moves, t.room.moves, t.hints = p, cost, moves, t.moves, hints
+	}
+}
+
+// advise prices the plan as the best preset will code it.
+func (t *trial) advise(earlier []trial) {
+	clues := delta.Clues{Hints: t.hints}
+	for i := range earlier {
+		clues.Others = append(clues.Others, earlier[i].moves)
+	}
+	t.sample.Encoder.Reset()
+	t.plan.write(&t.sample.Encoder)
+	c := delta.NewChannel(t.plan.Shape, t.plan.anchor, t.Advisor(len(earlier)))
+	c.Thorough = true
+	c.Encode(t.sample, t.moves, clues)
+	t.cost = costOf(t.sample)
+}
+
+// bestSource returns the earlier channel whose moves say most about some moves, and
+// the gain from the one to the other. Large moves are weighted down, so that one
+// jump does not decide.
+func bestSource(moves []int64, earlier []trial, weights []float64) (source int, g gain, ok bool) {
+	const reach = 32 // channels back
+	var own float64
+	for i, move := range moves {
+		size := math.Abs(float64(move))
+		weights[i] = 1 / (1 + size)
+		own += float64(size * size * weights[i])
+	}
+	most := 0.05 * own // the least that is worth a trial
+	for back := 1; back <= min(reach, len(earlier)); back++ {
+		var cross, power float64
+		for i, move := range earlier[len(earlier)-back].moves {
+			weighted := float64(move) * weights[i]
+			cross, power = cross+float64(weighted*float64(moves[i])), power+float64(weighted*float64(move))
+		}
+		if explained := cross * cross / power; explained > most {
+			if nearest, exists := gainOf(cross / power); exists {
+				source, g, ok, most = back, nearest, true, explained
+			}
+		}
+	}
+	return source, g, ok
+}
