@@ -56,9 +56,7 @@ type lossSystem struct {
 
 func overRTP(name string, fec float64) lossSystem {
 	return lossSystem{name, func(ctx context.Context, s *Signal, _ string) (int64, func(lossy.Line) ([]float64, error), error) {
-		kbps := lossKbps * s.Seconds() / (s.Seconds() + 1) // so that the burst fits in too
-		coding := codec.Options{Target: codec.Bitrate(kbps), Tune: codec.Listening, Burst: new(time.Second)}
-		sent, err := lossy.Record(s.Format, s.Samples, rtp.SenderOptions{Coding: coding, FEC: fec})
+		sent, err := recordWithin(s, fec)
 		if err != nil {
 			return 0, nil, err
 		}
@@ -70,6 +68,23 @@ func overRTP(name string, fec float64) lossSystem {
 			return heard.Samples, nil
 		}, nil
 	}}
+}
+
+// recordWithin lowers the bit rate until the burst fits in too, which matters for a
+// short signal.
+func recordWithin(s *Signal, fec float64) (*lossy.Recording, error) {
+	for kbps := float64(lossKbps); ; {
+		coding := codec.Options{Target: codec.Bitrate(kbps), Tune: codec.Listening, Burst: new(time.Second)}
+		sent, err := lossy.Record(s.Format, s.Samples, rtp.SenderOptions{Coding: coding, FEC: fec})
+		if err != nil {
+			return nil, err
+		}
+		excess := float64(sent.Payload()) * 8 / 1000 / s.Seconds() / lossKbps
+		if excess <= 1 {
+			return sent, nil
+		}
+		kbps /= excess * 1.002
+	}
 }
 
 // SweepLoss measures the first channel of each source.
@@ -94,13 +109,14 @@ func SweepLoss(ctx context.Context, sources []Source, progress func(phase string
 		for j := 0; j < len(systems); j++ {
 			progress("losing packets", i*len(systems)+j, len(sources)*len(systems))
 			curve, err := systems[j].measure(ctx, s, dir, uint64(i*lossTrials))
-			if _, absent := errors.AsType[unsuited](err); absent && i == 0 && ctx.Err() == nil {
+			switch _, absent := errors.AsType[unsuited](err); {
+			case absent && i == 0 && ctx.Err() == nil:
 				r.Skipped, systems = fmt.Sprintf("%s is left out: %v", systems[j].name, err), systems[:j]
-			} else if err != nil {
+			case err != nil:
 				return nil, fmt.Errorf("%s: %w", s.Name, err)
-			} else if i == 0 {
+			case i == 0:
 				r.Systems = append(r.Systems, curve)
-			} else {
+			default:
 				r.Systems[j].average(curve, i+1)
 			}
 		}
