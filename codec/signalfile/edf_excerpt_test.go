@@ -34,7 +34,7 @@ func TestAnExcerptFromAPipeHasItsOwnAnnotations(t *testing.T) {
 	continuous := strings.Replace(night.String(), "EDF+D", "EDF+C", 1)
 	file, warnings, err := cut{start: 2, duration: 4}.of(t, bytes.NewBuffer(mustEncode(t, continuous, codec.Lossless())))
 	require.NoError(t, err)
-	assert.Contains(t, warnings, "only the annotations that were stored in its own records")
+	assert.Contains(t, warnings, "the annotations that were stored in its records")
 	assert.Regexp(t, "(?s)-1\x1566\x14stage W.*\\+3\x14cough", file)
 }
 

@@ -13,35 +13,31 @@ import (
 
 // A cutter makes an excerpt's times count from its own start.
 type cutter struct {
-	shift      time.Duration // in whole seconds, as a header's start is
-	onset, end time.Duration
-	surveyed   bool
-	pending    []string // annotations that have yet to find room
-	room       int      // the bytes that a record has for them
-	left       int
-	warn       stream.Warner
+	shift    time.Duration // in whole seconds, as a header's start is
+	onset    time.Duration // of the first record
+	surveyed bool
+	pending  []string // annotations that have yet to find room
+	room     int      // the bytes that a record has for them
+	left     int
+	warn     stream.Warner
 }
 
 func newCutter(h *Header, p *Part, onset time.Duration, warn stream.Warner) *cutter {
-	c := &cutter{shift: max(0, onset.Truncate(time.Second)), onset: onset, end: maxSeconds * time.Second, warn: warn}
-	records := p.records(h)
-	if records >= 0 && !h.Discontinuous() {
-		c.end = onset + h.onsetOf(records)
-	}
+	c := &cutter{shift: max(0, onset.Truncate(time.Second)), onset: onset, warn: warn}
 	switch {
 	case !h.Annotated() && onset != c.shift:
 		warn.Warnf("a plain %s header has no fractions of a second, so its start time is %s s early", h.Name(), formatSeconds(onset-c.shift))
 	case !h.Annotated():
 	case p.Survey == nil:
 		c.room = h.texts[0].Count * h.Width
-		warn.Warnf("the excerpt has only the annotations that were stored in its own records")
+		warn.Warnf("the excerpt has the annotations that were stored in its records, whatever their times")
 	default:
 		c.surveyed, c.left = true, p.Survey.left
 		sorted := slices.SortedStableFunc(slices.Values(p.Survey.annotations), func(a, b annotation) int { return cmp.Compare(a.onset, b.onset) })
 		for _, a := range sorted {
 			c.add(a)
 		}
-		c.makeRoom(h, records, p.Survey.end)
+		c.makeRoom(h, p.records(h), p.Survey.end)
 	}
 	return c
 }
@@ -79,7 +75,8 @@ func fitting(lists []string, room int) int {
 	return len(lists)
 }
 
-// annotate replaces the texts of the record that has this onset.
+// annotate replaces the texts of the record that has this onset. With no survey it
+// keeps their annotations whatever their times, so that excerpts in a row lose none.
 func (c *cutter) annotate(texts []string, onset time.Duration) {
 	if len(texts) == 0 {
 		return
@@ -88,11 +85,9 @@ func (c *cutter) annotate(texts []string, onset time.Duration) {
 		lists, unreadable := parseAnnotations(texts[i])
 		c.left += unreadable
 		for _, a := range lists {
-			switch {
-			case a.onset >= c.end || a.onset < c.onset && a.end() <= c.onset:
-			case len(a.String())+len(timeKeeping(onset)) > c.room || len(c.pending) > maxSurveyed/c.room:
+			if len(a.String())+len(timeKeeping(onset)) > c.room || len(c.pending) > maxSurveyed/c.room {
 				c.left++
-			default:
+			} else {
 				c.add(a)
 			}
 		}
