@@ -67,27 +67,34 @@ func TestSlipsSayWhatToType(t *testing.T) {
 	d := newDesk(t)
 	d.do(0, "encoder talk.wav")
 	for line, want := range map[string]string{
-		"encoder talk.wav out.nutc --snr 20":     "`encoder talk.wav -o out.nutc --snr 20`",
-		"decoder talk.nutc out.flac":             "`decoder talk.nutc -o out.flac`",
-		"encoder info talk.nutc":                 "`decoder info talk.nutc`",
-		"decoder send talk.wav":                  "`encoder send talk.wav`",
-		"encoder help":                           "`encoder --help`",
-		"decoder help info":                      "`decoder info --help`",
-		"encoder talk.wav -snr 30":               "`encoder talk.wav --snr 30`",
-		"encoder talk.wav -force":                "`encoder talk.wav --force`",
-		"decoder talk.nutc --start -1":           "cannot be negative",
-		"decoder talk.nutc --duration=-1s":       "cannot be negative",
-		"encoder .":                              "--out-dir",
-		"encoder talk.wav other.wav -o x.nutc":   "--out-dir",
-		"encoder - talk.wav":                     "only input",
-		"encoder talk.wav -o - --verify":         "name one with -o",
-		"encoder talk.wav -o x.mp3":              "end the output's name in .nutc",
-		"encoder talk.wav -o x.ZIP":              "end the output's name in .nutc",
-		"decoder talk.nutc --raw s16le -o x.wav": "end it in .raw",
+		"encoder talk.wav out.nutc --snr 20":   "`encoder talk.wav -o out.nutc --snr 20`",
+		"decoder talk.nutc out.flac":           "`decoder talk.nutc -o out.flac`",
+		"encoder info talk.nutc":               "`decoder info talk.nutc`",
+		"decoder send talk.wav":                "`encoder send talk.wav`",
+		"encoder help":                         "`encoder --help`",
+		"decoder help info":                    "`decoder info --help`",
+		"encoder talk.wav -snr 30":             "`encoder talk.wav --snr 30`",
+		"encoder talk.wav -force":              "`encoder talk.wav --force`",
+		"decoder talk.nutc --start -1":         "cannot be negative",
+		"decoder talk.nutc --duration=-1s":     "cannot be negative",
+		"encoder .":                            "--out-dir",
+		"encoder talk.wav other.wav -o x.nutc": "--out-dir",
+		"encoder - talk.wav":                   "only input",
+		"encoder talk.wav -o - --verify":       "name one with -o",
+		"encoder talk.wav -o x.mp3":            "end the output's name in .nutc",
+		"encoder talk.wav -o x.ZIP":            "end the output's name in .nutc",
 	} {
 		assert.Contains(t, d.do(2, line).stderr, want)
 	}
 	assert.Equal(t, []string{"talk.nutc", "talk.wav"}, d.files())
+}
+
+func TestRawSamplesUnderAnotherNameGetAWarning(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.do(0, "encoder talk.wav -o x.nutc")
+	assert.Contains(t, d.do(0, "decoder x.nutc --raw s16le").stderr, "x.wav is not what its name says")
+	assert.NotContains(t, d.do(0, "decoder x.nutc --raw s16le -o x.raw").stderr, "its name")
 }
 
 func TestALossyCopyIsCalledThat(t *testing.T) {

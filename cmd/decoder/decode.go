@@ -106,7 +106,7 @@ func (c *decodeCommand) open(task *cli.Task, file *os.File, damage *decoding.Dam
 
 func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.Target, o signalfile.WriteOptions) (string, *cli.SignalOutput, error) {
 	format := source.Format()
-	path, err := task.Output(cli.OutputKind("", c.Raw, format).Extension())
+	path, err := task.Output(signalfile.KindOf(format).Extension())
 	if err != nil {
 		return "", nil, err
 	}

@@ -35,7 +35,7 @@ func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteO
 	case IsEncoded(path):
 		return nil, Usage(fmt.Errorf("this command writes .wav, .flac, .csv or .raw: `encoder` makes %s files", ending))
 	case o.Raw != "" && known && kind != signalfile.Raw:
-		return nil, Usage(fmt.Errorf("with --raw, %s would not be what its name says: end it in .raw", path))
+		Warn(fmt.Sprintf("with --raw, %s is not what its name says: give -o a name that ends in .raw", path))
 	}
 	kind = OutputKind(path, o.Raw, f)
 	file, err := Create(path, replace, inputs...)
