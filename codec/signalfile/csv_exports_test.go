@@ -84,7 +84,7 @@ var exports = []struct {
 
 	{
 		name: "LabVIEW, two segments", channels: "ai0 ai1", words: "X_Value", period: 1e-3, rows: 120, notes: 1,
-		text: sample("labview-no-x.lvm") + sample("labview-no-x.lvm")[strings.Index(sample("labview-no-x.lvm"), "Channels"):],
+		text: sample("labview-no-x.lvm") + strings.SplitN(sample("labview-no-x.lvm"), "***End_of_Header***", 2)[1],
 	},
 	{
 		name: "InfluxDB, two tables", channels: "_time table* _value", words: "column1 result _start _stop _field _measurement", period: 10, series: true, rows: 120, notes: 500,

@@ -204,12 +204,12 @@ func TestAdviceIsSafeToFollow(t *testing.T) {
 			switch field := map[string]*string{
 				"delimiter": &o.CSV.Delimiter, "decimal": &o.CSV.Decimal, "time-unit": &o.CSV.TimeUnit, "date-order": &o.CSV.DateOrder,
 				"blank-rows": &o.CSV.BlankRows, "bad-rows": &o.CSV.BadRows,
-			}[name]; {
-			case name == "rate":
+			}[name]; name {
+			case "rate":
 				o.Rate = 10
-			case name == "time-column":
+			case "time-column":
 				o.CSV.TimeColumn = strconv.Itoa(first.Channels + len(signalfile.TextColumns(first.Format)))
-			case name == "data-line":
+			case "data-line":
 				o.CSV.DataLine, _ = strconv.Atoi(value)
 			default:
 				require.NotNil(t, field, "--%s is advised for %q", name, text)

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile/internal/record"
@@ -156,7 +155,7 @@ func (l *Layout) validate() error {
 	for _, c := range l.Columns {
 		_, knownZone := zoneOffset(c.Zone)
 		switch {
-		case c.Origin <= -1<<62, c.Origin >= 1<<62, !knownZone, !c.Clock.isSafe(), !strings.Contains("\x00,:", string(c.FractionMark)):
+		case c.Origin <= -1<<62, c.Origin >= 1<<62, !knownZone, !c.Clock.isSafe(), !slices.Contains([]byte{0, ',', ':'}, c.FractionMark):
 			return errors.New("the table's times have an unknown spelling")
 		case max(c.Width, c.Margin, c.WholeDigits, c.ExponentDigits) > maxWidth, len(c.Gap) > maxWidth, c.Unit != "" && !unitSuffix().MatchString(c.Unit):
 			return errors.New("the table's numbers have an unknown spelling")
