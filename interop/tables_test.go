@@ -91,6 +91,7 @@ func TestFormulasAreGuardedUnlessAskedFor(t *testing.T) {
 	assert.Contains(t, guarded.stderr, "--keep-formulas")
 	kept := d.do(0, "decoder in.nutc -o - --keep-formulas")
 	assert.Equal(t, table, kept.stdout+kept.stderr)
+	assert.Equal(t, table, d.do(0, "decoder fill in.csv -o - --keep-formulas").stdout)
 }
 
 func TestAnExcerptCanStartAtATimestamp(t *testing.T) {

@@ -38,6 +38,7 @@ type fillCommand struct {
 	Input      string        `group:"Method" placeholder:"COLUMN" help:"open-loop, ar, armax: the channel that drives the others, and is known through their gaps."`
 	Model      string        `group:"Method" placeholder:"FILE" help:"open-loop, ar, armax: a state-space model in JSON. By default one is identified from the data."`
 
+	cli.FormulaFlag
 	cli.InputFlags
 }
 
@@ -119,7 +120,7 @@ func (c *fillCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	out, err := cli.CreateSignal(c.Output, c.Force, room.format, signalfile.WriteOptions{Frames: frames}, inputs...)
+	out, err := cli.CreateSignal(c.Output, c.Force, room.format, signalfile.WriteOptions{Frames: frames, KeepFormulas: c.KeepFormulas}, inputs...)
 	if err != nil {
 		return err
 	}

@@ -31,6 +31,7 @@ type smoothCommand struct {
 	Order *int   `group:"Kalman smoothers (rts, modified)" placeholder:"N" help:"The highest order of a fitted model, 1 to 32 (default 16)."`
 	Check bool   `group:"Kalman smoothers (rts, modified)" help:"Test whether the model fits the signal."`
 
+	cli.FormulaFlag
 	cli.InputFlags
 }
 
@@ -71,7 +72,7 @@ func (c *smoothCommand) Run() error {
 		return cli.Usage(err)
 	}
 
-	out, err := cli.CreateSignal(c.Output, c.Force, format, signalfile.WriteOptions{Frames: in.Frames()}, c.In, c.Model)
+	out, err := cli.CreateSignal(c.Output, c.Force, format, signalfile.WriteOptions{Frames: in.Frames(), KeepFormulas: c.KeepFormulas}, c.In, c.Model)
 	if err != nil {
 		return err
 	}

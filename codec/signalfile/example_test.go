@@ -33,15 +33,17 @@ func Example() {
 	// Output: flac 48000 3 [0 0 900 -900 0 0]
 }
 
-// A table goes through the codec, and comes back spelled as it was.
+// A table goes through the codec, and comes back as it was. Its text travels in
+// notes, which are passed on wherever its samples are.
 func ExampleNewReader() {
-	r, err := signalfile.NewReader(strings.NewReader("time_s;°C\n0;20,50\n10;20,75\n20;21,00\n"), signalfile.ReadOptions{})
+	r, err := signalfile.NewReader(strings.NewReader("time_s;°C;door\n0;20,50;shut\n10;ERR;open\n20;21,00;open\n"), signalfile.ReadOptions{})
 	check(err)
 	samples, err := r.ReadAll()
 	check(err)
 	var encoded bytes.Buffer
 	encoder, err := codec.NewEncoder(&encoded, r.Format(), codec.Options{Target: codec.Lossless()})
 	check(err)
+	encoder.Annotate(r.Notes())
 	check(cmp.Or(encoder.Write(samples), encoder.Close()))
 
 	decoder, err := codec.NewDecoder(&encoded, codec.DecoderOptions{})
@@ -50,12 +52,13 @@ func ExampleNewReader() {
 	check(err)
 	w, err := signalfile.NewWriter(os.Stdout, signalfile.KindOf(decoder.Format()), decoder.Format(), signalfile.WriteOptions{})
 	check(err)
+	w.Annotate(decoder.Notes())
 	check(cmp.Or(w.Write(samples[:n]), w.Close()))
 	// Output:
-	// time_s;°C
-	// 0;20,50
-	// 10;20,75
-	// 20;21,00
+	// time_s;°C;door
+	// 0;20,50;shut
+	// 10;ERR;open
+	// 20;21,00;open
 }
 
 func check(err error) {
