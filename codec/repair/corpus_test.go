@@ -9,12 +9,10 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair/internal/causal"
 	"github.com/nutc/nutc/codec/repair/internal/gaps"
-	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/dev/shared"
 )
 
@@ -30,17 +28,8 @@ type recording struct {
 func recordings(t testing.TB, folder, pattern string, whole bool) (all []recording) {
 	t.Helper()
 	for _, path := range shared.Glob(t, "corpus/"+folder, pattern) {
-		file, err := os.Open(path)
-		require.NoError(t, err)
-		reader, err := signalfile.NewReader(file, signalfile.ReadOptions{})
-		require.NoError(t, err)
-		samples, err := reader.ReadAll()
-		require.NoError(t, err)
-		require.NoError(t, file.Close())
-		r := recording{format: reader.Format()}
-		for frame := range slices.Chunk(samples, r.format.Channels) {
-			r.samples = append(r.samples, frame[0])
-		}
+		f, samples := readSignal(t, path)
+		r := recording{f, channelOf(samples, f, 0)}
 		if r.format.Channels = 1; !whole {
 			r.samples = r.samples[len(r.samples)/8:][:12_000]
 		}

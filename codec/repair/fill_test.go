@@ -262,6 +262,10 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		"no forgetting factor": {Method: "ar", Forgetting: 0.9},
 		"order is 1 to 32":     {Method: "lms", Order: 33},
 		"under 1":              {Method: "lms", Forgetting: 1},
+		"is not among":         {Channels: []int{1}},
+		"can be 1 to":          {MaxGap: 1 << 24},
+		"with a time column":   {AddRows: true},
+		"both sides of a peak": {Declip: true, Causal: true},
 		"cannot be the input":  {Method: "ar", Input: new(1)},
 	} {
 		_, err := NewFiller(from(nil), phone, o)

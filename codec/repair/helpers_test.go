@@ -1,15 +1,19 @@
 package repair
 
 import (
+	"bytes"
 	"io"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 )
 
 var (
@@ -114,3 +118,36 @@ func steepest(x []float64) (step float64) {
 	}
 	return step
 }
+
+func rms(x, y []float64) float64 { return floats.Distance(x, y, 2) / math.Sqrt(float64(len(x))) }
+
+func readSignal(t testing.TB, path string) (codec.Format, []float64) {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	require.NoError(t, err)
+	reader, err := signalfile.NewReader(bytes.NewReader(content), signalfile.ReadOptions{})
+	require.NoError(t, err)
+	samples, err := reader.ReadAll()
+	require.NoError(t, err)
+	return reader.Format(), samples
+}
+
+func channelOf(samples []float64, f codec.Format, channel int) []float64 {
+	return generate(len(samples)/f.Channels, func(t float64) float64 { return samples[int(t)*f.Channels+channel] })
+}
+
+// interleave returns some channels as one signal, in a format like f.
+func interleave(f codec.Format, channels ...[]float64) (codec.Format, []float64) {
+	f.Channels = len(channels)
+	return f, generate(len(channels)*len(channels[0]), func(i float64) float64 { return channels[int(i)%f.Channels][int(i)/f.Channels] })
+}
+
+// filledBeside returns x filled as the first of some channels.
+func filledBeside(t testing.TB, f codec.Format, x []float64, others ...[]float64) ([]float64, ChannelFill) {
+	t.Helper()
+	f, all := interleave(f, append([][]float64{x}, others...)...)
+	y, stats := filled(t, all, f, FillOptions{})
+	return channelOf(y, f, 0), stats
+}
+
+func (s span) of(x []float64) []float64 { return x[s.start:s.end] }

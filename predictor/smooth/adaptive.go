@@ -27,8 +27,15 @@ func AdaptiveSpline(times, measured []float64) (Curve, error) {
 		r.known--
 	}
 	if usual := quantile(levels, 0.5); usual > 0 {
-		for k, level := range levels {
-			r.weights[indices[k]] = min(max(usual/level, 1/mostWeight), mostWeight)
+		k := 0
+		for i := range r.weights {
+			if k+1 < len(indices) && indices[k+1] == i {
+				k++
+			}
+			r.weights[i] = min(max(usual/levels[k], 1/mostWeight), mostWeight)
+			// The best width for a cubic spline grows as the noise's variance to the
+			// power 1/9. Weights alone would make that 1/4.
+			r.easing[i] = math.Pow(r.weights[i], -5./9)
 		}
 	}
 	return r.curve(r.findSections(r.findColour(step > 0))), nil

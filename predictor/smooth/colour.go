@@ -79,10 +79,15 @@ func (r *record) findColour(rounded bool) colour {
 	for lag := 1; lag < min(longestMemory, len(values)/8) && correlation(lag) > 0; lag++ {
 		c.correlations = append(c.correlations, correlation(lag))
 	}
+	// The spline took the slowest of the noise with it, which lowers them all.
+	memory := len(c.correlations)
+	share := min(c.gain(math.Inf(1))*(1-freedom/float64(len(values)))*1.25, 0.3)
+	for i := range c.correlations {
+		c.correlations[i] += share * (1 - c.correlations[i])
+	}
 	if rounded {
 		return c
 	}
-	memory := len(c.correlations)
 	for lag := memory + 1; lag < min(4*memory+8, len(values)/2); lag++ {
 		if math.Abs(correlation(lag)) > maxRinging+chance/2 {
 			return colour{}

@@ -15,9 +15,9 @@ const (
 	// One of the longest could be the tip of a narrow peak, so it must stand higher.
 	longSpikeHeight = 20
 	// A real peak has shoulders. A spike's flanks follow that parabola to within
-	// flankNoise standard deviations, or to within flankShare of its height.
-	flankNoise = 1.7
-	flankShare = 0.04
+	// flankNoise standard deviations, and flankShare of its height.
+	flankNoise = 1.8
+	flankShare = 0.05
 	// An outer sample of a flank that stands out by this share as much is passed over.
 	otherSpike = 0.25
 	// Heights within this ratio are alike.
@@ -72,10 +72,14 @@ func bumpAt(values []float64, i int, deviation float64) (bump, bool) {
 	p := bump{start: i, height: z - medianAbout(values, i)}
 	for length := 1; length <= min(longestSpike, len(values)-i); length++ {
 		height, misfit := standing(values, i, length)
-		tall := height > longSpikeHeight*deviation || height > spikeHeight*deviation && length < longestSpike
+		tall := height > spikeHeight*deviation
+		if length == longestSpike { // it could be the tip of a narrow peak
+			middle := values[i+1] - before
+			tall = height > longSpikeHeight*deviation && !(within((z-before)/middle) && within((values[i+2]-before)/middle))
+		}
 		after := mirrored(values, i+length)
 		returns := math.Abs(after-before) < min(math.Abs(z-before), math.Abs(values[i+length-1]-after)) // unlike a step
-		if p.length = length; tall && returns && misfit <= max(flankNoise*deviation, flankShare*height) {
+		if p.length = length; tall && returns && misfit <= math.Hypot(flankNoise*deviation, flankShare*height) {
 			return p, true
 		}
 	}
@@ -83,6 +87,8 @@ func bumpAt(values []float64, i int, deviation float64) (bump, bool) {
 	turns := (z-before)*p.height > 0 && (z-mirrored(values, i+1))*p.height >= 0
 	return p, turns && math.Abs(p.height) > spikeHeight*deviation
 }
+
+func within(share float64) bool { return share > 0 && share < 1 }
 
 func mirrored(values []float64, i int) float64 {
 	last := len(values) - 1

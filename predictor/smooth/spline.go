@@ -60,6 +60,7 @@ type record struct {
 	gaps          []float64 // from each sample to the next; the last is 0
 	values        []float64 // NaN where missing
 	weights       []float64 // 1, but less where the noise is louder
+	easing        []float64 // what the stiffness is divided by there
 	known         int
 	spacing, mean float64
 
@@ -77,7 +78,8 @@ func newRecord(times, measured []float64) (*record, error) {
 		return nil, fmt.Errorf("there are %d times for %d samples", len(times), n)
 	}
 	r := &record{
-		gaps: make([]float64, n), values: make([]float64, n), weights: slices.Repeat([]float64{1}, n),
+		gaps: make([]float64, n), values: make([]float64, n),
+		weights: slices.Repeat([]float64{1}, n), easing: slices.Repeat([]float64{1}, n),
 		fitted: make([]float64, n), slack: make([]float64, n), before: make([]belief, n),
 	}
 	var span, sinceKnown float64
@@ -160,14 +162,14 @@ func (r *record) solve(sections []Section) {
 			section++
 		}
 		r.before[i] = b
-		b = b.observe(z, r.weights[i]).travel(r.gaps[i], 1/sections[section].Stiffness)
+		b = b.observe(z, r.weights[i]).travel(r.gaps[i], r.easing[i]/sections[section].Stiffness)
 	}
 	var after belief // looking backwards, so its slopes have the other sign
 	for i, z := range slices.Backward(r.values) {
 		if i < sections[section].Start {
 			section--
 		}
-		after = after.travel(r.gaps[i], 1/sections[section].Stiffness)
+		after = after.travel(r.gaps[i], r.easing[i]/sections[section].Stiffness)
 
 		// What all the other samples say of the height, whatever the slope.
 		b = r.before[i]

@@ -15,6 +15,9 @@ import (
 // about order² for each missing sample, and may average effort over a chunk.
 const effort = 5500
 
+// sensorOrder is the highest for readings, which have no pitch period to span.
+const sensorOrder = 80
+
 // Reach is the longest gap that is interpolated, and the length of a forecast.
 func (p *Interpolator) Reach() int { return p.Window / 2 }
 
@@ -67,8 +70,11 @@ func (p *Interpolator) schedule(short []gaps.Span, samples int) []int {
 	}
 	affordable := int(math.Sqrt(effort * float64(samples) / float64(missing)))
 	top := min(affordable, p.Window/4)
+	if p.Sensor {
+		top = min(top, sensorOrder)
+	}
 	orders := []int{10, top / 5, top * 2 / 5, top}
-	if affordable > top*3/2 {
+	if affordable > top*3/2 && !p.Sensor {
 		orders = append(orders, top)
 	}
 	return orders

@@ -57,7 +57,8 @@ func (t *target) analogue(length, places int, otherwise expert) expert {
 		best = best[:0]
 		for i, start := range starts {
 			m := match{start, ownBefore.distance(&befores[i])}
-			if len(best) == analogues && m.distance >= best[analogues-1].distance ||
+			// The side after costs more to compare, and seldom makes up for the side before.
+			if len(best) == analogues && 1.3*m.distance >= best[analogues-1].distance ||
 				start < h.End+n && start+2*n > h.Start || !t.has(start+n) || 2*t.knownIn(start, start+n) < n {
 				continue
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/nutc/nutc/codec/repair/internal/gaps"
 )
@@ -21,13 +22,13 @@ func newCurve(values []float64) curve {
 	return c
 }
 
-func (c curve) len() int { return len(c.values) }
+func (c *curve) len() int { return len(c.values) }
 
 // at holds the first and last values beyond the ends.
-func (c curve) at(t int) float64 { return c.values[min(max(t, 0), len(c.values)-1)] }
+func (c *curve) at(t int) float64 { return c.values[min(max(t, 0), len(c.values)-1)] }
 
 // mean takes what there is of a span, or else the nearest value.
-func (c curve) mean(start, end int) float64 {
+func (c *curve) mean(start, end int) float64 {
 	if start, end = max(start, 0), min(end, len(c.values)); end-start <= 1 {
 		return c.at(start)
 	}
@@ -35,7 +36,7 @@ func (c curve) mean(start, end int) float64 {
 }
 
 // blurred returns the running mean over so many frames.
-func (c curve) blurred(width int) []float64 {
+func (c *curve) blurred(width int) []float64 {
 	means := make([]float64, c.len())
 	for t := range means {
 		means[t] = c.mean(t-width/2, t-width/2+width)
@@ -83,6 +84,16 @@ func (c *column) has(t int) bool { return t >= 0 && t < len(c.samples) && !math.
 
 // nth returns the frame of a known sample, counting those from 0.
 func (c *column) nth(n int) int { return int(c.places[n]) }
+
+// knownVariance returns that of a curve at the column's known frames.
+func (c *column) knownVariance(x []float64) float64 {
+	frames := c.spread(1024)
+	values := make([]float64, len(frames))
+	for i, t := range frames {
+		values[i] = x[t]
+	}
+	return stat.PopVariance(values, nil)
+}
 
 // covers reports whether the column has samples in at least half of a span's parts.
 func (c *column) covers(s gaps.Span) bool {

@@ -40,7 +40,7 @@ func (h hole) ends() (first, last int) {
 // and bridges what they leave by kriging. That matches the level at both ends.
 // The usual terms show what kind of signal is left.
 func (t *target) guided(usual []term, fit func(terms []term, h hole) []term) expert {
-	k := t.kriger
+	k, overshoot := t.kriger, maxOvershoot
 	if len(usual) > 0 {
 		rest := slices.Clone(t.values)
 		for _, term := range usual {
@@ -49,6 +49,8 @@ func (t *target) guided(usual []term, fit func(terms []term, h hole) []term) exp
 			}
 		}
 		k = t.newKriger(rest)
+		// Guides that explain nearly everything may lead further afield.
+		overshoot = max(overshoot, math.Sqrt(t.variance/(t.knownVariance(rest)+faintest))/2)
 	}
 	var terms []term
 	var means []float64
@@ -71,7 +73,7 @@ func (t *target) guided(usual []term, fit func(terms []term, h hole) []term) exp
 			for _, term := range terms {
 				out[i] += term.weight * term.at(frame)
 			}
-			if out[i] = min(max(out[i], -maxOvershoot), maxOvershoot); math.IsNaN(out[i]) {
+			if out[i] = min(max(out[i], -overshoot), overshoot); math.IsNaN(out[i]) {
 				out[i] = (t.values[first] + t.values[last]) / 2
 			}
 		}
@@ -79,13 +81,13 @@ func (t *target) guided(usual []term, fit func(terms []term, h hole) []term) exp
 }
 
 // maxOvershoot bounds an estimate, where the known samples lie within ±1.
-const maxOvershoot = 3
+const maxOvershoot = 3.0
 
 // experts returns those for a group of holes. The line is the first.
 func (t *target) experts(group []hole, fine, coarse *regression) []expert {
 	like := group[len(group)/2]
 	all := []expert{t.line, t.guided(nil, func([]term, hole) []term { return nil })}
-	if places := min(analogueEffort/(len(group)+trialCount(like)), maxPlaces); places >= minPlaces && like.before && like.after {
+	if places := min(analogueEffort/(t.thrift*t.thrift)/(len(group)+t.trialCount(like)), maxPlaces); places >= minPlaces && like.before && like.after {
 		all = append(all, t.analogue(t.trialLength(like), places, all[1]))
 	}
 	if like.guides == 0 {

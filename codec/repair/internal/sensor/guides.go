@@ -29,15 +29,20 @@ type guide struct {
 	source *column // which may have gaps of its own, or nil for a season
 }
 
-func (g guide) at(t int) float64 { return g.curve.at(t - g.delay) }
+func (g *guide) at(t int) float64 { return g.curve.at(t - g.delay) }
 
-func (g guide) mean(start, end int) float64 { return g.curve.mean(start-g.delay, end-g.delay) }
+func (g *guide) mean(start, end int) float64 { return g.curve.mean(start-g.delay, end-g.delay) }
 
 // bend is twice the distance of a curve from the line between two of its points,
 // half way. Bends are what a line across a gap gets wrong.
-func (g guide) bend(t, lag int) float64 { return 2*g.at(t) - g.at(t-lag) - g.at(t+lag) }
+func (g *guide) bend(t, lag int) float64 {
+	if x, at := g.values, t-g.delay; at >= lag && at+lag < len(x) {
+		return 2*x[at] - x[at-lag] - x[at+lag]
+	}
+	return 2*g.at(t) - g.at(t-lag) - g.at(t+lag)
+}
 
-func (g guide) bends(frames []int, lag int) []float64 {
+func (g *guide) bends(frames []int, lag int) []float64 {
 	bends := make([]float64, len(frames))
 	for i, t := range frames {
 		bends[i] = g.bend(t, lag)
@@ -45,17 +50,22 @@ func (g guide) bends(frames []int, lag int) []float64 {
 	return bends
 }
 
-func (g guide) covers(s gaps.Span) bool { return g.source == nil || g.source.covers(s) }
+func (g *guide) covers(s gaps.Span) bool { return g.source == nil || g.source.covers(s) }
 
 // seasonGuides returns each season as the cycles nearby have it, as many cycles
 // have it, and that again smoothed. None knows anything of a hole so long.
 func (t *target) seasonGuides(longest int) (guides []guide) {
-	for _, s := range t.seasons {
-		steady := newCurve(s.profile(longest, 0.95))
-		guides = append(guides, guide{curve: steady}, guide{curve: newCurve(s.profile(longest, 0.5))})
-		if width := int(s.period/24) | 1; width > 1 {
-			guides = append(guides, guide{curve: newCurve(steady.blurred(width))})
+	for i := range t.seasons {
+		s := &t.seasons[i]
+		// Any hole well within a period leaves the same cycles to go by.
+		if apart := max(longest, int(0.9*s.period)); apart != s.apart {
+			steady := newCurve(s.profile(apart, 0.95))
+			s.apart, s.guides = apart, []guide{{curve: steady}, {curve: newCurve(s.profile(apart, 0.5))}}
+			if width := int(s.period/24) | 1; width > 1 {
+				s.guides = append(s.guides, guide{curve: newCurve(steady.blurred(width))})
+			}
 		}
+		guides = append(guides, s.guides...)
 	}
 	return guides
 }
@@ -71,7 +81,7 @@ type candidate struct {
 // bends over a lag best explain the target's. The closest comes first.
 func (t *target) neighbourGuides(holes []hole, lag int) (guides []guide) {
 	frames, lag := t.bendFrames(surveyRows, lag)
-	own := guide{curve: t.curve}.bends(frames, lag)
+	own := (&guide{curve: t.curve}).bends(frames, lag)
 	if !normalise(own) {
 		return nil
 	}
@@ -159,11 +169,11 @@ func (t *target) delayOf(c *column) int {
 		return delay
 	}
 	frames, lag := t.bendFrames(surveyRows/2, 8)
-	own, most := guide{curve: t.curve}.bends(frames, lag), 0.0
+	own, most := (&guide{curve: t.curve}).bends(frames, lag), 0.0
 	for delay := -maxDelay; delay <= maxDelay; delay++ {
-		var sum float64
+		sum, delayed := 0.0, guide{curve: c.curve, delay: delay}
 		for i, frame := range frames {
-			sum += own[i] * guide{curve: c.curve, delay: delay}.bend(frame, lag)
+			sum += own[i] * delayed.bend(frame, lag)
 		}
 		if math.Abs(sum) > most {
 			t.delays[c], most = delay, math.Abs(sum)
@@ -178,7 +188,7 @@ func (t *target) laggingsOf(c *column) []curve {
 		if len(t.laggings) > variedGuides {
 			clear(t.laggings)
 		}
-		for _, frames := range []float64{3, 12, 48} {
+		for _, frames := range []float64{2, 6, 18, 54} {
 			values, level := make([]float64, c.len()), c.values[0]
 			for i, x := range c.values {
 				level += (x - level) / frames

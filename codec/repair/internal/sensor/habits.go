@@ -84,13 +84,13 @@ func findHabits(c *column) habits {
 }
 
 // bound returns how far a column can go on one side, −1 or 1, given the furthest
-// that it has: no further if it often rests there, and otherwise not past 0.
+// that it has: no further if it often rests there, and not below 0 if it never was.
 func bound(known []float64, furthest, side float64) float64 {
 	resting := floats.Count(func(x float64) bool { return x == furthest }, known)
 	switch {
 	case float64(resting) >= max(railShare*float64(len(known)), fewestMoves):
 		return furthest
-	case furthest*side <= 0:
+	case side < 0 && furthest >= 0:
 		return 0
 	}
 	return math.Inf(int(side))

@@ -38,19 +38,19 @@ type regression struct {
 
 // A term is a guide with its coefficient.
 type term struct {
-	guide
+	*guide
 	weight float64
 }
 
-func newRegression(c *column, guides []guide, lag int) *regression {
+func newRegression(c *column, guides []guide, lag, rows int) *regression {
 	r, n := &regression{guides: guides}, len(guides)+1
-	r.frames, r.lag = c.bendFrames(regressionRows, lag)
+	r.frames, r.lag = c.bendFrames(rows, lag)
 	all, bends, sum := append(slices.Clone(guides), guide{curve: c.curve}), make([]float64, n), make([]float64, n*(n+1)/2)
 	r.sums = append(r.sums, slices.Clone(sum))
 	for rows := range slices.Chunk(r.frames, rowsPerSum) {
 		for _, t := range rows {
-			for i, g := range all {
-				bends[i] = g.bend(t, r.lag)
+			for i := range all {
+				bends[i] = all[i].bend(t, r.lag)
 				floats.AddScaled(sum[i*(i+1)/2:][:i+1], bends[i], bends[:i+1])
 			}
 		}
@@ -131,7 +131,7 @@ func (r *regression) selectTerms(terms []term, allowed uint32, rows float64) []t
 		for i := range n {
 			sizes[i], along[i] = sizes[i]-row[i]*row[i], along[i]-row[i]*row[n]
 		}
-		order[k], left, terms = best, max(left-most, 0), append(terms, term{guide: r.guides[best]})
+		order[k], left, terms = best, max(left-most, 0), append(terms, term{guide: &r.guides[best]})
 	}
 	for k := len(terms) - 1; k >= 0; k-- {
 		rest := r.taken[k][n]

@@ -29,8 +29,12 @@ func (p *panel) tryRinging(real []hole) (trials []trial) {
 	if real[0].Len() > interpolator.Reach() || !real[0].before || !real[0].after {
 		return nil
 	}
+	// What it cannot do for short gaps, it seldom can for longer ones.
+	if p.thrift > 1 && p.ringingFailures > 2 && p.rung == nil {
+		return nil
+	}
 	var rung [][]float64
-	stretches := min(ringingStretches, (p.len()+ringingStretch-1)/ringingStretch)
+	stretches := min(max(ringingStretches/p.thrift, 1), (p.len()+ringingStretch-1)/ringingStretch)
 	for i := range stretches {
 		start := max((2*i+1)*p.len()/(2*stretches)-ringingStretch/2, 0)
 		end := min(start+ringingStretch, p.len())
@@ -70,6 +74,8 @@ func (p *panel) tryRinging(real []hole) (trials []trial) {
 	// The gain must not be the luck of one or two trials.
 	if share := min(along/size, 1); share > 0 && share*(2*along-share*size) > leastGain*errors && along*along > 3*scatter {
 		p.ringing = share
+	} else {
+		p.ringingFailures++
 	}
 	for k, t := range trials {
 		for i := range t.estimates {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/nutc/nutc/codec/repair/internal/gaps"
 )
@@ -24,6 +25,10 @@ const (
 type season struct {
 	period float64   // in frames
 	swing  []float64 // the column less its trend, and NaN in its gaps
+
+	// The latest guides that were made of it, and for which profile.
+	guides []guide
+	apart  int
 }
 
 // findSeasons returns the strongest cycle, the strongest in what that leaves, and
@@ -98,13 +103,15 @@ func strongestPeriod(x []float64, least float64) float64 {
 	return period
 }
 
-// meanSquareChanges returns that of x over each lag up to two thirds of its length.
+// meanSquareChanges returns that of x, less its trend, over each lag up to two
+// thirds of its length.
 func meanSquareChanges(x []float64) []float64 {
 	n := len(x)
 	padded, squares := make([]float64, 1<<bits.Len(uint(n+2*n/3))), make([]float64, n+1)
-	mean := floats.Sum(x) / float64(n)
+	level, slope := stat.LinearRegression(floats.Span(squares[1:], 0, float64(n-1)), x, nil, false)
 	for t, v := range x {
-		padded[t], squares[t+1] = v-mean, squares[t]+(v-mean)*(v-mean)
+		padded[t] = v - level - slope*float64(t)
+		squares[t+1] = squares[t] + padded[t]*padded[t]
 	}
 	fft := fourier.NewFFT(len(padded))
 	spectrum := fft.Coefficients(nil, padded)
@@ -122,11 +129,12 @@ func meanSquareChanges(x []float64) []float64 {
 // gap until the cycle is out of it, so the two are found in turn.
 func newSeason(c *column, period float64) season {
 	x := c.masked()
-	s, trend := season{period, make([]float64, len(x))}, c.blurred(int(math.Round(3*period)))
+	s, trend := season{period: period, swing: make([]float64, len(x))}, c.blurred(int(math.Round(3*period)))
 	floats.SubTo(s.swing, x, trend)
 	floats.SubTo(trend, x, s.profile(0, 1))
 	gaps.Join(trend)
-	floats.SubTo(s.swing, x, newCurve(trend).blurred(int(math.Round(period))))
+	joined := newCurve(trend)
+	floats.SubTo(s.swing, x, joined.blurred(int(math.Round(period))))
 	return s
 }
 

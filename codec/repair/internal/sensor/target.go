@@ -6,13 +6,14 @@ import (
 	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/nutc/nutc/codec/repair/internal/gaps"
 )
 
-// classRatio is the ratio of the longest gap in a class to the shortest.
-const classRatio = 3
+const (
+	// classRatio is the ratio of the longest gap in a class to the shortest.
+	classRatio = 3
+	maxThrift  = 5
+)
 
 // A target is a channel that is being filled, with what has been learnt of it.
 type target struct {
@@ -26,9 +27,14 @@ type target struct {
 	seasons      []season
 	longestTrial int
 
-	delays   map[*column]int
-	laggings map[*column][]curve
-	rung     []float64 // the column as autoregression fills it, once that is needed
+	// thrift divides the effort spent on each class. It is above 1 for a large
+	// window with gaps of many lengths, which bounds the time that a sample takes.
+	thrift int
+
+	delays          map[*column]int
+	laggings        map[*column][]curve
+	ringingFailures int
+	rung            []float64 // the column as autoregression fills it, once that is needed
 }
 
 func newTarget(of *table, channel int, c *column) *target {
@@ -36,7 +42,7 @@ func newTarget(of *table, channel int, c *column) *target {
 		column: c, table: of, channel: channel, habits: findHabits(c), seasons: findSeasons(c, of.rate),
 		lags: c.lagSamples(), longestTrial: c.longestTrial(), delays: map[*column]int{}, laggings: map[*column][]curve{},
 	}
-	t.kriger, t.variance = t.newKriger(c.values), stat.PopVariance(slices.DeleteFunc(c.masked(), math.IsNaN), nil)
+	t.kriger, t.variance = t.newKriger(c.values), c.knownVariance(c.values)
 	return t
 }
 
@@ -53,10 +59,15 @@ func groups(holes []hole, key func(hole) int) (all [][]hole) {
 	return all
 }
 
-// fill sets the estimates of the holes. Those of about one length share their
-// guides, and those that also have the same to go by share their trials.
+// class is the same for holes of about one length: 1, 2 to 5, 6 to 16 and so on.
+func (h hole) class() int { return int(math.Log(float64(h.Len())+0.5)/math.Log(classRatio) + 0.4) }
+
+// fill sets the estimates of the holes. Those of one class share their guides, and
+// those that also have the same to go by share their trials.
 func (t *target) fill(holes []hole, estimates []gaps.Estimate) {
-	for _, class := range groups(holes, func(h hole) int { return int(math.Log(float64(h.Len())+0.5)/math.Log(classRatio) + 0.4) }) {
+	classes := groups(holes, hole.class)
+	t.thrift = min(1+len(classes)*t.len()*len(t.table.columns)/windowSamples, maxThrift)
+	for _, class := range classes {
 		longest := t.trialLength(slices.MaxFunc(class, func(a, b hole) int { return a.Len() - b.Len() }))
 		// Short lags have more to learn from, and long ones are more like the gap.
 		fineLag, coarseLag := max(longest/16, 1), max(longest/3, 1)
@@ -64,9 +75,9 @@ func (t *target) fill(holes []hole, estimates []gaps.Estimate) {
 		guides := append(neighbours, t.seasonGuides(t.stretched(longest))...)
 		var fine, coarse *regression
 		if len(guides) > 0 {
-			fine = newRegression(t.column, guides, fineLag)
+			fine = newRegression(t.column, guides, fineLag, regressionRows/t.thrift)
 			if coarse = fine; coarseLag > fineLag {
-				coarse = newRegression(t.column, guides, coarseLag)
+				coarse = newRegression(t.column, guides, coarseLag, regressionRows/t.thrift)
 			}
 		}
 		for i := range class {

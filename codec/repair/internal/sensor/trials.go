@@ -78,13 +78,13 @@ func (p *panel) trialAfter(frame int, like hole) (trial, bool) {
 	return made, true
 }
 
-func trialCount(like hole) int {
-	return min(max(trialProbes/min(like.Len(), holeProbes), minTrials), maxTrials)
+func (t *target) trialCount(like hole) int {
+	return min(max(trialProbes/min(like.Len(), holeProbes), minTrials), maxTrials) * 2 / (1 + t.thrift)
 }
 
 // trials returns holes like the real ones, all over the column.
 func (p *panel) trials(real []hole) (all []trial) {
-	for i, frame := range p.spread(trialCount(real[0])) {
+	for i, frame := range p.spread(p.trialCount(real[0])) {
 		if made, ok := p.trialAfter(frame, real[i*7919%len(real)]); ok {
 			all = append(all, made)
 		}

@@ -40,8 +40,10 @@ type tap struct{ channel, delay int }
 // inputs sets row to what the taps hold at a frame, and reports whether all are known.
 func (m *mix) inputs(columns [][]float64, t int, row []float64) bool {
 	for i, tap := range m.taps {
-		x := columns[tap.channel]
-		row[i] = x[min(max(t-tap.delay, 0), len(x)-1)]
+		row[i] = math.NaN()
+		if x, at := columns[tap.channel], t-tap.delay; at >= 0 && at < len(x) {
+			row[i] = x[at]
+		}
 	}
 	return !floats.HasNaN(row)
 }

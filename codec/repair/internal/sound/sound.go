@@ -26,6 +26,9 @@ const (
 	// overlap is how many frames it takes to cross from one chunk's estimates to
 	// the next one's.
 	overlap = 64
+	// margin is the standard errors in a 95% interval. A model that was fitted to the
+	// estimates understates them by about a tenth.
+	margin = 1.1 * gaps.Normal95
 )
 
 // Window returns how many samples of a signal one model is fitted to.
@@ -99,7 +102,7 @@ func (e *Engine) fill(w *gaps.Window, channel int) (estimates []gaps.Estimate) {
 				estimate.Value += gaps.Fade(i, overlap) * (carried.ahead[i] - x[t])
 			}
 			if w.Intervals {
-				estimate.Low, estimate.High = estimate.Value-gaps.Normal95*deviations[t], estimate.Value+gaps.Normal95*deviations[t]
+				estimate.Low, estimate.High = estimate.Value-margin*deviations[t], estimate.Value+margin*deviations[t]
 			}
 			estimates = append(estimates, estimate)
 		}
