@@ -136,13 +136,22 @@ func bestBlend(products []float64, n int, trials float64) []float64 {
 			products[i*n+i] *= 1 + 0.5/trials
 		}
 	}
+	best := 0
+	for i := range n {
+		if products[i*n+i] < products[best*n+best] {
+			best = i
+		}
+	}
 	weights := make([]float64, n)
-	weights[0] = 1
+	weights[best] = 1
+	// Even a little of a far worse expert costs more in a gap that is unlike the trials
+	// than it saves in those.
+	useless := func(i int) bool { return products[i*n+i] > 25*products[best*n+best] }
 	for range 50 {
 		for i := range n {
 			for j := range i { // move weight from j to i
 				slope := floats.Dot(products[i*n:][:n], weights) - floats.Dot(products[j*n:][:n], weights)
-				if bend := products[i*n+i] + products[j*n+j] - 2*products[i*n+j]; bend > 0 {
+				if bend := products[i*n+i] + products[j*n+j] - 2*products[i*n+j]; bend > 0 && !useless(i) && !useless(j) {
 					step := min(max(-slope/bend, -weights[i]), weights[j])
 					weights[i], weights[j] = weights[i]+step, weights[j]-step
 				}
