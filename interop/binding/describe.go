@@ -1,6 +1,7 @@
 package binding
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/nutc/nutc/codec"
@@ -55,4 +56,27 @@ func (s *Source) Describe() Description {
 		d.Target, d.Mode, d.Preset = o.Target.String(), o.Mode, o.Preset
 	}
 	return d
+}
+
+// Annotations returns all those of a recording, whatever the stretch, and rewinds the source.
+func (s *Source) Annotations() (all []signalfile.Annotation, err error) {
+	if kind := signalfile.KindOf(s.Format()); kind != signalfile.EDF && kind != signalfile.BDF {
+		return nil, nil
+	}
+	gather := func(_ int64, note codec.Note) { all = append(all, signalfile.Annotations(note)...) }
+	if decoder, ok := s.whole.(*codec.Decoder); ok {
+		err = decoder.ScanNotes(gather)
+		return all, err
+	}
+	file, err := Open(s.in, OpenOptions{})
+	if err != nil {
+		return nil, err
+	}
+	err = Each(file, nil, func(_ []float64, notes []codec.Note) error {
+		for _, note := range notes {
+			gather(0, note)
+		}
+		return nil
+	})
+	return all, errors.Join(err, s.Rewind())
 }
