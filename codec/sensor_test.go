@@ -1,6 +1,8 @@
 package codec_test
 
 import (
+	"cmp"
+	"io"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -168,4 +170,32 @@ func TestOrdinaryAudioIsABaselineStream(t *testing.T) {
 	}
 	_, err := codec.NewPacketEncoder(telephone, codec.Options{Baseline: true, Refresh: 1})
 	require.ErrorIs(t, err, codec.ErrOptions)
+}
+
+// Its first row is no sign that a column never falls, but its second may be that it does.
+func TestLiveRowsOfLongDecimalsAreQuantised(t *testing.T) {
+	x := synth.Sensors["process"](600)
+	_, stats := viaPackets(1)(t, table(1), codec.Options{Target: codec.MaxError(0.1)}, x)
+	assert.Less(t, stats.Bytes, int64(5*len(x)))
+}
+
+func TestDecimalsInFloatsKeepTheirBoundToTheLastBit(t *testing.T) {
+	f, x := codec.Format{Rate: 1, Channels: 1, Encoding: codec.Float, Bits: 64}, synth.Sensors["dust"](2000)
+	assert.InDelta(t, len(encode(t, table(1), exactly, x)), len(encode(t, f, exactly, x)), 4)
+	y, _ := viaFile(t, f, codec.Options{Target: codec.MaxError(0.003)}, x)
+	assert.LessOrEqual(t, maxError(x, y), 0.003)
+}
+
+func TestChannelStatsAddUp(t *testing.T) {
+	f, x := logger(500)
+	e, err := codec.NewEncoder(io.Discard, f, codec.Options{Target: codec.MaxError(0, 0.3, 0.00002, 0, 1.5)})
+	require.NoError(t, err)
+	require.NoError(t, cmp.Or(e.Write(x), e.Close()))
+	var sum int64
+	for i, c := range e.ChannelStats() {
+		sum += c.Bytes
+		assert.InDelta(t, []float64{0, 0.3, 0.00002, 0, 1.5}[i], c.MaxError, c.MaxError/20)
+		assert.Equal(t, i != 3, c.Bytes > 50, "only the constant is small")
+	}
+	assert.InDelta(t, e.Stats().Bytes-60, sum, 50)
 }

@@ -139,6 +139,7 @@ func recipes() map[string]recipe {
 		all[name] = r
 	}
 	addNotedRecipes(all)
+	addSensorRecipes(all)
 	addRateRecipes(all)
 	addListeningRecipes(all)
 	return all

@@ -28,11 +28,11 @@ func Fits(g *grid.Grid, values []float64, bound float64) bool {
 	return true
 }
 
-// Tolerance returns how many units of a grid with a gain a sample may be off by,
-// for all the values to stay within the bound. Such a grid's values are rounded,
-// so they are not quite evenly spaced.
+// Tolerance returns how many units of a grid a sample may be off by, for all the
+// values to stay within the bound. It is for grids whose values are rounded, and so
+// not quite evenly spaced.
 func Tolerance(g *grid.Grid, values []float64, bound float64) int64 {
-	units := int64(min(bound/g.Gain, 1<<32))
+	units := int64(min(bound/g.Unit(), 1<<32))
 	within := func(n int64, x float64) bool {
 		return math.Abs(g.Value(int32(max(math.MinInt32, min(math.MaxInt32, n))))-x) <= bound
 	}

@@ -13,6 +13,10 @@ func (s *survey) form() grid.Form {
 	if s.Format.Notation != grid.Double {
 		return s.Format
 	}
+	const few = 1e4 // units: with so few digits, a limit on them saves next to nothing
+	if g := &s.plain; s.exact && g.Kind == grid.Decimal && max(-s.low, s.high) < few*math.Pow10(g.Exponent) {
+		return grid.Form{Notation: grid.Printed, Places: -g.Exponent}
+	}
 	return formOf(s.values, slices.Compact(slices.Clone(s.moves)), grid.MaxDigits)
 }
 

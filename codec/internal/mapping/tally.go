@@ -17,7 +17,8 @@ func sampleMoves(values []float64) (moves []float64, median float64) {
 			count++
 		}
 	}
-	var sizes []float64
+	sizes := make([]float64, 0, min(count+1, wanted/3))
+	moves = make([]float64, 0, min(count+1, wanted*5/4))
 	last, stride, wait := math.NaN(), count/wanted+1, 0
 	for _, x := range values {
 		if x == last || !grid.Ordinary(x) {

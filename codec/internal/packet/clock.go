@@ -45,7 +45,7 @@ func (c *clock) suits(times []float64) bool {
 			misfits++
 		}
 	}
-	return c.set && 2*misfits < len(times)
+	return 2*misfits < len(times)
 }
 
 // setFor chooses the ticks and the usual interval, which is the median of the first
@@ -77,7 +77,7 @@ func (c *clock) encode(times []float64) []byte {
 	var s track.Stream
 	e := &s.Encoder
 	e.Reset()
-	suits := c.suits(times)
+	suits := c.set && c.suits(times)
 	if c.set {
 		e.EncodeFlag(!suits, calmSlots)
 	}

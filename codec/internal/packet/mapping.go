@@ -164,9 +164,9 @@ func (p *Outgoing) narrow(channel int) {
 	switch c := &p.Sources[channel]; {
 	case c.Grid.Rest != grid.None:
 		c.Steps[0] = 0
-	case c.Grid.Gain != 0:
-		c.Steps[0] = mapping.Tolerance(&c.Grid, c.values, p.bound(channel))
 	case !p.Live && !slices.ContainsFunc(c.input, func(n int32) bool { return n != c.input[0] }):
-		c.Steps[0] = 0 // a constant is no dearer exact
+		c.Steps[0] = 0 // a constant is hardly dearer exact
+	case c.Grid.Gain != 0, c.Grid.Kind == grid.Decimal && p.Signal.Encoding == Float: // whose bound is no decimal
+		c.Steps[0] = mapping.Tolerance(&c.Grid, c.values, p.bound(channel))
 	}
 }

@@ -6,7 +6,7 @@
 // encoder looks for cheap indexes that keep the bound (path.go). A model then
 // codes those indexes without loss (model.go), with a guess from the best of a
 // few predictors (guess.go) and odds that it learns (vote.go). All of it is
-// integer arithmetic, in less than a kilobyte of state.
+// integer arithmetic, in about a kilobyte of state.
 //
 // docs/format/sensors.md defines the arithmetic.
 package delta

@@ -30,11 +30,8 @@ func Wrapping(t *track.Track) (shape Shape, lowest int32, ok bool) {
 	return Shape{Levels: ceilDiv(span+slack(t), int64(t.Step))}, lowest, ok
 }
 
-// Holds reports whether a shape has a level for every sample of t.
+// Holds reports whether a shape that wraps has a level for every sample of t.
 func (s *Shape) Holds(t *track.Track, anchor int32) bool {
-	if s.Levels == 0 {
-		return true
-	}
 	reach := s.Levels*int64(t.Step) - slack(t)
 	for i, x := range t.Input {
 		if above := int64(x) - int64(anchor); t.Known(i) && (above < 0 || above >= reach) {

@@ -8,8 +8,9 @@ import (
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
-// replan returns plans for a call, or nil to keep the present ones. They are made
-// at first, whenever the evidence has grown fourfold, and when one no longer holds.
+// replan returns plans for a call, or nil to keep the present ones. They are made at
+// first, on a live link whenever the evidence has grown fourfold, and when one no
+// longer holds.
 func (c *coder) replan(tracks []track.Track) []plan {
 	if c.LinearOnly && c.channels != nil {
 		return nil
@@ -20,16 +21,25 @@ func (c *coder) replan(tracks []track.Track) []plan {
 	if e.frames += len(tracks[0].Input); c.Live {
 		e.add(tracks)
 	}
-	if c.channels != nil && e.frames < e.due {
+	switch {
+	case c.channels != nil && (e.frames < e.due || !c.Live):
 		return c.mend(tracks)
-	}
-	if e.due = max(firstLook, 4*e.frames); !c.Live {
+	case !c.Live:
 		return c.recall(tracks)
 	}
-	if e.frames < firstLook && !(tracks[0].Short && e.frames >= shortLook) {
+	if e.due = max(firstLook, 4*e.frames); e.frames < firstLook && !(tracks[0].Short && e.frames >= shortLook) {
 		return make([]plan, len(tracks))
 	}
-	return c.choose(e.tracks(tracks))
+	plans := c.choose(e.tracks(tracks))
+	for i, ch := range c.channels {
+		// A channel whose shape stays goes on from its old lowest level.
+		if ch.plan.Levels > 0 && ch.plan.Shape == plans[i].Shape {
+			if plans[i] = ch.plan; !ch.plan.holds(tracks, i) {
+				plans[i] = plan{}
+			}
+		}
+	}
+	return plans
 }
 
 // recall returns the plans of an earlier attempt at the same input, unless that had
@@ -72,7 +82,7 @@ func (p *plan) holds(tracks []track.Track, i int) bool {
 	if p.coder == copyCoder {
 		return alike(&tracks[i], &tracks[i-p.source])
 	}
-	return p.Holds(&tracks[i], p.anchor)
+	return p.Levels == 0 || tracks[i].Bounded && tracks[i].Step == p.step && p.Holds(&tracks[i], p.anchor)
 }
 
 func alike(a, b *track.Track) bool {

@@ -12,7 +12,10 @@ import (
 type plan struct {
 	coder coderKind
 	delta.Shape
-	anchor int32 // see delta.NewChannel; only the encoder has it
+	// Only the encoder has these: see delta.NewChannel, and the one step at which
+	// levels that wrap keep their places.
+	anchor int32
+	step   float64
 	// source, if not 0, is how many channels back the one is that this one copies,
 	// or whose moves times the gain are its hints.
 	source int

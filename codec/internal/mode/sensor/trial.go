@@ -63,16 +63,18 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 	shape, lowest, wraps := delta.Wrapping(t.whole)
 	t.sample = t.room.sample.take(t.whole, frames, t.whole.Bounded && !wraps)
 	if t.try(plan{anchor: anchor}, nil); wraps && !steady {
-		t.try(plan{Shape: shape, anchor: lowest}, nil)
+		t.try(plan{Shape: shape, anchor: lowest, step: t.whole.Step}, nil)
 	}
-	if t.cost < 1.25*linearCost {
+	// The linear coder's cost may rest on a neighbour that it will not have.
+	doubtful := len(earlier) > 0 && earlier[len(earlier)-1].plan.coder != linearCoder
+	if doubtful || t.cost < 1.25*linearCost {
 		t.tryHints(earlier)
 	}
 	free := t.whole.Bounded && t.whole.Step > 1 && !steady
 	if free {
 		t.tryShapes()
 	}
-	if t.best() && t.cost < 1.4*linearCost {
+	if t.best() && (doubtful || t.cost < 1.4*linearCost) {
 		t.advise(earlier)
 	}
 
