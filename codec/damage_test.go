@@ -162,6 +162,7 @@ func seedStreams(t testing.TB) [][]byte {
 		encode(t, pcm(8000, 2, 16), codec.Options{Target: codec.SegmentalSNR(20)}, voice),
 		journal(t, telephone, codec.Options{Target: codec.Bitrate(30)}, voice),
 		journal(t, table, codec.Options{}, rows),
+		journal(t, telephone, tuned(30), voice),
 	}
 	for _, o := range append([]codec.Options{{Mode: codec.ADPCM}, {Mode: codec.G726}}, codings...) {
 		streams = append(streams, encode(t, telephone, o, voice))

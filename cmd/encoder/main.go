@@ -20,11 +20,11 @@ const description = `Compress speech, audio or sensor data, with a promise about
 
 Examples:
   encoder talk.wav                            # talk.nutc, at an SNR of 30 dB
-  encoder talk.wav -o small.nutc --bitrate 16
+  encoder talk.wav -o small.nutc --bitrate 16 --tune listening
   encoder song.flac --lossless --preset best
   encoder takes/ --out-dir archive/ --lossless --verify
   encoder ecg.csv --max-error 0.01 --max-error V5_mV=0.05
   encoder talk.wav --mode g726 --bits 4 -o talk.g726
-  ffmpeg -i talk.mp3 -f wav - | encoder - --seg-snr 25 > talk.nutc`
+  ffmpeg -i talk.mp3 -f wav - | encoder - --snr 35 > talk.nutc`
 
 func main() { cli.Main("encoder", description, new(commands)) }

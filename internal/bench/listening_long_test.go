@@ -31,11 +31,13 @@ func recordings(t *testing.T, folder, pattern string) (signals []*Signal) {
 func meanOver(t *testing.T, signals []*Signal, system System) *Figures {
 	report, err := measure(t.Context(), sourcesOf(signals...), []System{system}, quietly)
 	require.NoError(t, err)
-	return meanOf(t, report, system.Family, system.Setting)
+	m := meanOf(t, report, system.Family, system.Setting)
+	t.Logf("%s %s: %.1f kbit/s, ESTOI %.4f, SNR %.1f (%.1f) dB", system.Family, system.Setting, m.Kbps, m.ESTOI, m.SNR, m.SegmentalSNR)
+	return m
 }
 
 func atRate(kbps float64, preset codec.Preset, tune codec.Tuning) System {
-	return ours("", codec.Options{Target: codec.Bitrate(kbps), Preset: preset, Tune: tune})
+	return ours(string(preset)+" "+string(tune), codec.Options{Target: codec.Bitrate(kbps), Preset: preset, Tune: tune})
 }
 
 func TestLongTunedSpeechIsMoreIntelligibleThanOpus(t *testing.T) {
@@ -56,7 +58,7 @@ func TestLongTuningDoesMusicNoHarm(t *testing.T) {
 	for _, s := range recordings(t, "music", "flac-[01]*.wav") {
 		music := []*Signal{s}
 		tuned, plain := meanOver(t, music, atRate(128, "", codec.Listening)), meanOver(t, music, atRate(128, "", ""))
-		assert.Greater(t, tuned.SegmentalSNR, plain.SegmentalSNR-2, s.Name)
+		assert.Greater(t, tuned.SegmentalSNR, plain.SegmentalSNR, s.Name)
 	}
 }
 

@@ -75,9 +75,11 @@ func (r Race) runners(s *Signal) (runners []runner) {
 		peers = append(peers, flac())
 	}
 	bounded := fmt.Sprint("--max-error ", 30*fullScale(s.Format)/(1<<15))
-	for _, flags := range []string{bounded, "--snr 30", fmt.Sprint("--bitrate ", 3*s.Rate*float64(s.Channels)/1000), "--lossless"} {
+	rate := fmt.Sprint("--bitrate ", 3*s.Rate*float64(s.Channels)/1000)
+	for _, flags := range []string{bounded, "--snr 30", rate, "--lossless"} {
 		peers = append(peers, r.nutc(flags, 1), r.nutc(flags, 2))
 	}
+	peers = append(peers, r.nutc(rate+" --preset better", 1), r.nutc(rate+" --tune listening", 1))
 	for _, p := range peers {
 		if p.installed() {
 			runners = append(runners, runner{p, s, frames, heats})

@@ -94,7 +94,9 @@ func (s *Settings) newPlainCoder(channels int, rate float64) track.Coder {
 // sizes and errors are near enough to plan by.
 func (s *Settings) NewQuickCoder(channels int, rate float64) track.Coder {
 	if s.InLanes(channels) {
-		return s.NewCoder(channels, rate)
+		plain := *s
+		plain.Search = false
+		return plain.NewCoder(channels, rate)
 	}
 	order, forgetting := DefaultModel(Residual, rate)
 	quick := Settings{Predictor: Lattice, Order: order, Forgetting: forgetting, Listening: s.Listening, Sensor: s.Sensor, Habits: s.Habits}
