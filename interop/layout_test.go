@@ -31,7 +31,7 @@ var layers = []struct{ part, uses string }{
 	{`interop`, `.`},
 	{`internal/(dev/|durable)`, `$^`},
 	{`internal/`, `internal/|codec|adpcm|predictor|bitstream`},
-	{`codec/remote`, `codec$|proto|bitstream`},
+	{`codec/remote`, `codec$|codec/internal/streamname|internal/durable|proto|bitstream`},
 	{`codec/rtp`, `codec$|codec/internal/(mode$|streamname)|adpcm`},
 	{`codec/signalfile`, `codec$|adpcm`},
 	{`codec/repair`, `codec$|predictor`},

@@ -101,7 +101,7 @@ func TestStreamOfABadInputStaysUnfinished(t *testing.T) {
 	sender := startSender(t, receiver.address)
 	sender.write([]byte("time,volts\n0,1.25\n1,1.50\n"))
 	receiver.says("started")
-	sender.writeLast([]byte("2,1.75,9,9\n"))
+	sender.writeLast([]byte("2,\"1.75\n"))
 	sender.exitsWith(1)
 	assert.Contains(t, sender.stderr.String(), "line 4")
 	receiver.exitsWith(1)

@@ -88,6 +88,7 @@ func TestLongAHalfSentFileResumes(t *testing.T) {
 		half := link.after(150_000, func() { link.stall(fromSender, fromReceiver) })
 		sender := launch(t, nutc(t, "encoder", args...))
 		awaitClosed(t, "half of the file", half)
+		awaitThat(t, "most of that on disk", func() bool { return sizeOfFile(dir, "talk.nutc") > 120_000 })
 		sender.kill()
 		link.cut()
 		assert.Less(t, parseSendSummary(t, succeed(t, "encoder", args...).stdout).WireSent, int64(200_000), args)
