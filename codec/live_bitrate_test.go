@@ -120,6 +120,15 @@ func TestAScrapAtTheEndIsSent(t *testing.T) {
 	}
 	_, err := e.Encode(nil, x[:2])
 	assert.ErrorAs(t, err, new(*codec.BitrateError), "only one scrap is excused")
+
+	noted := telephone
+	noted.Notes = true
+	e, _ = packetPair(t, noted, codec.Options{Target: codec.Bitrate(8), Burst: new(time.Duration(0))})
+	_, err = e.Encode(nil, x[:160])
+	require.NoError(t, err)
+	e.Annotate([]codec.Note{{Text: fmt.Sprint(x[:20])}})
+	_, err = e.Encode(nil, x[:3])
+	assert.ErrorAs(t, err, new(*codec.BitrateError), "nor one that is larger than a slot")
 }
 
 func TestALiveRateJustAboveTheHeadsHolds(t *testing.T) {

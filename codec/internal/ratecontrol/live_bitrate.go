@@ -89,10 +89,10 @@ func (b *liveBitrate) allocate(w *Window) ([]allocation, error) {
 }
 
 // excuses reports whether a packet that cannot pay even for its head may go all the
-// same. A signal seldom ends on a packet's boundary, and a bucket with no room for a
-// reserve must not fail on the scrap that is left.
+// same. A signal seldom ends on a packet's boundary, and a burst with no room for a
+// reserve must not fail on the scrap that is left, if that fits a whole packet's slot.
 func (b *liveBitrate) excuses(p *packet.Outgoing, floor float64) bool {
-	return p.Frames < b.lastFrames && !b.overdrawn && b.depth < 2*floor
+	return b.window == 0 && b.depth < 2*floor && floor <= b.share(b.lastFrames) && !b.overdrawn
 }
 
 func (b *liveBitrate) spend(w *Window, allocations []allocation) error {

@@ -82,7 +82,7 @@ func (b *noiseAccounts) allowance(running []packet.Moments) (sum float64) {
 	return sum
 }
 
-func (b *averageSNR) preview(w *Window, _ int) error {
+func (b *averageSNR) preview(w *Window, _ int) error { //nolint:unparam // it is a twoPassBudget
 	b.previewed = true
 	for i := range b.accounts {
 		account := &b.accounts[i]

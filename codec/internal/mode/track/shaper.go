@@ -15,10 +15,10 @@ type Shaper struct {
 }
 
 const (
-	// MissLimit, in steps, bounds what is fed back, so that a signal that clips
+	// MissLimit is the most steps that are fed back, so that a signal that clips
 	// cannot wind the filter up.
 	MissLimit = 4
-	// MissSnap, added and taken away again, keeps the misses in silence from
+	// MissSnap is added and taken away again, to keep the misses in silence from
 	// decaying into denormal numbers.
 	MissSnap = 0x1.8p15
 )
