@@ -56,6 +56,7 @@ func TestLongASpooledSenderIsKilledAndStartedAgain(t *testing.T) {
 			sender.write(oven.table(from, 250))
 			receiver.hasStored(250)
 			sender.interrupt()
+			_ = sender.stdin.Close() // as its source is stopped too
 			sender.exitsWith(0)
 			sender.says("stays open")
 

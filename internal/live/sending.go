@@ -123,7 +123,14 @@ func (t *Transfer) partSoon() { time.AfterFunc(longestParting, func() { t.cancel
 // otherwise it stays open for the next sender. It reports whether the stream is whole.
 func (t *Transfer) Run(sender *remote.Sender, feed func(interrupt context.Context) error) (whole bool, err error) {
 	spooled := t.Options.Spool != ""
-	if err = feed(t.interrupt); err == nil && (!spooled || t.interrupt.Err() == nil) {
+	if err = feed(t.interrupt); spooled && !t.Options.Recorded {
+		// A supervisor stops the source too, whose end may come before the signal does.
+		select {
+		case <-t.interrupt.Done():
+		case <-time.After(lastGasp):
+		}
+	}
+	if err == nil && (!spooled || t.interrupt.Err() == nil) {
 		err = sender.Close()
 		whole = err == nil
 	} else {
