@@ -43,7 +43,7 @@ func TestG726InTheWrongBitOrder(t *testing.T) {
 	assert.Empty(t, right.warnings)
 	var energy, noise float64
 	for i, x := range readAudio(t, "prompt.wav").samples {
-		energy, noise = energy+x*x, noise+math.Pow(x-right.samples[i], 2)
+		energy, noise = energy+x*x, noise+(x-right.samples[i])*(x-right.samples[i])
 	}
 	assert.InDelta(t, 23.9, 10*math.Log10(energy/noise), 0.1)
 }
