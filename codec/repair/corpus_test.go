@@ -4,7 +4,6 @@ import (
 	"flag"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"testing"
 
@@ -78,19 +77,6 @@ func (restore restorer) inBursts(all []recording, milliseconds float64) (mean fl
 		mean += snr(x, y) / float64(len(all))
 	}
 	return mean
-}
-
-func TestTheDefaultMeetsItsTargetsOnWholeRecordings(t *testing.T) {
-	if testing.Short() || !*update && os.Getenv("NUTC_NO_SKIP") == "" {
-		t.Skip("it takes ten seconds, so it is left to CI and -update")
-	}
-	speech, music := recordings(t, "speech8k", "*.wav", true), recordings(t, "music", "flac-10.wav", true)
-	for loss, want := range map[float64]float64{0.3: 20, 0.6: 11, 0.85: 3} {
-		assert.Greater(t, by(t, FillOptions{}).afterLoss(speech, loss), want, "speech at %g", loss)
-	}
-	for loss, want := range map[float64]float64{0.6: 23.5, 0.7: 20, 0.8: 15.5, 0.9: 9} {
-		assert.Greater(t, by(t, FillOptions{}).afterLoss(music, loss), want, "music at %g", loss)
-	}
 }
 
 func TestTheDefaultBeatsSilenceAndLinesInBursts(t *testing.T) {

@@ -115,6 +115,16 @@ func TestLongFieldLogsAreFilledBetterThanByLines(t *testing.T) {
 	assert.Less(t, rows, 0.9, "with no neighbour to go by")
 }
 
+func TestLongTheDefaultMeetsItsTargetsOnWholeRecordings(t *testing.T) {
+	speech, music := recordings(t, "speech8k", "*.wav", true), recordings(t, "music", "flac-10.wav", true)
+	for loss, want := range map[float64]float64{0.3: 22.7, 0.6: 14.3, 0.85: 5.1} {
+		assert.Greater(t, by(t, FillOptions{}).afterLoss(speech, loss), want, "speech at %g", loss)
+	}
+	for loss, want := range map[float64]float64{0.6: 24.5, 0.7: 21.2, 0.8: 17.5, 0.9: 11.3} {
+		assert.Greater(t, by(t, FillOptions{}).afterLoss(music, loss), want, "music at %g", loss)
+	}
+}
+
 // BenchmarkFillLog fills ten columns, of which some follow a day and each other, some
 // ring and one steps. Each lacks 5% of its samples at random, and about 11% more in
 // gaps of up to 1,800 rows.

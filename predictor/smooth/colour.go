@@ -13,6 +13,8 @@ const (
 	// little more: at most plateau times the variance, less an allowance for chance.
 	// A random walk leaves 1.68 times as much.
 	plateau = 1.5
+	// A split that is as clean as this ends the search.
+	levelEnough = 1.02
 	// The slow part must have dominance times the variance of the quick one.
 	dominance = 2
 	// The quick part must have no peaks, as a heartbeat has, and must not ring.
@@ -58,7 +60,7 @@ func (r *record) findColour(rounded bool) colour {
 		if variance < flattest*last && (rounded || variance < (plateau-chance)*last) {
 			split, flattest = stiffness/rungRatio, variance/last
 		}
-		if last = variance; (1+dominance)*variance > total {
+		if last = variance; (1+dominance)*variance > total || flattest < levelEnough && !rounded {
 			break
 		}
 	}

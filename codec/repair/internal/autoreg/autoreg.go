@@ -38,7 +38,7 @@ func (p *Interpolator) FillBeyond(x, deviations, rails []float64) (long []gaps.S
 			short = append(short, gap)
 		}
 	}
-	orders := p.schedule(short, len(x))
+	orders := p.schedule(short, len(x), rails != nil)
 	for _, island := range gaps.Between(long, len(x)) {
 		for len(short) > 0 && short[0].End <= island.End {
 			from, to := max(short[0].Start-p.Window, island.Start), short[0].End
@@ -63,7 +63,7 @@ func part(x []float64, s gaps.Span) []float64 {
 // schedule returns the order of each pass of the interpolator. It starts low,
 // which is cheap and hard to mislead. It ends as high as effort allows, because a
 // model that spans a whole pitch period can copy from the periods around a gap.
-func (p *Interpolator) schedule(short []gaps.Span, samples int) []int {
+func (p *Interpolator) schedule(short []gaps.Span, samples int, clipped bool) []int {
 	missing := 1
 	for _, gap := range short {
 		missing += gap.Len()
@@ -76,6 +76,11 @@ func (p *Interpolator) schedule(short []gaps.Span, samples int) []int {
 	orders := []int{10, top / 5, top * 2 / 5, top}
 	if affordable > top*3/2 && !p.Sensor {
 		orders = append(orders, top)
+	}
+	// The more is missing, the more slowly guesses and models settle. Clipped samples
+	// are few, but they are all the loudest.
+	if clipped || !p.Sensor && 5*missing > 2*samples {
+		orders = append(orders, top, top)
 	}
 	return orders
 }

@@ -19,6 +19,8 @@ const (
 	nextValues    = 8
 	// piece bounds the memory of the interpolator.
 	piece = 1 << 14
+	// The models have seen only the quieter samples, and understate their error by half.
+	errorsInMargin = 2 * gaps.Normal95
 )
 
 // A Declipper follows one channel.
@@ -60,7 +62,7 @@ func (d *Declipper) Declip(x []float64) (estimates []gaps.Estimate) {
 		}
 		interpolator.FillBeyond(restored, deviations, rails)
 		for t := start; t < end; t++ {
-			value, margin := restored[t-from], gaps.Normal95*deviations[t-from]
+			value, margin := restored[t-from], errorsInMargin*deviations[t-from]
 			if rail := clipped[t]; rail == d.rails[0] && value < rail {
 				x[t], estimates = value, append(estimates, gaps.Estimate{At: t, Value: value, Low: value - margin, High: min(value+margin, rail)})
 			} else if rail == d.rails[1] && value > rail {
