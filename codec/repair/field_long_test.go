@@ -75,7 +75,8 @@ func (l *fieldLog) ratio(t *testing.T, length int, wholeRows bool) float64 {
 			filled, joined := channelOf(restored, f, channel), byLines(channelOf(damaged, f, channel), f)
 			for i, x := range channelOf(l.samples, f, channel) {
 				if !math.IsNaN(x) {
-					ours[channel], lines[channel] = ours[channel]+math.Pow(filled[i]-x, 2), lines[channel]+math.Pow(joined[i]-x, 2)
+					own, line := filled[i]-x, joined[i]-x
+					ours[channel], lines[channel] = ours[channel]+own*own, lines[channel]+line*line
 				}
 			}
 		}

@@ -183,3 +183,41 @@ func FuzzFill(f *testing.F) {
 		require.Equal(t, floats.Count(math.IsNaN, x), floats.Count(math.IsNaN, y))
 	})
 }
+
+func TestAnyLogIsFilledWithinItsIntervals(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 9))
+	length := func(most int) int { return int(math.Exp(random.Float64() * math.Log(float64(most)))) }
+	for round := range 25 {
+		n := 1 + length(1500)
+		walk, period := randomWalk(n, uint64(round)), float64(1+length(200))
+		readings := []func(t float64) float64{
+			func(t float64) float64 { return walk[int(t)] },
+			func(t float64) float64 { return math.Round(walk[int(t)] / 4) },
+			func(t float64) float64 { return math.Mod(t, period) },
+			func(t float64) float64 { return 1e9 + t/8 },
+			func(t float64) float64 { return 1e-300 * math.Sin(t/period) },
+			func(t float64) float64 { return walk[int(t)] + 9.9e37*float64(random.IntN(100)/99) },
+		}
+		var columns [][]float64
+		for range 1 + random.IntN(3) {
+			x, longestGap, longestRun := generate(n, readings[random.IntN(len(readings))]), 1+length(n), 1+length(n)
+			known := random.IntN(n)
+			for at := 0; at < n; at += length(longestRun) {
+				for end := min(at+length(longestGap), n); at < end; at++ {
+					if at != known {
+						x[at] = nan
+					}
+				}
+			}
+			columns = append(columns, x)
+		}
+		f, x := interleave(gauge, columns...)
+		y, _ := filled(t, x, f, FillOptions{Report: func(e Estimate) {
+			require.False(t, e.Low > e.Value || e.High < e.Value || math.IsInf(e.Value, 0), "round %d: %+v", round, e)
+		}})
+		require.False(t, floats.HasNaN(y), "round %d", round)
+		y, err := Smooth(x, f, SmoothOptions{})
+		require.NoError(t, err)
+		require.Equal(t, floats.Count(math.IsNaN, x), floats.Count(math.IsNaN, y))
+	}
+}

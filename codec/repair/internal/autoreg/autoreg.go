@@ -91,7 +91,7 @@ func (p *Interpolator) Forecast(x []float64) []float64 {
 	n := len(x)
 	taps := burg(x, min(p.Window/4, n/3), p.chance(n))
 	slices.Reverse(taps)
-	order, z := len(taps)-1, append(x, make([]float64, p.Reach())...)
+	order, z := len(taps)-1, slices.Concat(x, make([]float64, p.Reach()))
 	for t := n; t < len(z); t++ {
 		z[t] = bounded(-floats.Dot(taps[:order], z[t-order:t]))
 	}

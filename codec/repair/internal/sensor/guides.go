@@ -20,6 +20,8 @@ const (
 	// Delays and lags are tried for so many of the closest.
 	variedGuides = 2
 	surveyRows   = 1024
+	// Those and three for each of four seasons fit a hole's set of guides.
+	maxGuides = 32
 )
 
 // A guide is a curve that a channel may follow through its gaps.

@@ -23,7 +23,7 @@ type margins struct {
 	hopeless bool
 }
 
-func (p *panel) findMargins(trials []trial, real []hole) margins {
+func (p *panel) findMargins(trials []trial) margins {
 	m := margins{quantile: math.NaN(), calm: faintest}
 	var squares, probes float64
 	var livelinesses []float64

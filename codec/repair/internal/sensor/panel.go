@@ -45,8 +45,8 @@ type regime struct {
 }
 
 // train hides known samples in holes like the real ones, and learns from them.
-func (p *panel) train(real []hole) {
-	trials := p.trials(real)
+func (p *panel) train(actual []hole) {
+	trials := p.trials(actual)
 	for i := range trials {
 		t := &trials[i]
 		p.flanks.find(p.column, t.hole)
@@ -67,13 +67,13 @@ func (p *panel) train(real []hole) {
 		t.estimates = blended
 	}
 	p.skill = (ours + faintest) / (lines + faintest)
-	if contest := p.tryRinging(real); p.ringing > 0 {
+	if contest := p.tryRinging(actual); p.ringing > 0 {
 		trials = contest
 	}
 	for _, t := range trials {
 		p.conform(t.hole, t.estimates)
 	}
-	p.margins = p.findMargins(trials, real)
+	p.margins = p.findMargins(trials)
 }
 
 func (t *target) squaredError(frames []int, estimates []float64) (sum float64) {

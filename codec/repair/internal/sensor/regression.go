@@ -104,7 +104,7 @@ func (r *regression) product(i, j int) float64 {
 // that choice of pivot.
 func (r *regression) selectTerms(terms []term, allowed uint32, rows float64) []term {
 	n := len(r.guides)
-	var sizes, along [32]float64 // of what the chosen guides leave of each
+	var sizes, along [maxGuides]float64 // of what the chosen guides leave of each
 	var order [maxTerms]int
 	for i := range n {
 		sizes[i], along[i] = r.product(i, i), r.product(i, n)

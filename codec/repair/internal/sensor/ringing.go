@@ -24,9 +24,9 @@ func newInterpolator() *autoreg.Interpolator {
 // tryRinging finds the share that autoregression deserves, which is large for a
 // signal that rings: vibration, or a heartbeat. It returns the trials that showed
 // it, with the estimates that this share gives.
-func (p *panel) tryRinging(real []hole) (trials []trial) {
+func (p *panel) tryRinging(actual []hole) (trials []trial) {
 	interpolator := newInterpolator()
-	if real[0].Len() > interpolator.Reach() || !real[0].before || !real[0].after {
+	if actual[0].Len() > interpolator.Reach() || !actual[0].before || !actual[0].after {
 		return nil
 	}
 	// What it cannot do for short gaps, it seldom can for longer ones.
@@ -43,7 +43,7 @@ func (p *panel) tryRinging(real []hole) (trials []trial) {
 			if !p.has(frame) {
 				continue
 			}
-			if t, ok := p.trialAfter(frame, real[frame%len(real)]); ok && t.End+16 < end {
+			if t, ok := p.trialAfter(frame, actual[frame%len(actual)]); ok && t.End+16 < end {
 				t.estimates = slices.Clone(p.blend(t.hole, t.liveliness, t.frames))
 				for i := t.Start; i < t.End; i++ {
 					x[i-start] = math.NaN()

@@ -34,16 +34,14 @@ type season struct {
 // findSeasons returns the strongest cycle, the strongest in what that leaves, and
 // the day and the week if the column has room for them.
 func findSeasons(c *column, rate float64) (seasons []season) {
-	add := func(period float64) bool {
+	add := func(period float64) {
 		if whole := math.Round(period); math.Abs(period-whole) < 1e-6*period {
 			period = whole
 		}
 		fits := period >= 2 && 1.5*period <= float64(c.len())
-		if !fits || slices.ContainsFunc(seasons, func(s season) bool { return math.Abs(s.period/period-1) < 0.005 }) {
-			return false
+		if fits && !slices.ContainsFunc(seasons, func(s season) bool { return math.Abs(s.period/period-1) < 0.005 }) {
+			seasons = append(seasons, newSeason(c, period))
 		}
-		seasons = append(seasons, newSeason(c, period))
-		return true
 	}
 	add(secondsInDay * rate)
 	add(7 * secondsInDay * rate)

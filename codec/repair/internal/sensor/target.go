@@ -72,7 +72,7 @@ func (t *target) fill(holes []hole, estimates []gaps.Estimate) {
 		// Short lags have more to learn from, and long ones are more like the gap.
 		fineLag, coarseLag := max(longest/16, 1), max(longest/3, 1)
 		neighbours := t.neighbourGuides(class, fineLag)
-		guides := append(neighbours, t.seasonGuides(t.stretched(longest))...)
+		guides := slices.Concat(neighbours, t.seasonGuides(t.stretched(longest)))
 		var fine, coarse *regression
 		if len(guides) > 0 {
 			fine = newRegression(t.column, guides, fineLag, regressionRows/t.thrift)

@@ -83,9 +83,9 @@ func (t *target) trialCount(like hole) int {
 }
 
 // trials returns holes like the real ones, all over the column.
-func (p *panel) trials(real []hole) (all []trial) {
-	for i, frame := range p.spread(p.trialCount(real[0])) {
-		if made, ok := p.trialAfter(frame, real[i*7919%len(real)]); ok {
+func (p *panel) trials(actual []hole) (all []trial) {
+	for i, frame := range p.spread(p.trialCount(actual[0])) {
+		if made, ok := p.trialAfter(frame, actual[i*7919%len(actual)]); ok {
 			all = append(all, made)
 		}
 	}

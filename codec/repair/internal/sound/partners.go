@@ -153,7 +153,8 @@ func (e *Engine) borrow(w *gaps.Window, channel int, m *mix, x, deviations []flo
 			alone, together = alone+deviations[t]*deviations[t], together+restDeviations[t]*restDeviations[t]
 		}
 		// Their errors are much alike, so the better one takes nearly all.
-		share := 1 / (1 + math.Pow(together/alone, 3))
+		ratio := together / alone
+		share := 1 / (1 + ratio*ratio*ratio)
 		for t := gap.Start; t < gap.End; t++ {
 			if gap.Len() > e.Reach() {
 				share, restDeviations[t] = 1, max(restDeviations[t], m.deviation)

@@ -97,7 +97,7 @@ func (e *Engine) fill(w *gaps.Window, channel int) (estimates []gaps.Estimate) {
 	estimates = make([]gaps.Estimate, 0, floats.Count(math.IsNaN, damaged[w.Keep.Start:w.Keep.End]))
 	for gap := range gaps.In(damaged) {
 		for t := max(gap.Start, w.Keep.Start); t < min(gap.End, w.Keep.End); t++ {
-			estimate := gaps.Estimate{At: t, Value: x[t], Guess: gap.Len() > e.Reach() && !(mixed && informed[t])}
+			estimate := gaps.Estimate{At: t, Value: x[t], Guess: gap.Len() > e.Reach() && (!mixed || !informed[t])}
 			if i := t - w.Keep.Start; i < len(carried.ahead) && !math.IsNaN(carried.ahead[i]) {
 				estimate.Value += gaps.Fade(i, overlap) * (carried.ahead[i] - x[t])
 			}
