@@ -181,8 +181,10 @@ func (e *Encoder) dispatch() error {
 	if e.previewing {
 		work = e.control.Preview
 	}
-	if len(e.busy) > 0 && len(e.busy) == e.schedule.inFlight {
-		if err := e.busy[0].wait(); err != nil {
+	// Notes take memory that the schedule has not counted.
+	inFlight := min(e.schedule.inFlight, max(1, 2*heavyNotes/(1+noteWeight(w.Packets))))
+	if inFlight > 0 && len(e.busy) >= inFlight {
+		if err := e.busy[len(e.busy)-inFlight].wait(); err != nil {
 			return err
 		}
 	}
@@ -196,7 +198,7 @@ func (e *Encoder) dispatch() error {
 	}
 	w.start(e.schedule.inFlight > 0, func() error { return exported(work(&w.Window)) })
 	e.busy = append(e.busy, w)
-	err := e.collect(e.schedule.inFlight)
+	err := e.collect(inFlight)
 
 	if last := len(e.spare) - 1; last >= 0 {
 		e.filling, e.spare = e.spare[last], e.spare[:last]

@@ -1,21 +1,9 @@
 package packet
 
-import (
-	"sync"
-
-	"github.com/nutc/nutc/codec/internal/notes"
-)
-
-// spareNotes holds the lists that blocks are done with. Growing a new one for each
-// would take a quarter of the time of a table with text, and one kept by every
-// block would take too much memory.
-var spareNotes = sync.Pool{New: func() any { return new([]notes.Note) }}
+import "github.com/nutc/nutc/codec/internal/notes"
 
 // Annotate adds a note, whose frame counts from p's first. Notes come in order.
 func (p *Outgoing) Annotate(n notes.Note) {
-	if p.notes == nil {
-		p.notes = *spareNotes.Get().(*[]notes.Note)
-	}
 	p.notes, p.NoteWeight = append(p.notes, n), p.NoteWeight+notes.Weight(n.Text)
 }
 
@@ -24,10 +12,12 @@ func (p *Outgoing) encodeNotes() {
 	p.noted = len(p.notes) > 0
 	if p.startNotes(); p.noted {
 		p.notePart = p.noteCoder.Encode(p.notes, p.series)
-		clear(p.notes)
-		spareNotes.Put(new(p.notes[:0]))
 	}
-	if p.notes = nil; !p.Live {
+	// Growing a new list for each block is slow, but one that is mostly idle is not worth its memory.
+	if clear(p.notes); 2*len(p.notes) < cap(p.notes) {
+		p.notes = nil
+	}
+	if p.notes = p.notes[:0]; !p.Live {
 		p.noteCoder = nil
 	}
 }

@@ -57,7 +57,7 @@ func NewOutgoing(h *Header) *Outgoing {
 func (p *Outgoing) Reset(start int64) {
 	p.Start, p.phase = start, int(start%int64(p.SegmentFrames()))
 	p.Frames, p.Split, p.Opens, p.Muted, p.analysed, p.times = 0, 0, true, false, false, p.times[:0]
-	p.notes, p.NoteWeight, p.beat = nil, 0, int(start%int64(p.Signal.period()))
+	p.notes, p.NoteWeight, p.beat = p.notes[:0], 0, int(start%int64(p.Signal.period()))
 	for i := range p.Sources {
 		c := &p.Sources[i]
 		c.memo = track.Memo{}

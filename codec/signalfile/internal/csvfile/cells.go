@@ -186,24 +186,29 @@ func (r *Reader) noticeCell(c *source) {
 
 // labels turn cells into strings, without a new one each time a label recurs.
 type labels struct {
-	last  string
+	first []string // few enough to compare one by one
 	known map[string]string
 }
 
 func (l *labels) of(text []byte) string {
-	const most, longest = 256, 64
-	if string(text) == l.last {
-		return l.last
-	}
-	label, known := l.known[string(text)]
-	if !known {
-		if label = string(text); l.known == nil {
-			l.known = map[string]string{}
-		}
-		if len(l.known) < most && len(label) <= longest {
-			l.known[label] = label
+	const few, most, longest = 6, 256, 64
+	for _, label := range l.first {
+		if label == string(text) {
+			return label
 		}
 	}
-	l.last = label
+	if label, known := l.known[string(text)]; known {
+		return label
+	}
+	label := string(text)
+	switch {
+	case len(label) > longest:
+	case len(l.first) < few:
+		l.first = append(l.first, label)
+	case l.known == nil:
+		l.known = map[string]string{label: label}
+	case len(l.known) < most:
+		l.known[label] = label
+	}
 	return label
 }

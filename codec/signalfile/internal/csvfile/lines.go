@@ -118,6 +118,12 @@ func leavesQuoteOpen(text []byte) bool {
 // lineEnd returns the index of the first line break outside quotes, or −1, and
 // the number of line feeds inside them, or −1 if a quote is still open.
 func lineEnd(text []byte) (end, inner int) {
+	if end = bytes.IndexByte(text[:min(len(text), 256)], '\n'); end > 0 && bytes.IndexByte(text[:end], '"') < 0 { // as in most rows
+		if cr := bytes.IndexByte(text[:end], '\r'); cr >= 0 {
+			return cr, 0
+		}
+		return end, 0
+	}
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
 		case c > '"':

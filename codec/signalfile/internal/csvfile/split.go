@@ -8,6 +8,15 @@ func split(cells [][]byte, row []byte, delimiter byte) [][]byte {
 	if delimiter == noDelimiter {
 		return append(cells, row)
 	}
+	if delimiter != ' ' && bytes.IndexByte(row, '"') < 0 { // as in most rows
+		from := 0
+		for i, c := range row {
+			if c == delimiter {
+				cells, from = append(cells, row[from:i]), i+1
+			}
+		}
+		return append(cells, row[from:])
+	}
 	for {
 		end := 0
 		for end < len(row) && (row[end] == ' ' || delimiter == ' ' && row[end] == '\t') {
