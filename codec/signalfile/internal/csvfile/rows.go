@@ -39,30 +39,36 @@ func (r *Reader) noticeAt(line int, o oddity, format string, args ...any) {
 
 // takeLine queues a line as a row, or sets it aside.
 func (r *Reader) takeLine(l line) {
-	r.line, r.cells = l.number, splitWhole(r.cells[:0], l.text, r.Layout.Delimiter)
+	r.splitLine(l)
 	if r.checkText(l); filled(r.cells) == 0 {
 		r.takeBlank(l)
 		return
 	}
-	if len(r.empties) > 0 {
-		r.releaseEmpties(true)
-		r.line, r.cells = l.number, splitWhole(r.cells[:0], l.text, r.Layout.Delimiter)
-	}
 	values, words := r.readCells(l)
 	regular := words == 0 && len(r.cells) >= r.width && (len(r.cells) == r.width || filled(r.cells) <= r.width)
-	switch {
-	case regular && values > 0 && len(r.cells) == r.width && !r.isHeading(l, values):
-		r.pushRow(l)
-	case r.isHeading(l, values):
-		r.queue.setAside(l)
-	case !regular && r.options.BadRows == "skip" && (words > 0 || !l.isCut()):
+	isHeading := r.isHeading(l, values)
+	if !isHeading && !regular && r.options.BadRows == "skip" && (words > 0 || !l.isCut()) {
 		r.notice(badRows, "bad rows are left out, starting with %.40q", l.text)
-	case regular || r.isRow(values):
-		r.noticeShape(l)
-		r.pushRow(l)
-	default:
-		r.queue.setAside(l)
+		return
 	}
+	if isHeading || !regular && !r.isRow(values) {
+		r.releaseEmpties(false)
+		r.queue.setAside(l)
+		return
+	}
+	if !regular {
+		r.noticeShape(l)
+	}
+	if len(r.empties) > 0 {
+		r.releaseEmpties(true)
+		r.splitLine(l)
+		r.readCells(l)
+	}
+	r.pushRow(l)
+}
+
+func (r *Reader) splitLine(l line) {
+	r.line, r.cells = l.number, splitWhole(r.cells[:0], l.text, r.Layout.Delimiter)
 }
 
 // checkText warns of the one thing that a table cannot have back.
@@ -143,7 +149,7 @@ func (r *Reader) releaseEmpties(asRows bool) {
 			r.queue.setAside(l)
 			continue
 		}
-		r.line, r.cells = l.number, splitWhole(r.cells[:0], l.text, r.Layout.Delimiter)
+		r.splitLine(l)
 		r.readCells(l)
 		r.pushRow(l)
 	}
