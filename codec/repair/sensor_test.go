@@ -221,3 +221,12 @@ func TestAnyLogIsFilledWithinItsIntervals(t *testing.T) {
 		require.Equal(t, floats.Count(math.IsNaN, x), floats.Count(math.IsNaN, y))
 	}
 }
+
+func TestAColumnLoggedLessOftenIsFilledBetterThanByLines(t *testing.T) {
+	clean := generate(1201, func(t float64) float64 { return math.Sin(t/9) + math.Sin(t/5.1) })
+	for _, every := range []float64{2, 3, 4} {
+		sparse := generate(len(clean), func(t float64) float64 { return []float64{clean[int(t)], nan}[int(min(math.Mod(t, every), 1))] })
+		y, _ := filled(t, sparse, gauge, FillOptions{})
+		assert.Less(t, rms(clean, y), 0.7*rms(clean, byLines(sparse, gauge)), "every %g rows", every)
+	}
+}

@@ -72,7 +72,7 @@ func (p *panel) tryRinging(actual []hole) (trials []trial) {
 		along, scatter, errors = along+own, scatter+own*own, errors+p.squaredError(t.frames, t.estimates)
 	}
 	// The gain must not be the luck of one or two trials.
-	if share := min(along/size, 1); share > 0 && share*(2*along-share*size) > leastGain*errors && along*along > 3*scatter {
+	if share := min(along/size, 1); share > 0 && share*(2*along-share*size) > leastGain*errors && along*along > 3*scatter && !p.isAlias(p.ring()) {
 		p.ringing = share
 	} else {
 		p.ringingFailures++
@@ -85,23 +85,46 @@ func (p *panel) tryRinging(actual []hole) (trials []trial) {
 	return trials
 }
 
-// mixRinging gives autoregression its share of the estimates of a real hole.
-func (p *panel) mixRinging(frames []int, estimates []float64) {
-	if p.rung == nil {
-		p.rung = slices.Clone(p.samples)
-		near := gaps.Span{Start: max(p.table.Keep.Start-ringingWindow, 0), End: min(p.table.Keep.End+ringingWindow, p.len())}
-		interpolator := newInterpolator()
-		// In pieces, since its memory grows with the length that it is given.
-		for start := near.Start; start < near.End; start += 4 * ringingStretch {
-			from, end := max(start-ringingWindow, 0), min(start+4*ringingStretch, near.End)
-			x := slices.Clone(p.samples[from:min(end+ringingWindow, p.len())])
-			interpolator.Fill(x, nil)
-			copy(p.rung[start:end], x[start-from:])
+// isAlias reports whether the column has been filled with a tone that is not there.
+// If a column is known only every few rows, such a tone agrees with it wherever it is
+// known, so no trial can tell. But it strays further from straight lines across the
+// gaps than the known samples do from lines twice as long.
+func (p *panel) isAlias(x []float64) bool {
+	var strayed, filled, bent, known float64
+	for t, v := range x {
+		if n := int(p.counts[t]); p.has(t) && n > 0 && n+1 < p.known() {
+			bend := p.values[t] - (p.values[p.nth(n-1)]+p.values[p.nth(n+1)])/2
+			bent, known = bent+bend*bend, known+1
+		} else if away := p.scale(v) - p.values[t]; !p.has(t) && !math.IsNaN(v) {
+			strayed, filled = strayed+away*away, filled+1
 		}
 	}
+	return strayed/filled > bent/known && 20*len(p.spread(p.known(), 1)) < p.known()
+}
+
+// ring returns the column as autoregression fills it.
+func (t *target) ring() []float64 {
+	if t.rung != nil {
+		return t.rung
+	}
+	t.rung = slices.Clone(t.samples)
+	near := gaps.Span{Start: max(t.table.Keep.Start-ringingWindow, 0), End: min(t.table.Keep.End+ringingWindow, t.len())}
+	interpolator := newInterpolator()
+	// In pieces, since its memory grows with the length that it is given.
+	for start := near.Start; start < near.End; start += 4 * ringingStretch {
+		from, end := max(start-ringingWindow, 0), min(start+4*ringingStretch, near.End)
+		x := slices.Clone(t.samples[from:min(end+ringingWindow, t.len())])
+		interpolator.Fill(x, nil)
+		copy(t.rung[start:end], x[start-from:])
+	}
+	return t.rung
+}
+
+// mixRinging gives autoregression its share of the estimates of a real hole.
+func (p *panel) mixRinging(frames []int, estimates []float64) {
 	for i, frame := range frames {
-		if !math.IsNaN(p.rung[frame]) {
-			estimates[i] += p.ringing * (p.scale(p.rung[frame]) - estimates[i])
+		if x := p.ring()[frame]; !math.IsNaN(x) {
+			estimates[i] += p.ringing * (p.scale(x) - estimates[i])
 		}
 	}
 }

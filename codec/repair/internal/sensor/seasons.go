@@ -55,12 +55,23 @@ func findSeasons(c *column, rate float64) (seasons []season) {
 	return seasons
 }
 
-// masked returns the column's curve with its gaps.
+// masked returns the column's curve with its gaps. A column that is seldom known
+// twice in a row keeps the lines across its usual ones. Otherwise its gaps would get
+// their phases from other cycles than its trials do.
 func (c *column) masked() []float64 {
+	var lengths []int
+	for gap := range gaps.In(c.samples) {
+		lengths = append(lengths, gap.Len())
+	}
+	usual := 0
+	if 2*len(lengths) > c.known() {
+		slices.Sort(lengths)
+		usual = lengths[len(lengths)*9/10]
+	}
 	x := slices.Clone(c.values)
-	for t := range x {
-		if !c.has(t) {
-			x[t] = math.NaN()
+	for gap := range gaps.In(c.samples) {
+		if gap.Len() > usual {
+			copy(x[gap.Start:gap.End], c.samples[gap.Start:gap.End])
 		}
 	}
 	return x

@@ -28,7 +28,7 @@ func (t *target) trialLength(h hole) int { return min(h.Len(), t.longestTrial) }
 
 // stretched returns how long other gaps may make a trial of some length.
 func (c *column) stretched(length int) int {
-	return length + length/8 + 2*(c.len()/c.known()-1) + min(c.len()-c.known(), 1)
+	return length + length/8 + 2*(c.len()-c.known())/c.known() + min(c.len()-c.known(), 1)
 }
 
 // longestTrial returns the length at which a column still has room for a few
