@@ -65,7 +65,7 @@ func (s *Source) open() error {
 	_, err := s.in.Seek(0, io.SeekStart)
 	switch {
 	case err != nil:
-	case string(magic) == streamMagic || o.StreamOnly:
+	case string(magic) == streamMagic && o.File.Raw == "" || o.StreamOnly:
 		options := codec.DecoderOptions{Threads: o.Threads, Joins: signalfile.Joins}
 		if o.Salvage {
 			options.Salvage = func(loss *codec.DamageError) {

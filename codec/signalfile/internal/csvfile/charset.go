@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
@@ -40,8 +39,7 @@ func charsetNamed(name string) (encoding.Encoding, bool) {
 	case wideCharsets[name] != nil, name == "utf-16":
 		return encoding.Nop, true
 	}
-	e, err := htmlindex.Get(name)
-	return e, err == nil
+	return webCharset(name)
 }
 
 // toUTF8 decodes text from a table.
