@@ -86,7 +86,7 @@ func (o *WriteOptions) Select(d *codec.Decoder, kind Kind, start, duration float
 	}
 	if origin, _ := originOf(f); origin.recording != nil {
 		h, again := origin.recording, kind == origin.kind
-		if h.Timed() && (again || h.Discontinuous()) {
+		if h.Timed() {
 			located, err := h.Locate(start, start+duration, d.ScanNotes)
 			switch {
 			case err == nil:

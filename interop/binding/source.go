@@ -109,6 +109,8 @@ func (s *Source) choose() (err error) {
 			s.left = s.part.Frames
 		}
 		return decoder.SeekFrame(s.part.Start)
+	case signalfile.Scales(f) != nil: // its clock may have gaps, which only a stream's notes tell in advance
+		return fmt.Errorf("%w: a part of a recording can only be read from a .nutc stream", codec.ErrOptions)
 	default:
 		s.skip, s.left = frames(o.Start), frames(duration)
 		s.part.Excerpt, s.part.Start = true, s.skip
