@@ -1,4 +1,5 @@
-// Release builds an archive of the two programs for each supported system:
+// Release builds an archive of the two programs for each supported system, and the
+// packages for other languages:
 //
 //	go run ./internal/dev/release v1.0.0
 package main
@@ -12,7 +13,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"log"
 	"os"
 	"os/exec"
@@ -33,71 +33,84 @@ func main() {
 	}
 }
 
-func release(dist, version string) error {
-	if err := os.MkdirAll(dist, 0o777); err != nil {
+func release(dist, version string) (err error) {
+	stage, err := os.MkdirTemp("", "nutc-release")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(stage)) }()
+	for _, p := range packages {
+		if err := p.build(stage, version); err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
+		}
+	}
+	return publish(dist, stage)
+}
+
+// publish copies the files that were built, and adds their checksums.
+func publish(dist, stage string) error {
+	files, err := os.ReadDir(stage)
+	if err := errors.Join(err, os.MkdirAll(dist, 0o777)); err != nil {
 		return err
 	}
 	var sums bytes.Buffer
-	for _, system := range []string{"linux", "darwin", "windows"} {
-		for _, cpu := range []string{"amd64", "arm64"} {
-			name, content, err := archive(version, system, cpu)
-			if err == nil {
-				err = os.WriteFile(filepath.Join(dist, name), content, 0o666)
-			}
-			if err != nil {
-				return fmt.Errorf("%s/%s: %w", system, cpu, err)
-			}
-			fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(content), name)
-			log.Println(filepath.Join(dist, name))
+	for _, file := range files {
+		content, err := os.ReadFile(filepath.Join(stage, file.Name()))
+		if err == nil {
+			err = os.WriteFile(filepath.Join(dist, file.Name()), content, 0o666)
 		}
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(content), file.Name())
+		log.Println(filepath.Join(dist, file.Name()))
 	}
 	return os.WriteFile(filepath.Join(dist, "SHA256SUMS"), sums.Bytes(), 0o666)
 }
 
-func archive(version, system, cpu string) (name string, content []byte, err error) {
+// archive makes a .zip or a .tar.gz of one folder, which fill is to make.
+func archive(out, name, ending string, fill func(folder string) error) (err error) {
 	stage, err := os.MkdirTemp("", "nutc-release")
 	if err != nil {
-		return "", nil, err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(stage)) }()
-	name = fmt.Sprintf("nutc-%s-%s-%s", version, system, cpu)
-	if err := build(filepath.Join(stage, name), version, system, cpu); err != nil {
-		return "", nil, err
-	}
-
-	var out bytes.Buffer
-	if system == "windows" {
-		w := zip.NewWriter(&out)
-		err = errors.Join(w.AddFS(os.DirFS(stage)), w.Close())
-		return name + ".zip", out.Bytes(), err
-	}
-	err = writeTarball(&out, stage)
-	return name + ".tar.gz", out.Bytes(), err
-}
-
-func writeTarball(out io.Writer, folder string) error {
-	compressed := gzip.NewWriter(out)
-	w := tar.NewWriter(compressed)
-	return errors.Join(w.AddFS(os.DirFS(folder)), w.Close(), compressed.Close())
-}
-
-// build fills a folder with the programs and their documents.
-func build(folder, version, system, cpu string) error {
-	if err := os.CopyFS(filepath.Join(folder, "docs"), os.DirFS("docs")); err != nil {
 		return err
 	}
-	for _, name := range []string{"README.md", "LICENSE"} {
-		text, err := os.ReadFile(name)
+	defer func() { err = errors.Join(err, os.RemoveAll(stage)) }()
+	if err := fill(filepath.Join(stage, name)); err != nil {
+		return err
+	}
+
+	var packed bytes.Buffer
+	if ending == ".zip" {
+		w := zip.NewWriter(&packed)
+		err = errors.Join(w.AddFS(os.DirFS(stage)), w.Close())
+	} else {
+		compressed := gzip.NewWriter(&packed)
+		w := tar.NewWriter(compressed)
+		err = errors.Join(w.AddFS(os.DirFS(stage)), w.Close(), compressed.Close())
+	}
+	return errors.Join(err, os.WriteFile(filepath.Join(out, name+ending), packed.Bytes(), 0o666))
+}
+
+// copyInto copies files to a folder, which it makes if need be.
+func copyInto(folder string, paths ...string) error {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	for _, path := range paths {
+		content, err := os.ReadFile(path)
 		if err == nil {
-			err = os.WriteFile(filepath.Join(folder, name), text, 0o666)
+			err = os.WriteFile(filepath.Join(folder, filepath.Base(path)), content, 0o666)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	cmd := exec.Command("go", "build", "-trimpath", "-o", folder+string(filepath.Separator),
-		"-ldflags", "-s -w -X github.com/nutc/nutc/internal/cli.version="+version, "./cmd/...")
-	cmd.Env = append(os.Environ(), "GOOS="+system, "GOARCH="+cpu, "CGO_ENABLED=0")
-	cmd.Stderr = os.Stderr
+	return nil
+}
+
+// run runs a command in a folder, with more in its environment.
+func run(folder string, env []string, command ...string) error {
+	cmd := exec.Command(command[0], command[1:]...)
+	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = folder, append(os.Environ(), env...), os.Stderr, os.Stderr
 	return cmd.Run()
 }

@@ -1,0 +1,61 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+)
+
+// packages each put their files in a folder, whose path is absolute.
+var packages = []struct {
+	name  string
+	build func(out, version string) error
+}{
+	{"the Python package", python},
+	{"the programs", programs},
+}
+
+// programs makes an archive of the programs and their documents for each system.
+func programs(out, version string) error {
+	for _, system := range []string{"linux", "darwin", "windows"} {
+		ending := ".tar.gz"
+		if system == "windows" {
+			ending = ".zip"
+		}
+		for _, cpu := range []string{"amd64", "arm64"} {
+			err := archive(out, fmt.Sprintf("nutc-%s-%s-%s", version, system, cpu), ending, func(folder string) error {
+				return errors.Join(
+					os.CopyFS(filepath.Join(folder, "docs"), os.DirFS("docs")),
+					copyInto(folder, "README.md", "LICENSE"),
+					run(".", []string{"GOOS=" + system, "GOARCH=" + cpu, "CGO_ENABLED=0"},
+						"go", "build", "-trimpath", "-o", folder+string(filepath.Separator),
+						"-ldflags", "-s -w -X github.com/nutc/nutc/internal/cli.version="+version, "./cmd/..."),
+				)
+			})
+			if err != nil {
+				return fmt.Errorf("%s/%s: %w", system, cpu, err)
+			}
+		}
+	}
+	return nil
+}
+
+// python makes a wheel for this system, and a source archive for the others.
+func python(out, version string) error {
+	return run("interop/python", []string{"NUTC_VERSION=" + pythonVersion(version)},
+		"python3", "-B", "-c", "import backend, sys; backend.build_wheel(sys.argv[1]); backend.build_sdist(sys.argv[1])", out)
+}
+
+// pythonVersion spells a version as PEP 440 does. A label that it has no place for makes
+// a development release, which likewise comes before the plain one.
+func pythonVersion(version string) string {
+	parts := regexp.MustCompile(`^v(\d+\.\d+\.\d+)(?:-(a|b|rc)(?:lpha|eta)?\.?(\d+)$|(.*))`).FindStringSubmatch(version)
+	label := strings.Join(regexp.MustCompile(`[a-z0-9]+`).FindAllString(strings.ToLower(parts[4]), -1), ".")
+	if label != "" {
+		return parts[1] + ".dev0+" + label
+	}
+	return parts[1] + parts[2] + parts[3]
+}
