@@ -22,7 +22,7 @@ var Sensors = map[string]Sensor{
 	"setpoint": readings(func(s *state) float64 { return 40 + float64(2.5*s.setpoint()) }),
 	"process": readings(func(s *state) float64 {
 		s.level += (float64(2.5*s.setpoint()) - s.level) / 40
-		return float64(float32(40 + s.level + s.noise()/16))
+		return float64(float32(40 + s.level + float64(s.noise()/16)))
 	}),
 	"valve": readings(func(s *state) float64 {
 		if s.t%5 == 0 {
@@ -41,11 +41,11 @@ var Sensors = map[string]Sensor{
 
 	// A room, with each reading the mean of a few.
 	"temperature": readings(func(s *state) float64 {
-		s.level += s.noise()/8 - s.level/2000
+		s.level += float64(s.noise()/8) - s.level/2000
 		var sum float64
 		count := 3 + s.IntN(2)
 		for range count {
-			sum += decimals(21+float64(math.Floor(s.level+s.noise()/8)*0.0985), 2)
+			sum += decimals(21+float64(math.Floor(s.level+float64(s.noise()/8))*0.0985), 2)
 		}
 		return digits(sum/float64(count), 15)
 	}),
@@ -53,7 +53,7 @@ var Sensors = map[string]Sensor{
 		if s.t%1440 < 800 {
 			return 0
 		}
-		s.level += s.noise() / 4
+		s.level += float64(s.noise() / 4)
 		return 430 + float64(7*math.Floor(s.level))
 	}),
 	"thermistor": readings(func(s *state) float64 {
@@ -94,7 +94,7 @@ type state struct {
 
 // noise is about Gaussian, with a variance of 1.
 func (s *state) noise() float64 {
-	return float64(s.IntN(1<<20)+s.IntN(1<<20)+s.IntN(1<<20)-3<<19) / (1 << 19)
+	return float64(float64(s.IntN(1<<20)+s.IntN(1<<20)+s.IntN(1<<20)-3<<19) / (1 << 19))
 }
 
 func (s *state) setpoint() float64 {

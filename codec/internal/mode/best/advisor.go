@@ -63,7 +63,7 @@ func NewAdvisor(channels, n int) delta.Advisor {
 	}
 	a := &advisor{
 		grid:     grid{step: 1, bounded: true, lowest: -maxAdvised, highest: maxAdvised, noise: 0.02, floor: 0.01},
-		counters: make([]counter, 1<<10), room: min(1<<18, 1<<21/channels),
+		counters: make([]counter, 1<<10), room: min(1<<20, 1<<21/channels),
 	}
 	a.model.start(p, min(n, 1)*p.experts[0].side)
 	for i := range a.mixers {
@@ -212,7 +212,7 @@ func (a *advisor) Observe(index int64) {
 		a.before, a.run = [2]int64{index, a.run - 1}, 0
 	}
 	// The table grows with what it has to hold. Twice over, it still finds every counter.
-	if size := len(a.counters); a.taken > size/4 && 2*size <= a.room {
+	if size := len(a.counters); a.taken > size/8 && 2*size <= a.room {
 		a.counters = slices.Repeat(a.counters, 2)
 	}
 }

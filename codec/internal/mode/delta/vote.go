@@ -80,7 +80,8 @@ func (w *link) ask(yes bool, a, b, c *vote) bool {
 		slots = w.advisor.Odds(w.question, w.yes, w.all, float64(odds)/256)
 	}
 	if w.encoding {
-		w.Encoder.EncodeFlag(yes, slots)
+		mask := uint32(-digit(yes)) // no branch, since the answer is hard to foresee
+		w.Encoder.Encode(slots&mask, slots+(bitstream.TotalSlots-2*slots)&mask)
 	} else {
 		yes = w.Decoder.DecodeFlag(slots)
 	}

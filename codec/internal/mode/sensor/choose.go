@@ -120,7 +120,7 @@ func (c *coder) choose(tracks []track.Track) []plan {
 		for i := range block {
 			t := &trials[i]
 			if source := original(block, i); source > 0 {
-				t.plan = plan{coder: copyCoder, source: source}
+				t.plan, t.rival = plan{coder: copyCoder, source: source}, rival{}
 				clear(t.moves)
 			} else {
 				*t = trial{Config: &c.Config, room: room, whole: &block[i], cost: math.Inf(1), moves: t.moves}
@@ -141,23 +141,44 @@ func (c *coder) reconsider(plans []plan, rivals []rival, samples []track.Track) 
 		follows := i%c.Channels%2 == 1 || c.best() && i%c.Channels > 0
 		bereft = bereft || follows && plans[i].coder == linearCoder && plans[i-1].coder != linearCoder
 	}
-	if !bereft {
+	for again, round := bereft, 0; again && round < 3; round++ {
+		groups := c.group(plans) // of which the last is those that are no pairs
+		again = len(groups) > 0 && retry(groups[len(groups)-1], plans, rivals, samples) && c.best()
+	}
+	if !c.best() || c.Steady {
 		return
 	}
-	groups := c.group(plans)
-	g := groups[len(groups)-1] // those that are no pairs
+	// The best preset's channels draw on one another so much that all may do better in it.
+	var saved float64
+	for i, r := range rivals {
+		if plans[i].coder != linearCoder {
+			saved += r.linear - r.cost
+		} else if bereft {
+			saved += r.linear - r.retried
+		}
+	}
+	for i := 0; i < len(plans) && saved < 0; i++ {
+		if plans[i].coder != copyCoder {
+			plans[i] = plan{coder: linearCoder}
+		}
+	}
+}
+
+// retry reports whether it has given up any of a group.
+func retry(g group, plans []plan, rivals []rival, samples []track.Track) (changed bool) {
 	members := g.members(samples)
 	for k := range members {
 		members[k].Encoder.Reset()
 	}
 	if g.coder.Encode(members) != nil {
-		return
+		return false
 	}
 	for k, i := range g.tracks {
-		if rivals[i].cost < costOf(&members[k]) {
-			plans[i] = rivals[i].plan
+		if rivals[i].retried = costOf(&members[k]); rivals[i].cost < rivals[i].retried {
+			plans[i], changed = rivals[i].plan, true
 		}
 	}
+	return changed
 }
 
 func (c *coder) present(i int) *plan {

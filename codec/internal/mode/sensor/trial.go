@@ -26,7 +26,7 @@ type trial struct {
 	plan  plan // the best so far
 	cost  float64
 	hints []int64
-	rival rival   // of the linear coder, if that has won
+	rival rival   // of the linear coder
 	moves []int64 // of the sample under that plan, as hints for later channels
 }
 
@@ -34,6 +34,8 @@ type trial struct {
 type rival struct {
 	plan plan
 	cost float64
+	// What that coder cost with all its neighbours, and with those that are left.
+	linear, retried float64
 }
 
 // shapes are the ways to make use of a bound, and the cost in bits a sample below which
@@ -62,6 +64,10 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 	}
 	shape, lowest, wraps := delta.Wrapping(t.whole)
 	t.sample = t.room.sample.take(t.whole, frames, t.whole.Bounded && !wraps)
+	if !wraps && !steady && t.settled(linear, linearCost, earlier) {
+		t.plan, t.rival = plan{coder: linearCoder}, rival{cost: math.Inf(1), linear: linearCost}
+		return
+	}
 	if t.try(plan{anchor: anchor}, nil); wraps && !steady {
 		t.try(plan{Shape: shape, anchor: lowest, step: t.whole.Step}, nil)
 	}
@@ -79,12 +85,16 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 	}
 
 	favour := 1.0
-	if t.Fast {
+	if t.Fast || !t.whole.Bounded { // the worth of noise is only estimated
 		favour = 1.1
 	}
 	quiet := free && t.cost < quietRate*float64(frames) && frames < len(t.whole.Input)
 	if quiet {
 		favour *= 0.85
+	}
+	handicap := 0.0
+	if !t.whole.Bounded {
+		handicap = 24
 	}
 	// A change starts coders afresh, so it has to be worth something.
 	if present != nil && present.coder == linearCoder {
@@ -92,7 +102,7 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 	} else if present != nil {
 		favour *= 0.99
 	}
-	if t.rival = (rival{t.plan, favour * t.cost}); linearCost < t.rival.cost && !steady {
+	if t.rival = (rival{plan: t.plan, cost: float64(favour*t.cost) + handicap, linear: linearCost}); linearCost < t.rival.cost && !steady {
 		t.plan = plan{coder: linearCoder}
 		differences(t.moves, linear, linear.Output[0])
 		return
@@ -103,6 +113,28 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 	if t.plan.Shape == (delta.Shape{}) && t.cost < 2*float64(frames) && !t.Live {
 		t.plan.anchor = delta.Anchor(t.whole)
 	}
+}
+
+// settled reports whether a track is not worth a trial. A busy one that never holds and
+// follows no other gains a per cent or two at most, which does not pay for the time
+// in a wide, short block, or where there are many attempts at a step.
+func (t *trial) settled(linear *track.Track, linearCost float64, earlier []trial) bool {
+	const busyRate, manySamples = 1.8, 100_000
+	dear := !t.whole.Bounded || t.Channels*len(t.whole.Input) > manySamples && 4*len(linear.Input) > len(t.whole.Input)
+	if t.best() || !dear || linearCost < busyRate*float64(len(linear.Input)) {
+		return false
+	}
+	holds := 0
+	for i, x := range linear.Input[1:] {
+		if x == linear.Input[i] {
+			holds++
+		}
+	}
+	if differences(t.moves, linear, linear.Output[0]); 25*holds > len(linear.Input) {
+		return false
+	}
+	_, _, follows := bestSource(t.moves, earlier, t.room.weights, 0.9)
+	return !follows
 }
 
 // quietRate is the cost in bits a sample below which a sample holds too few moves to
@@ -133,7 +165,7 @@ func (t *trial) tryShapes() {
 }
 
 func (t *trial) tryHints(earlier []trial) {
-	if source, gain, ok := bestSource(t.moves, earlier, t.room.weights); ok {
+	if source, gain, ok := bestSource(t.moves, earlier, t.room.weights, 0.05); ok {
 		hinted := t.plan
 		hinted.source, hinted.gain = source, gain
 		t.room.hints = gain.apply(t.room.hints[:0], earlier[len(earlier)-source].moves)
@@ -169,9 +201,9 @@ func (t *trial) advise(earlier []trial) {
 }
 
 // bestSource returns the earlier channel whose moves say most about some moves, and
-// the gain from the one to the other. Large moves are weighted down, so that one
-// jump does not decide.
-func bestSource(moves []int64, earlier []trial, weights []float64) (source int, g gain, ok bool) {
+// the gain from the one to the other, if it explains the given share of them. Large
+// moves are weighted down, so that one jump does not decide.
+func bestSource(moves []int64, earlier []trial, weights []float64, share float64) (source int, g gain, ok bool) {
 	const reach = 32 // channels back
 	var own float64
 	for i, move := range moves {
@@ -179,7 +211,7 @@ func bestSource(moves []int64, earlier []trial, weights []float64) (source int, 
 		weights[i] = 1 / (1 + size)
 		own += float64(size * size * weights[i])
 	}
-	most := 0.05 * own // the least that is worth a trial
+	most := share * own
 	for back := 1; back <= min(reach, len(earlier)); back++ {
 		var cross, power float64
 		for i, move := range earlier[len(earlier)-back].moves {
