@@ -77,11 +77,21 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 		t.tryHints(earlier)
 	}
 	free := t.whole.Bounded && t.whole.Step > 1 && !steady
+	plain := *t
 	if free {
 		t.tryShapes()
 	}
 	if t.best() && (doubtful || t.cost < 1.4*linearCost) {
-		t.advise(earlier)
+		// An advisor can make more of whole steps than it can of a shape that has just won.
+		if t.plan == plain.plan || plain.cost > 1.15*t.cost {
+			plain.cost = math.Inf(1)
+		} else {
+			plain.moves = make([]int64, frames)
+			plain.advise(earlier)
+		}
+		if t.advise(earlier); plain.cost < t.cost {
+			*t = plain
+		}
 	}
 
 	favour := 1.0
