@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"strings"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
@@ -24,7 +25,8 @@ func Parse[Options any](text []byte) (o Options, _ error) {
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(&o)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return o, fmt.Errorf("%w: %s cannot be this %s", codec.ErrOptions, wrong.Field, wrong.Value)
+		name := wrong.Field[strings.LastIndexByte(wrong.Field, '.')+1:]
+		return o, fmt.Errorf("%w: %s cannot be this %s", codec.ErrOptions, name, wrong.Value)
 	} else if err != nil {
 		return o, fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}

@@ -16,7 +16,7 @@ import pandas as pd
 
 import nutc
 
-SAMPLES = 10_000_000  # in each of the rounds, of which the quickest counts
+SAMPLES = 5_000_000  # in each of the rounds, of which the quickest counts
 ROUNDS = 3
 
 

@@ -64,7 +64,10 @@ def _encode(samples: _signals.Samples, options: dict[str, Any]) -> _native.Array
             raise OptionsError("bitrate and seg_snr count time, so they need the array's `rate`")
         if "max_error" in options:
             options["max_error"] = _arrays.bounds(packed, options["max_error"])
-    elif "max_error" in options:
+    else:
         from . import _tables
-        options["max_error"] = _tables.bounds(packed, options["max_error"])
+        if "max_error" in options:
+            options["max_error"] = _tables.bounds(packed, options["max_error"])
+        for name in options.keys() & {"snr", "seg_snr"}:
+            options[name] = _tables.snr(packed, options[name], segmental=name == "seg_snr")
     return _native.call({**packed.request, "encode": options}, packed.blocks)[1][0]

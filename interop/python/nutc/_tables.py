@@ -1,6 +1,7 @@
 """Turns DataFrames into the codec's tables, and back. Importing this imports pandas."""
 
 import contextlib
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypedDict
@@ -34,6 +35,7 @@ class Packed:
     form: Form
     channels: list[int]  # the column of each
     free: list[int]  # the columns that may change
+    sensors: list[int]  # the column that names the series, if any does
 
     def find(self, name: Hashable) -> list[int]:
         """Returns the columns that have a name."""
@@ -52,46 +54,51 @@ def pack(
         header, form["series"] = pd.Index([table.name], object, tupleize_cols=False), True
         table = table.to_frame(0).set_axis(header, axis=1)
     names, index = table.columns.tolist(), table.index
-    packs = [_pack_column(name, table.iloc[:, i]) for i, name in enumerate(names)]
+    packs = [_pack_column(f"column {name!r}", table.iloc[:, i]) for i, name in enumerate(names)]
     if isinstance(index, pd.RangeIndex) and any(cells.type != "text" for cells, _ in packs):
         form["range"], form["levels"] = [index.start, index.step, index.name], 0
     else:
-        levels = [_pack_column(name, pd.Series(index.get_level_values(i))) for i, name in enumerate(index.names)]
+        levels = [_pack_column("the index", pd.Series(index.get_level_values(i))) for i in range(index.nlevels)]
         packs, names, form["levels"] = levels + packs, [*index.names, *names], index.nlevels
-    if getattr(index, "freq", None) is not None and pd.tseries.frequencies.to_offset(index.freqstr) == index.freq:
-        form["freq"] = index.freqstr
+    with contextlib.suppress(ValueError):  # not every frequency has a name
+        if getattr(index, "freq", None) is not None and pd.tseries.frequencies.to_offset(index.freqstr) == index.freq:
+            form["freq"] = index.freqstr
     if list(table.columns.names) != [None]:
         form["header"] = list(table.columns.names)
     form["names"], form["kinds"] = names, [kind for _, kind in packs]
+    try:
+        attachment = to_json({"table": form})
+    except (TypeError, OptionsError) as error:
+        raise TypeError(f"the table's names and categories must be strings or finite numbers: {error}") from None
     cells = [cells for cells, _ in packs]
     if all(c.type == "text" for c in cells):  # a signal needs a channel
         cells.append(_columns.Cells("whole", np.arange(len(table), dtype=float)))
 
     time = _choose_time(cells, form)
     numeric = [i for i, c in enumerate(cells) if c.type != "text"]
-    packed = Packed({}, [c.block for c in cells], form, sorted(numeric, key=lambda i: i != time), [])
+    packed = Packed({}, [c.block for c in cells], form, sorted(numeric, key=lambda i: i != time), [], [])
     fixed = {i for name in ([exact] if isinstance(exact, str) else exact) for i in packed.find(name)}
     packed.free = [i for i in numeric if i >= form["levels"] and not cells[i].exact and i not in fixed]
-    sensors = [] if series is None else packed.find(series)
+    packed.sensors = [] if series is None else packed.find(series)
     columns = [
         {"name": _heading(name, i == time), "type": c.type, "labels": c.labels,
-         "time": i == time, "series": i in sensors, "exact": i not in packed.free}
+         "time": i == time, "series": i in packed.sensors, "exact": i not in packed.free}
         for i, (name, c) in enumerate(zip([*names, "row"], cells))
     ]
     if rate is None:
         rate = 1 if time is None else _rate_of(cells[time].block)
     packed.request = {
         "table": {"rate": rate, "rows": len(table), "columns": columns},
-        "kind": "csv", "attachment": to_json({"table": form}),
+        "kind": "csv", "attachment": attachment,
     }
     return packed
 
 
-def _pack_column(name: Hashable, column: pd.Series) -> tuple[_columns.Cells, _columns.Kind]:
+def _pack_column(what: str, column: pd.Series) -> tuple[_columns.Cells, _columns.Kind]:
     try:
         return _columns.pack(column)
     except TypeError as error:
-        raise TypeError(f"{'the index' if name is None else f'column {name!r}'} cannot be stored: {error}") from None
+        raise TypeError(f"{what} cannot be stored: {error}") from None
 
 
 def _heading(name: Hashable, is_time: bool) -> str:
@@ -101,10 +108,12 @@ def _heading(name: Hashable, is_time: bool) -> str:
 
 
 def _choose_time(cells: list[_columns.Cells], form: Form) -> int | None:
-    """Takes the first column of dates, or else an index of durations or of floats."""
+    """Takes an index of dates, durations or floats, or else a column of dates, or else an index of integers."""
     dates = [i for i, c in enumerate(cells) if c.type in ("dates", "zoned")]
-    counts = [i for i, c in enumerate(cells[:form["levels"]]) if c.type == "numbers"]
-    return min(dates + counts, default=None)
+    index = cells[0].type if form["levels"] == 1 else ""
+    if index == "numbers" or index == "whole" and not dates:
+        return 0
+    return dates[0] if dates else None
 
 
 def _rate_of(times: Array) -> float:
@@ -147,6 +156,22 @@ def bounds(packed: Packed, max_error: float | Mapping[Hashable, float]) -> list[
         else:
             each[i] = bound // 1
     return [each.get(i, 0) for i in packed.channels]
+
+
+def snr(packed: Packed, decibels: float, segmental: bool) -> float:
+    """Returns an SNR that is still met once the decoded values of float32 columns are rounded to that type.
+
+    Rounding adds at most one unit in the last place to an error, and never more than doubles it.
+    """
+    share = 0.0  # of the noise's amplitude, that is left for rounding
+    for i in packed.free:
+        if np.dtype(packed.form["kinds"][i]["dtype"].lower()).str[1:] == "f4" and 0 <= decibels <= 300:
+            values = pd.Series(np.where(np.isfinite(packed.blocks[i]), packed.blocks[i], np.nan))
+            groups = values.groupby(packed.blocks[packed.sensors[0]]) if packed.sensors else values
+            spreads = np.atleast_1d(groups.std(ddof=0))
+            noise = spreads.min(initial=np.inf, where=spreads > 0) * 10 ** (-decibels / 20)
+            share = max(share, 0.5 if segmental else min(0.5, np.nan_to_num(values.abs().max()) * 2**-23 / noise))
+    return min(300, decibels + math.ceil(-2000 * math.log10(1 - share)) / 100) if share else decibels
 
 
 def unpack(reply: Reply, blocks: list[Array], form: Form | None) -> pd.DataFrame | pd.Series:

@@ -30,6 +30,13 @@ def test_fill_takes_masked_integers_and_leaves_long_gaps(wave):
     assert np.abs(filled.astype(int) - whole).max() < 40
 
 
+@pytest.mark.parametrize("dtype", ["f4", "i2"])
+def test_a_channel_with_nothing_known_is_silent_only_if_it_is_sound(dtype):
+    unknown = np.ma.masked_all(50, dtype)
+    assert nutc.fill(unknown).mask.all()
+    assert nutc.fill(unknown, rate=8000).tolist() == [0] * 50
+
+
 def test_fill_puts_back_a_tables_rows(wave):
     whole = pd.DataFrame({"x": wave(500), "site": "a"}, pd.date_range("2024", periods=500, freq="min", tz="UTC"))
     filled = nutc.fill(whole.drop(whole.index[200:203]), add_rows=True)

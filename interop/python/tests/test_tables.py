@@ -90,6 +90,25 @@ def test_an_snr_holds_for_each_column_but_the_exact_ones(log, target):
     assert_frame_equal(back[["id", "on", "state"]], log[["id", "on", "state"]])
 
 
+@pytest.mark.parametrize("level", [0, 1, 500, 1e5])
+def test_an_snr_holds_near_the_resolution_of_float32(wave, level):
+    column = pd.Series(level + wave(1000), dtype="f4")
+    x = column.astype(float)
+    for target in range(20, 150, 5):
+        assert ((through(column, snr=target) - x) ** 2).mean() <= x.var(ddof=0) / 10 ** (target / 10)
+
+
+@pytest.mark.parametrize("dtype", ["f8", "i8"])
+def test_an_index_of_numbers_is_the_time(dtype):
+    column = pd.Series(range(9), np.arange(100, 118, 2).astype(dtype))
+    assert_series_equal(nutc.decode(nutc.encode(column), start="102", duration=4).samples, column.iloc[1:3])
+
+
+def test_a_frequency_with_no_name_is_dropped():
+    column = pd.Series([1, 2], pd.date_range("2024", periods=2, freq=pd.DateOffset(months=1, days=2)))
+    assert_series_equal(through(column), column, check_freq=False)
+
+
 @pytest.mark.parametrize("start", [
     "2024-03-31T03:00", "2024-03-31T01:00Z", datetime.datetime(2024, 3, 31, 3), np.datetime64("2024-03-31T03:00"),
     pd.Timestamp("2024-03-31 03:00", tz="Europe/Berlin"), 26 * 3600, datetime.timedelta(hours=26),

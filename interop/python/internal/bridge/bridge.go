@@ -101,16 +101,11 @@ func (c *call) run(text []byte, blocks [][]byte) (err error) {
 		_, err := binding.Encode(c.newBlock(), signal, *r.Encode, c.progress)
 		return err
 	}
-	mended := repaired{format: signal.Format()}
-	if r.Fill != nil {
-		mended.stage, err = repair.NewFiller(signal, mended.format, *r.Fill)
-	} else {
-		mended.stage, err = repair.NewSmoother(signal, mended.format, *r.Smooth)
-	}
+	mended, err := r.repair(signal)
 	if err != nil {
 		return fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}
-	return c.collect(mended, signalfile.WriteOptions{})
+	return c.collect(mended, signalfile.WriteOptions{Frames: int64(signal.frames)})
 }
 
 // signal returns the request's array or table.
@@ -179,16 +174,3 @@ func (c *call) progress(int) error {
 	}
 	return nil
 }
-
-// A stage is a filler or a smoother.
-type stage interface {
-	repair.Reader
-	Notes() []codec.Note
-}
-
-type repaired struct {
-	stage
-	format codec.Format
-}
-
-func (r repaired) Format() codec.Format { return r.format }
