@@ -15,6 +15,7 @@ var packages = []struct {
 	build func(out, version string) error
 }{
 	{"the Python package", python},
+	{"the npm package and the page", javascript},
 	{"the programs", programs},
 }
 
@@ -41,6 +42,26 @@ func programs(out, version string) error {
 		}
 	}
 	return nil
+}
+
+// javascript makes the npm package, and an archive of the page for a static host.
+func javascript(out, version string) error {
+	const home = "interop/js"
+	if err := os.RemoveAll(filepath.Join(home, "out")); err != nil {
+		return err
+	}
+	for _, command := range [][]string{
+		{"npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"},
+		{"npm", "run", "build", "--", strings.TrimPrefix(version, "v")},
+		{"npm", "pack", "--silent", "--pack-destination", out, "./out/package"},
+	} {
+		if err := run(home, nil, command...); err != nil {
+			return err
+		}
+	}
+	return archive(out, "nutc-"+version+"-page", ".zip", func(folder string) error {
+		return os.CopyFS(folder, os.DirFS(filepath.Join(home, "out", "site")))
+	})
 }
 
 // python makes a wheel for this system, and a source archive for the others.
