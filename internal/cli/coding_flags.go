@@ -32,6 +32,7 @@ type CodingFlags struct {
 	Bits       int             `group:"Coding" placeholder:"B" help:"Code width in the flagged, adpcm, g726 and pcm modes."`
 	Law        codec.Law       `group:"Coding" placeholder:"LAW" help:"mulaw, alaw or linear codes, in the flagged, pcm and g726 modes."`
 	Packing    codec.Packing   `group:"Coding" placeholder:"PACKING" help:"entropy (default) or fixed, in the flagged and adpcm modes."`
+	Baseline   bool            `group:"Coding" help:"Use only what the first release can read, for an old decoder or the one in C."`
 }
 
 // Options returns the flags as the codec's options for a signal. A column that
@@ -39,7 +40,7 @@ type CodingFlags struct {
 func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
 	o := codec.Options{
 		Tune: c.Tune, Mode: c.Mode, Preset: c.Preset, Predictor: c.Predictor,
-		Bits: c.Bits, Law: c.Law, Packing: c.Packing,
+		Bits: c.Bits, Law: c.Law, Packing: c.Packing, Baseline: c.Baseline,
 	}
 	if c.Order != nil {
 		o.Order = *c.Order
