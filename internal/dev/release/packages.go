@@ -16,6 +16,7 @@ var packages = []struct {
 }{
 	{"the Python package", python},
 	{"the npm package and the page", javascript},
+	{"the C library", c},
 	{"the programs", programs},
 }
 
@@ -61,6 +62,17 @@ func javascript(out, version string) error {
 	}
 	return archive(out, "nutc-"+version+"-page", ".zip", func(folder string) error {
 		return os.CopyFS(folder, os.DirFS(filepath.Join(home, "out", "site")))
+	})
+}
+
+// c makes an archive of the sources, since a device's own compiler must build them.
+func c(out, version string) error {
+	return archive(out, "nutc-"+version+"-c", ".tar.gz", func(folder string) error {
+		return errors.Join(
+			os.CopyFS(filepath.Join(folder, "examples"), os.DirFS("interop/c/examples")),
+			os.CopyFS(filepath.Join(folder, "test"), os.DirFS("interop/c/test")),
+			copyInto(folder, "interop/c/nutc.c", "interop/c/nutc.h", "interop/c/Makefile", "docs/c.md", "LICENSE"),
+		)
 	})
 }
 
