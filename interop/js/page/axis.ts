@@ -11,6 +11,8 @@ export interface Axis {
   /** Returns up to so many ticks between two frames. */
   ticks(from: number, to: number, most: number): Tick[];
   label(frame: number): string;
+  /** Says what the labels count, if they do not. */
+  name: string;
 }
 
 const DAY = 86400;
@@ -50,6 +52,7 @@ export function axisOf({ clock, timed, rate }: Opened): Axis {
         const step = roundStep((to - from) / perUnit / most);
         return multiples(step, from / perUnit, to / perUnit).map((t) => ({ frame: t * perUnit, label: write(stepped(t, step)) }));
       },
+      name: "",
       label: (frame) => write(stepped(frame / perUnit, 1 / perUnit)),
     };
   }
@@ -60,6 +63,7 @@ export function axisOf({ clock, timed, rate }: Opened): Axis {
       const step = (dated ? clockStep : roundStep)((at(to) - at(from)) / most);
       return multiples(step, at(from), at(to)).map((t) => ({ frame: frameOf(clock.values, t), label: dated ? dateLabel(t, step) : stepped(t, step) }));
     },
+    name: dated ? "" : clock.name,
     label: (frame) => (dated ? iso(at(frame)).replace(".000", "") + (clock.type === "zoned" ? " UTC" : "") : number(at(frame), 12)),
   };
 }

@@ -97,7 +97,7 @@ export function drawTraces(canvas: HTMLCanvasElement, view: View, ticks: Tick[],
   for (const [role, trace] of traces) {
     pen.strokeStyle = pen.fillStyle = colour(role);
     if (crowded) {
-      drawEnvelope(surface, trace, y);
+      drawEnvelope(surface, trace, y, sparse);
     } else {
       pen.lineWidth = role === "original" ? 2.6 : 1.3;
       drawLine(surface, trace, y, sparse);
@@ -113,11 +113,17 @@ function roomy([low, high]: Extent): Extent {
 }
 
 /** Fills each column of pixels from its least sample to its greatest. Columns overlap by a sample, to join up. */
-function drawEnvelope({ pen, width, view }: Surface, trace: Trace, y: (value: number) => number): void {
+function drawEnvelope({ pen, width, view }: Surface, trace: Trace, y: (value: number) => number, sparse: boolean): void {
   const columns = Math.round((width - MARGIN) * devicePixelRatio);
   const frame = (column: number): number => Math.floor(view.from + (column / columns) * (view.to - view.from));
+  let start = frame(0);
   for (let column = 0; column < columns; column++) {
-    const [low, high] = extent(trace, frame(column), frame(column + 1) + 1);
+    let end = frame(column + 1);
+    while (sparse && end > start && Number.isNaN(trace.values[end])) {
+      end--;
+    }
+    const [low, high] = extent(trace, start, end + 1);
+    start = end;
     if (low <= high) {
       pen.fillRect(MARGIN + column / devicePixelRatio, y(high) - 0.6, 1 / devicePixelRatio, y(low) - y(high) + 1.2);
     }

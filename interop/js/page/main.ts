@@ -6,7 +6,7 @@ import { MAX_BYTES } from "./jobs.js";
 import type { Input, Opened } from "./jobs.js";
 import { Player } from "./player.js";
 import { lanesOf, Plot } from "./plot.js";
-import { clearProblem, hinted, hints, showProblem, warn } from "./problems.js";
+import { clearProblem, hinted, hints, offerHints, showProblem, warn } from "./problems.js";
 import { showSignal, showTrial } from "./report.js";
 import { run, stop } from "./runner.js";
 import { sample } from "./samples.js";
@@ -76,6 +76,7 @@ function present(own: Input, opened: Opened): void {
   part("save-original").hidden = !["flac", "edf", "bdf"].includes(opened.kind);
   part("save-original").textContent = `Save ${opened.kind.toUpperCase()}`;
   showSignal(own.file, opened);
+  offerHints(part("warnings").textContent, part("warnings"));
   plot.open(opened);
   player.rate = opened.rate;
   if (isStream) {

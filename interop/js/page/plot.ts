@@ -111,7 +111,7 @@ export class Plot {
 
   #redraw(): void {
     const { view } = this;
-    part("span").textContent = `${this.#label(view.from)} to ${this.#label(view.to)}`;
+    part("span").textContent = `${this.#axis?.name ?? ""} ${this.#label(view.from)} to ${this.#label(view.to)}`;
     cancelAnimationFrame(this.#drawing);
     this.#drawing = requestAnimationFrame(() => {
       if (this.#element.clientWidth <= MARGIN) {

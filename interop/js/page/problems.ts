@@ -26,14 +26,21 @@ export function showProblem(title: string, error: unknown, reading = false): voi
         "Try a part of it, or use the encoder and decoder programs, which take any length."
       : sentence(message);
 
-  // The codec's messages name the flag that would settle the matter.
+  if (reading) {
+    offerHints(message, part("problem-text"));
+  }
+  part("salvage").hidden = !reading || code !== "damaged";
+  part("problem").hidden = false;
+}
+
+/** The codec's messages name the flags that would settle a doubt. This shows the fields for those, and any that are in use. */
+export function offerHints(message: string, below: HTMLElement): void {
   const labels = [...hints.querySelectorAll("label")];
   for (const label of labels) {
     label.hidden = !label.querySelector("input")?.value && !message.includes(label.dataset.flag ?? "--");
   }
-  hints.hidden = !reading || labels.every((label) => label.hidden);
-  part("salvage").hidden = !reading || code !== "damaged";
-  part("problem").hidden = false;
+  hints.hidden = labels.every((label) => label.hidden);
+  below.after(hints);
 }
 
 export function hinted(): FileOptions {

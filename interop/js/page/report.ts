@@ -21,10 +21,11 @@ export function showSignal(file: File, signal: Opened): void {
   part("facts").textContent = facts.join(" · ");
   part("remark").textContent = playedRate(rate) === rate ? "" : `plays at ${number(playedRate(rate) / rate)} times its speed`;
   part("sizes").replaceChildren();
+  const [promise = "", amounts = ""] = signal.target.split(/ (.*,.*)/); // a bound for each channel is too long for a headline
   const stream: Figure[] = [
     ["Size", bytes(file.size), count(frames * signal.traces.length, "sample")],
     rateFigure(file.size, signal),
-    ["Promise", signal.target || "none", "set when it was encoded"],
+    ["Promise", promise || "none", amounts.length > 60 ? `${amounts.slice(0, 60)}…` : amounts || "set when it was encoded"],
     ["Mode", signal.mode, signal.preset && `${signal.preset} preset`],
   ];
   showFigures(signal.mode ? stream : []);
@@ -42,7 +43,7 @@ export function showTrial(file: File, signal: Opened, trial: Trial): void {
     trial.snr === Infinity
       ? ["SNR", "exact", "nothing was lost"]
       : ["SNR", `${trial.snr.toFixed(1)} dB`, signal.encoding === "table" ? "in the worst channel" : segmental],
-    ["Largest error", `${number(largest)} ${unit}`, largest ? where : ""],
+    ["Largest error", largest ? `${number(largest)} ${unit}` : "0", largest ? where : ""],
   ]);
 
   const sizes = [["Original", file.size], ["gzip (lossless)", signal.gzipped], ["nutc", size]] as const;

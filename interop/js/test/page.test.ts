@@ -168,6 +168,15 @@ pageTest("a bad or large file is refused in plain words, with a way on", async (
   assert.equal(await page.innerText("#facts"), "2 s · 1 channel · 2 kHz · 16-bit");
 });
 
+pageTest("a table with no times can be given its rate", async (page) => {
+  await drop(page, "plain.csv", "a\n1.5\n2.5\n1.0\n3.5\n");
+  await settled(page);
+  await page.getByLabel("Samples a second").fill("2");
+  await page.getByRole("button", { name: "Read it again" }).click();
+  await settled(page);
+  assert.equal(nutc.describe((await save(page, "Save .nutc"))[1]).rate, 2);
+});
+
 pageTest("slow work shows its progress, leaves the page alive, and can be stopped", async (page) => {
   await drop(page, "long.wav", nutc.convert(Buffer.concat(Array<Buffer>(40).fill(speech)), "wav", { file: { raw: "s16le", rate: 8000 } }));
   await settled(page);

@@ -10,7 +10,7 @@ try {
   await page.getByRole("button", { name: "Synthetic speech" }).click();
   await settled(page);
   await page.mouse.move(0, 0);
-  await page.screenshot({ path: fileURLToPath(new URL("../../../../docs/page.png", import.meta.url)), fullPage: true });
+  await page.screenshot({ path: fileURLToPath(new URL("../../../../docs/page.png", import.meta.url)), fullPage: true, animations: "disabled" });
 } finally {
   await site.close();
 }
