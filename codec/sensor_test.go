@@ -133,7 +133,7 @@ func TestTimesComeBackExactlyAndCheaply(t *testing.T) {
 		"rounded": {func(i int) float64 { return math.Round(float64(i)/320*1e5) / 1e5 }, 0.5},
 		"jitter":  {func(i int) float64 { return float64(10_000*i+r.IntN(256)) / 1e6 }, 9.2},
 		"floats":  {func(i int) float64 { return float64(i) / 7 }, 4},
-		"hostile": {func(i int) float64 {
+		"hostile": {func(int) float64 {
 			return []float64{math.NaN(), math.Inf(1), -1e308, math.Copysign(0, -1), r.NormFloat64()}[r.IntN(5)]
 		}, 70},
 	} {

@@ -26,8 +26,8 @@ type Description struct {
 	Preset codec.Preset `json:"preset"`
 }
 
-// A Channel's sample x stands for Gain·x + Offset of its Unit. If its Rate is below the
-// signal's, it is missing in the frames between its samples.
+// A Channel says what a sample x stands for: Gain·x + Offset of its Unit. If its Rate
+// is below the signal's, it is missing in the frames between its samples.
 type Channel struct {
 	Name   string  `json:"name"`
 	Rate   float64 `json:"rate"`

@@ -20,9 +20,12 @@ import (
 	"github.com/nutc/nutc/predictor"
 )
 
-// Signals are taken for sensor readings below AudioRate, and for music above
-// speechRate. That only steers defaults.
-const AudioRate, telephoneRate, speechRate = 4000, 12000, 24000
+// AudioRate is the rate below which a signal is taken for sensor readings. That only
+// steers defaults.
+const AudioRate = 4000
+
+// Above speechRate, a signal is taken for music.
+const telephoneRate, speechRate = 12000, 24000
 
 // DefaultModel returns the predictor's order and forgetting factor for a mode at
 // a sample rate.

@@ -19,10 +19,11 @@ type speller struct {
 // A symbol is 1 more than a byte, or the end of a text.
 type symbol uint16
 
+const end symbol = 0
+
 const (
-	end      symbol = 0
-	symbols         = 257
-	hashBits        = 14
+	symbols  = 257
+	hashBits = 14
 	// A history is how the last three symbols were passed, in base 3.
 	histories = 27
 )

@@ -70,7 +70,7 @@ func (b *liveBitrate) sustained(p *packet.Outgoing) float64 {
 func (b *liveBitrate) allocate(w *Window) ([]allocation, error) {
 	p, a := w.Packets[0], &b.allocations[0]
 	income, floor := b.income(p.Frames), floorOf(p, w.State)
-	if floor > income+max(0, b.fill) && !b.excuses(p, floor) {
+	if floor > income+max(0, b.fill) && !b.excuses(floor) {
 		return nil, &TooLowError{roundUp(floor * 8 / 1000 / b.Seconds(int64(p.Frames)))}
 	}
 	*a = allocation{packets: w.Packets, to: b.Tracks(), weights: weights(b.Header, b.columns, w.Packets)}
@@ -91,7 +91,7 @@ func (b *liveBitrate) allocate(w *Window) ([]allocation, error) {
 // excuses reports whether a packet that cannot pay even for its head may go all the
 // same. A signal seldom ends on a packet's boundary, and a burst with no room for a
 // reserve must not fail on the scrap that is left, if that fits a whole packet's slot.
-func (b *liveBitrate) excuses(p *packet.Outgoing, floor float64) bool {
+func (b *liveBitrate) excuses(floor float64) bool {
 	return b.window == 0 && b.depth < 2*floor && floor <= b.share(b.lastFrames) && !b.overdrawn
 }
 

@@ -27,7 +27,7 @@ func (c *coder) replan(tracks []track.Track) []plan {
 	case !c.Live:
 		return c.recall(tracks)
 	}
-	if e.due = max(firstLook, 4*e.frames); e.frames < firstLook && !(tracks[0].Short && e.frames >= shortLook) {
+	if e.due = max(firstLook, 4*e.frames); e.frames < firstLook && (!tracks[0].Short || e.frames < shortLook) {
 		return make([]plan, len(tracks))
 	}
 	plans := c.choose(e.tracks(tracks))

@@ -62,8 +62,10 @@ func (p *plan) write(e *bitstream.RangeEncoder) {
 // readPlan reads the plan of a channel. A source before the first channel is none.
 func readPlan(d *bitstream.RangeDecoder, channel int) (p plan) {
 	flag := func() bool { return d.DecodeFlag(bitstream.TotalSlots / 2) }
+	if !flag() {
+		return p
+	}
 	switch {
-	case !flag():
 	case !flag():
 		p.coder = linearCoder
 	case flag():
