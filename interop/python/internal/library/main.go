@@ -24,7 +24,7 @@ import (
 // gives each, and then their list, to nutc_free.
 //
 //export nutc_call
-func nutc_call(inputs *C.span, count C.size_t, stop *C.int32_t, outputs **C.span) C.size_t { //nolint:revive // C's style
+func nutc_call(inputs *C.span, count C.size_t, stop *C.int32_t, outputs **C.span) C.size_t {
 	var in [][]byte
 	for _, s := range unsafe.Slice(inputs, count) {
 		in = append(in, unsafe.Slice((*byte)(s.data), s.size))
