@@ -1430,6 +1430,7 @@ nutc_status nutc_read_record(nutc_codec *codec, const uint8_t *bytes, size_t *si
 /* ---- RTP ---- */
 
 enum { RTP_HEADER_SIZE = 12, MAX_DATAGRAM = 1452, MAX_NAME = 128 };
+#define MAX_RTP_SAMPLES (UINT32_C(1) << 17) /* what a receiver takes in one packet, by default */
 enum { DESCRIPTION = 0, END = 1 }; /* subtypes of RTCP's APP packet */
 
 static void put_control(writer *w, unsigned subtype, const nutc_codec *codec, const nutc_rtp *rtp) {
@@ -1468,6 +1469,7 @@ nutc_status nutc_rtp_encode(nutc_codec *codec, nutc_rtp *rtp, const int32_t *sam
     put_bits(&w, codec->position, 32);
     put_bits(&w, rtp->ssrc, 32);
     *size = least(*size, MAX_DATAGRAM) - w.room;
+    if (is_encoder(codec)) *frames = least(*frames, MAX_RTP_SAMPLES / codec->format.channels);
     nutc_status status = nutc_encode(codec, samples, frames, datagram + w.room, size);
     if (status != NUTC_OK) return status;
     *size += RTP_HEADER_SIZE;

@@ -178,7 +178,7 @@ nutc_status nutc_read_record(nutc_codec *codec, const uint8_t *bytes, size_t *si
 /* ---- RTP datagrams, for `decoder serve --listen rtp://...` ---- */
 
 typedef struct {
-    const char *name; /* the receiver's name for the file: 1 to 128 bytes */
+    const char *name; /* 1 to 128 bytes, by the rules of `encoder send --name` */
     uint32_t ssrc;    /* random, and new for each stream */
     uint64_t index;   /* starts as 0 */
 } nutc_rtp;

@@ -198,6 +198,13 @@ func TestCortexM4(t *testing.T) {
 	})
 }
 
+func TestBoundsBeyondTheRange(t *testing.T) {
+	for _, s := range []setting{{maxError: 70_000, frames: 500}, {maxError: math.MaxInt32, refresh: 1, frames: 500}} {
+		fromC(t, hardSignals(), s, gcc)
+		fromGo(t, hardSignals(), s, setting.live, gcc)
+	}
+}
+
 func TestSelfTest(t *testing.T) {
 	for _, b := range builds {
 		assert.Equal(t, statusOK, b.run(t, job{verb: "self-test"})[0].status, b.name)
