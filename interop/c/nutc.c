@@ -868,7 +868,8 @@ nutc_status nutc_start_decoder(nutc_codec *codec, nutc_channel *channels, size_t
     if (status != NUTC_OK) return status;
     f->rate = get_float(&r);
     f->forgetting = get_float(&r);
-    if (failed(&r) || !is_valid(f) || codec->block_length < 1 || codec->block_length > most_frames(f)) return NUTC_DAMAGED;
+    if (failed(&r) || !is_valid(f)) return NUTC_DAMAGED;
+    if (codec->block_length < 1 || codec->block_length > most_frames(f)) return NUTC_DAMAGED;
     if (count < f->channels) return NUTC_NO_ROOM;
     if (codec->flags & SHORT_BLOCKS) f->refresh = codec->block_length;
     codec->forgetting = (float)f->forgetting;
@@ -882,7 +883,9 @@ nutc_status nutc_start_decoder(nutc_codec *codec, nutc_channel *channels, size_t
 static nutc_range_encoder *track(const nutc_codec *codec, size_t i) { return &codec->channels[i].as.linear.draft.out; }
 
 /* Gives a sample less what its link takes from the leader. */
-static int64_t unlinked(const int32_t *sample, int32_t link) { return link ? *sample - (int64_t)link * sample[-1] : *sample; }
+static int64_t unlinked(const int32_t *sample, int32_t link) {
+    return link ? *sample - (int64_t)link * sample[-1] : *sample;
+}
 
 /* Sums the sizes of the changes from frame to frame. */
 static uint64_t roughness(const int32_t *samples, size_t stride, size_t frames, int32_t link) {

@@ -59,7 +59,7 @@ func (c *collector) Close(rtp.Report) error { return nil }
 func TestSendExample(t *testing.T) {
 	link, err := new(net.ListenConfig).ListenPacket(t.Context(), "udp", "127.0.0.1:0")
 	require.NoError(t, err)
-	defer link.Close()
+	defer func() { _ = link.Close() }() // the receiver may have closed it
 	var got collector
 	var name string
 	receiver, err := rtp.NewReceiver(link, rtp.ReceiverOptions{Once: true, Accept: func(s rtp.Stream) (rtp.Sink, error) {
@@ -120,4 +120,9 @@ func TestInstructions(t *testing.T) {
 		}
 		t.Log(row)
 	}
+
+	counter := shapes[8].signal(codec.Format{Rate: 100, Channels: 1, Bits: 16}, 10_000, 1)
+	got := m4.run(t, job{verb: "decode", input: settings[0].file(t, counter)})[0]
+	require.Equal(t, statusOK, got.status)
+	t.Logf("a counter from Go's delta coder: %d instructions", got.instructions/len(counter.samples))
 }

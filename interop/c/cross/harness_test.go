@@ -47,8 +47,10 @@ func TestMain(m *testing.M) {
 	if buildDir, err = os.MkdirTemp("", "nutc-c"); err != nil {
 		panic(err)
 	}
-	defer os.RemoveAll(buildDir)
 	m.Run()
+	if err := os.RemoveAll(buildDir); err != nil {
+		panic(err)
+	}
 }
 
 // make returns the path of one of the Makefile's targets.

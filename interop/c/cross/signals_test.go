@@ -43,7 +43,7 @@ func load(t *testing.T, path string) signal {
 	t.Helper()
 	r, err := signalfile.Open(path, signalfile.ReadOptions{})
 	require.NoError(t, err)
-	defer r.Close()
+	defer func() { require.NoError(t, r.Close()) }()
 	samples, err := r.ReadAll()
 	require.NoError(t, err)
 	return signal{filepath.Base(path), r.Format(), samples}

@@ -122,7 +122,8 @@ static void write_stream(buffer *stream, bool ends) {
         size = sizeof stream->bytes - stream->size;
         uint8_t *at = stream->bytes + stream->size;
         if (i == 2) nutc_refresh(&encoder);
-        CHECK((i < 3 ? nutc_write_record(&encoder, input, &frames, at, &size) : nutc_write_end(&encoder, at, &size)) == NUTC_OK);
+        if (i < 3) CHECK(nutc_write_record(&encoder, input, &frames, at, &size) == NUTC_OK);
+        if (i == 3) CHECK(nutc_write_end(&encoder, at, &size) == NUTC_OK);
     }
     stream->size += size;
 }
