@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/internal/demo"
 )
 
@@ -116,4 +117,16 @@ func TestSlowSignalsAreDescribedInPlainUnits(t *testing.T) {
 	assert.Regexp(t, `, [\d.]+ bytes a row,`, d.do(0, "encoder log.csv --lossless").stderr)
 	assert.Regexp(t, `(?s)2 channels, a row every 60 s.*4 min, 4 rows.* bytes a row`, d.do(0, "decoder info log.nutc").stdout)
 	assert.Contains(t, d.do(0, "decoder log.nutc -f").stderr, "4 min, 4 rows, a row every 60 s")
+}
+
+func TestBaselineLeavesOutWhatTheFirstReleaseLacks(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.write("log.csv", []byte("time,level\n0,1.5\n1,1.5\n2,0.5\n3,2.5\n"))
+	for flags, released := range map[string]bool{"": false, " --baseline": true} {
+		d.do(0, "encoder log.csv -f --max-error 1"+flags)
+		container, err := bitstream.NewReader(bytes.NewReader(d.read("log.nutc")))
+		require.NoError(t, err)
+		assert.Equal(t, released, container.Header()[0] <= 3, "the header's flags under %q", flags)
+	}
 }

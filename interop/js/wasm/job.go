@@ -9,7 +9,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/interop/binding"
+	"github.com/nutc/nutc/interop/internal/binding"
 )
 
 var (

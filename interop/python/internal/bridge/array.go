@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/interop/binding"
+	"github.com/nutc/nutc/interop/internal/binding"
 )
 
 // A memory is a signal in the caller's blocks.

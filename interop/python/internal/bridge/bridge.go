@@ -15,7 +15,7 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/interop/binding"
+	"github.com/nutc/nutc/interop/internal/binding"
 )
 
 // A request takes a signal from an Array or a Table and encodes, fills or smooths it, or

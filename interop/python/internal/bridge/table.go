@@ -6,7 +6,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/interop/binding"
+	"github.com/nutc/nutc/interop/internal/binding"
 )
 
 // A table has a block for each column.

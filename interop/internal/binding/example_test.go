@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/interop/binding"
+	"github.com/nutc/nutc/interop/internal/binding"
 )
 
 const table = `time,level,state

@@ -1,8 +1,6 @@
 // Package binding is what the wrappers for other languages share: options that come as
 // JSON, and the steps between files, samples and streams. It uses only the public
 // packages, and leaves out package repair, to keep WebAssembly small.
-//
-// It serves the wrappers in this tree, and is not part of the API that releases keep.
 package binding
 
 import (
