@@ -123,8 +123,8 @@ func TestBaselineLeavesOutWhatTheFirstReleaseLacks(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t)
 	d.write("log.csv", []byte("time,level\n0,1.5\n1,1.5\n2,0.5\n3,2.5\n"))
-	for flags, released := range map[string]bool{"": false, " --baseline": true} {
-		d.do(0, "encoder log.csv -f --max-error 1"+flags)
+	for flags, released := range map[string]bool{"": false, "--baseline": true} {
+		d.do(0, "encoder log.csv -f --max-error 1 "+flags)
 		container, err := bitstream.NewReader(bytes.NewReader(d.read("log.nutc")))
 		require.NoError(t, err)
 		assert.Equal(t, released, container.Header()[0] <= 3, "the header's flags under %q", flags)
