@@ -1,3 +1,5 @@
+//go:build long
+
 package interop
 
 import (
@@ -12,22 +14,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/dev/shared"
 )
-
-func loadSignal(t *testing.T, path string) (codec.Format, []float64) {
-	file, err := os.Open(path)
-	require.NoError(t, err)
-	defer func() { require.NoError(t, file.Close()) }()
-	r, err := signalfile.NewReader(file, signalfile.ReadOptions{})
-	require.NoError(t, err)
-	samples, err := r.ReadAll()
-	require.NoError(t, err)
-	return r.Format(), samples
-}
 
 // A trip is what happened to a file on its way through both programs.
 type trip struct{ bitsPerSample, kbps, snr, maxError float64 }
@@ -56,15 +45,8 @@ func throughBoth(t *testing.T, path string, flags ...string) trip {
 	return trip{bits, bits * f.Rate * float64(f.Channels) / 1000, 10 * math.Log10(signal/noise), worst}
 }
 
-func skipIfShort(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
-	}
-}
-
-func TestDefaultPresetReachesItsSpeechTargets(t *testing.T) {
+func TestLongDefaultPresetReachesItsSpeechTargets(t *testing.T) {
 	t.Parallel()
-	skipIfShort(t)
 	files := shared.Glob(t, "corpus/speech8k", "*.wav")
 	for kbps, least := range map[float64]float64{8: 19, 16: 31, 24: 40, 32: 47.6} {
 		var mean float64
@@ -77,9 +59,8 @@ func TestDefaultPresetReachesItsSpeechTargets(t *testing.T) {
 	}
 }
 
-func TestEveryRecordingKeepsItsSNRAndBeatsFLAC(t *testing.T) {
+func TestLongEveryRecordingKeepsItsSNRAndBeatsFLAC(t *testing.T) {
 	t.Parallel()
-	skipIfShort(t)
 	flac := shared.Tool(t, "flac")
 	for _, path := range shared.Glob(t, "corpus", "*/*.wav") {
 		assert.InDelta(t, 30.15, throughBoth(t, path, "--snr", "30").snr, 0.15, path)
@@ -92,9 +73,8 @@ func TestEveryRecordingKeepsItsSNRAndBeatsFLAC(t *testing.T) {
 	}
 }
 
-func TestBoundedErrorIsNearTheIdealCodeLength(t *testing.T) {
+func TestLongBoundedErrorIsNearTheIdealCodeLength(t *testing.T) {
 	t.Parallel()
-	skipIfShort(t)
 	for name, ideal := range map[string][3]float64{
 		"sensors/ecg-mitdb-100.wav":  {1.81, 1.26, 0.43},
 		"sensors/ecg-ptb-12lead.wav": {3.68, 2.67, 1.35},

@@ -15,6 +15,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/dev/shared"
 )
 
@@ -91,4 +93,15 @@ func succeed(t testing.TB, name string, args ...string) result {
 	r := run(t, nutc(t, name, args...))
 	require.Zero(t, r.status, "%s %q: %s", name, args, r.stderr)
 	return r
+}
+
+func loadSignal(t *testing.T, path string) (codec.Format, []float64) {
+	file, err := os.Open(path)
+	require.NoError(t, err)
+	defer func() { require.NoError(t, file.Close()) }()
+	r, err := signalfile.NewReader(file, signalfile.ReadOptions{})
+	require.NoError(t, err)
+	samples, err := r.ReadAll()
+	require.NoError(t, err)
+	return r.Format(), samples
 }
