@@ -19,6 +19,8 @@ func FuzzNotes(f *testing.F) {
 	}
 	f.Add(s.Metadata, uint8(6), "@;-7;3;w b e H:N:s|Z", -1e9)
 	f.Add(s.Metadata, uint8(10), "!a,=1", nan)
+	f.Add(s.Metadata, uint8(0), "=\x00\x00!1", nan)
+	f.Add([]byte(nil), uint8(1), "=", 65.5)
 	f.Fuzz(func(t *testing.T, metadata []byte, key uint8, text string, v float64) {
 		format := s.Format
 		format.Metadata = metadata
@@ -37,7 +39,8 @@ func FuzzNotes(f *testing.F) {
 			if rows, err := csv.NewReader(strings.NewReader(out.String())).ReadAll(); err == nil && o.PlainCSV {
 				for _, row := range rows {
 					for _, cell := range row {
-						require.False(t, strings.HasPrefix(cell, "=") || strings.HasPrefix(cell, "@"), "%q", out.String())
+						signsAlone := strings.Trim(cell, "-+=> ") == "" // as in a column of comparisons, with nothing to run
+						require.False(t, strings.IndexAny(cell, "=@") == 0 && !signsAlone, "%q", out.String())
 					}
 				}
 			}

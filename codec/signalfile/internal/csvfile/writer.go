@@ -32,6 +32,7 @@ type Writer struct {
 
 	guarded   int64 // texts that the guard has changed
 	openQuote bool  // a note has left one, so those after it may not hold
+	openSign  bool  // a note has left one, which the text after it must not make a formula
 	leftOut   bool  // a respelling has dropped a line
 	guessed   bool  // or has had to guess a code page
 	err       error
@@ -178,14 +179,15 @@ func (w *Writer) appendCell(i int, frame []float64, blank bool) {
 	if w.buf, ok = s.appendCell(w.buf, v, note, blank); !ok {
 		w.err = fmt.Errorf("the time %g cannot be written in the form of its column", v)
 	}
-	if note != "" && note[0] != noteTime || s.Gap != "" && math.IsNaN(v) {
+	if start = w.keepApart(start); note != "" && note[0] != noteTime || s.Gap != "" && math.IsNaN(v) {
 		w.guard(start, s.Unit)
 	}
 }
 
 func (w *Writer) appendText(text string) {
 	start := len(w.buf)
-	if w.buf = append(w.buf, text...); text != "" && text != w.tail {
+	w.buf = append(w.buf, text...)
+	if start = w.keepApart(start); text != "" && text != w.tail {
 		w.guard(start, "")
 	}
 }
@@ -199,13 +201,34 @@ func (w *Writer) guard(start int, unit string) {
 	text := w.buf[start:]
 	trustsQuotes := !w.openQuote
 	w.openQuote = w.openQuote || leavesQuoteOpen(text)
-	if !mayHoldFormula(text) || isHarmless(bytes.TrimSuffix(bare(text), []byte(unit))) {
+	if !mayHoldFormula(text) {
+		return
+	}
+	w.openSign = !bytes.ContainsAny(text[len(text)-1:], "\r\n")
+	if isHarmless(bytes.TrimSuffix(bare(text), []byte(unit))) {
 		return
 	}
 	if safe := guardNote(text, w.layout.Delimiter, trustsQuotes); !bytes.Equal(safe, text) {
 		w.buf = append(w.buf[:start], safe...)
 		w.noticeGuard(fmt.Sprint("row ", max(1, w.rows)))
 	}
+}
+
+// keepApart breaks the line if the text from start on would run into a cell that was
+// harmless alone, such as =. Only forged notes do that. It returns the text's new start.
+func (w *Writer) keepApart(start int) int {
+	if !w.openSign || start == len(w.buf) {
+		return start
+	}
+	delimiter, next := w.layout.Delimiter, w.buf[start]
+	if rest := bytes.TrimLeft(w.buf[start:], " \t"); next != delimiter && delimiter != ' ' && len(rest) > 0 {
+		next = rest[0]
+	}
+	if w.openSign = false; next <= ' ' || next == delimiter || start > 0 && w.buf[start-1] == delimiter {
+		return start
+	}
+	w.buf = slices.Insert(w.buf, start, '\n')
+	return start + 1
 }
 
 func (w *Writer) noticeGuard(place string) {
