@@ -30,8 +30,7 @@ type stream struct {
 	out     io.Writer
 	started bool // the header has been written
 	control *ratecontrol.Controller
-	tunes   bool // the forgetting factor is still to be chosen
-	probes  bool // and so is whether floats are coded as a sensor's
+	settled bool // the first window has been seen
 
 	notes                 []Note // for the next samples
 	position              int64  // frames taken in this pass
@@ -70,10 +69,10 @@ func (e *Encoder) Reset(w io.Writer) {
 	e.filling.empty()
 	e.meter.reset()
 
-	h, o := e.header, &e.options
+	h := e.header
 	*h = e.opening
-	e.stream = stream{out: w, control: ratecontrol.New(h), tunes: o.Forgetting == 0 && h.InLanes(), probes: !o.Baseline}
-	if threads := threadsOrDefault(o.Threads); !e.control.Sequential() {
+	e.stream = stream{out: w, control: ratecontrol.New(h)}
+	if threads := threadsOrDefault(e.options.Threads); !e.control.Sequential() {
 		e.schedule = independent(h, threads)
 	} else {
 		e.schedule = sequential(h, threads)
@@ -188,13 +187,8 @@ func (e *Encoder) dispatch() error {
 			return err
 		}
 	}
-	if e.probes {
-		e.probes = false
-		e.header.Probe(w.Packets)
-	}
-	if e.tunes {
-		e.tunes = false
-		tune(e.header, w.Packets)
+	if !e.settled {
+		e.settle(w.Packets)
 	}
 	w.start(e.schedule.inFlight > 0, func() error { return exported(work(&w.Window)) })
 	e.busy = append(e.busy, w)
@@ -206,6 +200,17 @@ func (e *Encoder) dispatch() error {
 		e.filling = new(window)
 	}
 	return err
+}
+
+// settle makes the header's choices that rest on a stream's first blocks: whether
+// floats are coded as a sensor's, and the forgetting factor.
+func (e *Encoder) settle(blocks []*packet.Outgoing) {
+	if e.settled = true; !e.options.Baseline {
+		e.header.Probe(blocks)
+	}
+	if e.options.Forgetting == 0 && e.opening.InLanes() {
+		tune(e.header, blocks)
+	}
 }
 
 // drain codes and writes all that has been taken.
