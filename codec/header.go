@@ -49,12 +49,10 @@ func newHeader(f Format, o Options, live bool) (*packet.Header, error) {
 	}
 	switch {
 	case !o.Baseline:
+		h.KeepLimits()
 		h.Sense()
 	case f.Notes || f.Series || h.Short || h.Coding.Listening:
 		return nil, fmt.Errorf("%w: a baseline stream has no notes, series, refresh or tuning", ErrOptions)
-	default:
-		h.Limits = false
-		h.Seal()
 	}
 	return h, nil
 }

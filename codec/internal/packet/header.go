@@ -26,7 +26,6 @@ type Header struct {
 // must be valid.
 func NewHeader(s Signal, coding mode.Settings, live bool) *Header {
 	h := &Header{Signal: s, Coding: coding, Live: live}
-	h.Limits = s.Encoding == Table && coding.Target.Lossy()
 	h.BlockFrames = coding.BlockFrames(h.Tracks(), s.Rate)
 	if live && coding.Preset != mode.Best { // whose blocks are long already
 		h.BlockFrames *= 4 // a live block only bounds what a receiver replays

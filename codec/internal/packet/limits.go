@@ -7,6 +7,13 @@ import (
 
 // This file is the packet's side of package limits.
 
+// KeepLimits gives a stream its corrections, if it is a lossy copy of a table.
+func (h *Header) KeepLimits() {
+	if h.Limits = h.Signal.Encoding == Table && h.Coding.Target.Lossy(); h.Limits {
+		h.Seal()
+	}
+}
+
 // zero returns the lowest integer of a channel whose value is not negative, or the
 // lowest of all if zero is out of range.
 func (c *Channel) zero() int32 {
