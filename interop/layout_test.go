@@ -30,6 +30,7 @@ var layers = []struct{ part, uses string }{
 	{`cmd/`, `.`},
 	{`interop`, `.`},
 	{`internal/(dev/|durable)`, `$^`},
+	{`internal/signalfile/`, `codec$|adpcm`},
 	{`internal/`, `internal/|codec|adpcm|predictor|bitstream`},
 	{`codec/remote`, `codec$|codec/internal/streamname|internal/durable|proto|bitstream`},
 	{`codec/rtp`, `codec$|codec/internal/(mode$|streamname)|adpcm`},

@@ -7,9 +7,9 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
-	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
+	"github.com/nutc/nutc/internal/signalfile/flacfile"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/wavfile"
 )
 
 func (r *Reader) openWAV(o ReadOptions) error {

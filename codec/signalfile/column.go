@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/csvfile"
 )
 
 // A ColumnType says what a column's cells hold, and so which of a [Row]'s methods apply.

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
-	"github.com/nutc/nutc/codec/signalfile/internal/stream"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // wholeRate returns the sample rate for a header that takes a whole number.

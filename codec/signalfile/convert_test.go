@@ -15,7 +15,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
 )
 
 func integers(channels, bits int) codec.Format {

@@ -1,6 +1,6 @@
 package signalfile
 
-import "github.com/nutc/nutc/codec/signalfile/internal/csvfile"
+import "github.com/nutc/nutc/internal/signalfile/csvfile"
 
 // CSVOptions settle what a table leaves open. In each, the zero value means that
 // the reader works it out.

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
-	"github.com/nutc/nutc/codec/signalfile/internal/stream"
+	"github.com/nutc/nutc/internal/signalfile/edffile"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // A Scale gives a channel's samples their physical meaning: a sample x stands for

@@ -4,8 +4,8 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
+	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/edffile"
 )
 
 // exportEDF starts a file of another kind, for a recording's channels of one rate.

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
-	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
+	"github.com/nutc/nutc/internal/signalfile/edffile"
+	"github.com/nutc/nutc/internal/signalfile/flacfile"
+	"github.com/nutc/nutc/internal/signalfile/wavfile"
 )
 
 // excerpt returns the frames of the original that are written, and whether they

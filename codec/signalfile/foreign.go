@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
+	"github.com/nutc/nutc/internal/signalfile/wavfile"
 )
 
 // integerAudio is what ffmpeg decodes to integers that FLAC holds.

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nutc/nutc/codec/signalfile/internal/stream"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // The formats of seismometers, heart monitors and fault recorders have no magic

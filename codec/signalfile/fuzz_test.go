@@ -11,7 +11,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
 )
 
 // checkFile requires that a file reads the same from a pipe, and that whatever

@@ -7,7 +7,7 @@ import (
 
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/g726file"
+	"github.com/nutc/nutc/internal/signalfile/g726file"
 )
 
 // G726Options are for the kinds that hold G.726, which is 8 kHz mono.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
 )
 
 // A Kind is a file format.

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
-	"github.com/nutc/nutc/codec/signalfile/internal/stream"
+	"github.com/nutc/nutc/internal/signalfile/edffile"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // ReadOptions supply what a file does not say. The zero value reads any file

@@ -9,12 +9,12 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
-	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
-	"github.com/nutc/nutc/codec/signalfile/internal/record"
-	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
+	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/edffile"
+	"github.com/nutc/nutc/internal/signalfile/flacfile"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/record"
+	"github.com/nutc/nutc/internal/signalfile/wavfile"
 )
 
 // An origin is what a file said besides its samples and their codec.Format.

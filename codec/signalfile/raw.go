@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/pcm"
-	"github.com/nutc/nutc/codec/signalfile/internal/stream"
+	"github.com/nutc/nutc/internal/signalfile/pcm"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 func (r *Reader) openRaw(o ReadOptions) error {

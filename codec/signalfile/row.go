@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/edffile"
+	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/edffile"
 )
 
 // A Row turns a table's frames and notes into the values of its cells, and back, with no

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nutc/nutc/codec/signalfile/internal/g726file"
-	"github.com/nutc/nutc/codec/signalfile/internal/stream"
-	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
+	"github.com/nutc/nutc/internal/signalfile/g726file"
+	"github.com/nutc/nutc/internal/signalfile/stream"
+	"github.com/nutc/nutc/internal/signalfile/wavfile"
 )
 
 // A signature is how a format begins. A ? matches any byte.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile/internal/csvfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/stream"
+	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 func (r *Reader) openCSV(o ReadOptions) error {

@@ -10,8 +10,8 @@ import (
 	"github.com/go-audio/wav"
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/nutc/nutc/codec/signalfile/internal/flacfile"
-	"github.com/nutc/nutc/codec/signalfile/internal/wavfile"
+	"github.com/nutc/nutc/internal/signalfile/flacfile"
+	"github.com/nutc/nutc/internal/signalfile/wavfile"
 )
 
 // A commonTag is one that WAV and FLAC both have a name for.
