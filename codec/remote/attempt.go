@@ -58,7 +58,7 @@ func (a *attempt) open() (err error) {
 	at := a.backlog.standing()
 	_ = a.call.Send(&nutcv1.TransmitRequest{Open: &nutcv1.Open{ // Recv reports a failure, with its status
 		Name: a.name, Id: a.id[:], Header: a.header, Acknowledged: uint64(at.safe), Earliest: new(uint64(at.earliest)),
-		KeepaliveMillis: a.conn.keepaliveMillis(), Spooled: a.spool != nil, Patient: a.patient,
+		KeepaliveMillis: a.conn.keepaliveMillis(), Spooled: a.spool != nil, DelayedAcks: a.delayedAcks,
 	}})
 	return nil
 }

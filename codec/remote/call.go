@@ -12,30 +12,22 @@ import (
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/peer"
-	"google.golang.org/grpc/status"
 
 	"github.com/nutc/nutc/codec/internal/streamname"
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
-// A call is one Transmit at a receiver. Its own goroutine decodes. A second reads
-// one request ahead, so that waiting for the next can be cut short, and a third
-// is the [responder].
+// A call is one Transmit at a receiver. Its own goroutine opens and finishes the stream.
+// A [requestLoop] decodes the packets, and a [responder] acknowledges them.
 type call struct {
 	*Receiver
-	ctx      context.Context // its cause is the status to end with
-	cancel   context.CancelCauseFunc
-	arrivals chan arrival
-	idle     *time.Timer
-	traffic  *traffic // of its connection
-	log      *slog.Logger
+	stream  nutcv1.ReceiverService_TransmitServer
+	ctx     context.Context // its cause is the status to end with
+	cancel  context.CancelCauseFunc
+	traffic *traffic // of its connection
+	log     *slog.Logger
 
 	session *session // nil until the stream is accepted
-}
-
-type arrival struct {
-	request *nutcv1.TransmitRequest
-	err     error
 }
 
 var (
@@ -46,8 +38,7 @@ var (
 
 // answer runs a call to its end, and returns its status.
 func (r *Receiver) answer(stream nutcv1.ReceiverService_TransmitServer) error {
-	c := &call{Receiver: r, arrivals: make(chan arrival), idle: time.NewTimer(r.options.Limits.Idle), traffic: new(traffic), log: r.options.Logger}
-	defer c.idle.Stop()
+	c := &call{Receiver: r, stream: stream, traffic: new(traffic), log: r.options.Logger}
 	c.ctx, c.cancel = context.WithCancelCause(context.Background())
 	defer c.cancel(nil)
 	defer context.AfterFunc(r.running, func() { c.cancel(errStopping) })()
@@ -60,8 +51,7 @@ func (r *Receiver) answer(stream nutcv1.ReceiverService_TransmitServer) error {
 
 	err := authenticate(stream.Context(), r.guard.Load().token)
 	if err == nil {
-		go c.read(stream)
-		err = c.serve(stream)
+		err = c.serve()
 	}
 	c.report(err)
 	r.disk.note(err)
@@ -71,45 +61,12 @@ func (r *Receiver) answer(stream nutcv1.ReceiverService_TransmitServer) error {
 	return err
 }
 
-// read ends when the call does, at the latest.
-func (c *call) read(stream nutcv1.ReceiverService_TransmitServer) {
-	for {
-		request, err := stream.Recv()
-		if code := status.Code(err); code == codes.Canceled || code == codes.Unavailable {
-			err = errLinkLost
-		}
-		select {
-		case c.arrivals <- arrival{request, err}:
-		case <-c.ctx.Done():
-			return
-		}
-		if err != nil {
-			return
-		}
-	}
-}
-
-// next waits for a request. It returns [io.EOF] if the sender has closed its side.
-func (c *call) next() (*nutcv1.TransmitRequest, error) {
-	for {
-		before := c.traffic.received.Load()
-		c.idle.Reset(c.options.Limits.Idle)
-		select {
-		case a := <-c.arrivals:
-			return a.request, a.err
-		case <-c.ctx.Done():
-			return nil, context.Cause(c.ctx)
-		case <-c.idle.C:
-		}
-		// A long message may be on its way over a slow link. Pings take far less.
-		if came := c.traffic.received.Load() - before; float64(came) < slowestLink/4*c.options.Limits.Idle.Seconds() {
-			return nil, withCode(codes.DeadlineExceeded, fmt.Errorf("the stream has been idle for the limit of %v", c.options.Limits.Idle))
-		}
-	}
-}
-
-func (c *call) serve(stream nutcv1.ReceiverService_TransmitServer) (err error) {
-	first, err := c.next()
+func (c *call) serve() (err error) {
+	var first *nutcv1.TransmitRequest
+	err = c.readRequests(func(request *nutcv1.TransmitRequest) (bool, error) {
+		first = request
+		return false, nil
+	})
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
@@ -118,11 +75,11 @@ func (c *call) serve(stream nutcv1.ReceiverService_TransmitServer) (err error) {
 		return withCode(codes.InvalidArgument, err)
 	}
 	c.log = c.log.With("stream", k.name)
-	responses := startResponder(stream, first.GetOpen(), c.cancel)
+	responses := startResponder(c.stream, first.GetOpen(), c.cancel)
 	defer responses.stop()
 
 	// The wait may be for a blocked callback, and a sender may call often meanwhile.
-	stopWatching := context.AfterFunc(stream.Context(), func() { c.cancel(errLinkLost) })
+	stopWatching := context.AfterFunc(c.stream.Context(), func() { c.cancel(errLinkLost) })
 	place, err := c.roster.enter(c.ctx, k, c.cancel)
 	stopWatching()
 	if err != nil {
@@ -150,15 +107,21 @@ func (c *call) carry(place *place, responses *responder) error {
 	s := c.session
 	c.greet()
 	responses.accept(s, c.options.Limits.MessageBytes)
-	rotating, stopRotating := context.WithCancel(c.ctx)
-	var rotation sync.WaitGroup
+	receiving, stopTasks := context.WithCancel(c.ctx)
+	var tasks sync.WaitGroup
+	tasks.Go(func() { responses.keepCommitting(receiving, s) })
 	if c.options.Rotate.isOn() {
-		rotation.Go(func() { s.keepRotating(rotating) })
+		tasks.Go(func() { s.keepRotating(receiving) })
 	}
-	err := c.receive(place, responses)
-	err = cmp.Or(responses.detach(), err)
-	stopRotating()
-	rotation.Wait()
+	err := c.readRequests(func(request *nutcv1.TransmitRequest) (bool, error) {
+		return !request.GetEnd(), c.receive(request, place, responses)
+	})
+	if errors.Is(err, io.EOF) && !errors.As(err, new(statusError)) { // a callback's may wrap one
+		err = errAbandoned
+	}
+	err = cmp.Or(responses.commit(s, true), err)
+	stopTasks()
+	tasks.Wait()
 	if s.close(err != nil && !passing(err)); err != nil {
 		return err
 	}
@@ -176,58 +139,49 @@ func keyOf(first *nutcv1.TransmitRequest) (key, error) {
 	return key{open.GetName(), [idSize]byte(open.GetId())}, streamname.Check(open.GetName())
 }
 
-// receive takes packets, and returns nil at the stream's end.
-func (c *call) receive(place *place, responses *responder) error {
+// receive takes the packets of a request, and the stream's end if that follows them.
+func (c *call) receive(request *nutcv1.TransmitRequest, place *place, responses *responder) error {
 	s := c.session
-	for {
-		request, err := c.next()
-		switch due := s.frames.Load(); {
-		case errors.Is(err, io.EOF):
-			return errAbandoned
-		case err != nil:
+	switch due := s.frames.Load(); {
+	case request.GetOpen() != nil || len(request.GetPackets()) == 0 && !request.GetEnd():
+		return withCode(codes.InvalidArgument, errors.New("every message after the first must have packets or end, and no open"))
+	case request.GetSequence() != uint64(due):
+		return withCode(codes.OutOfRange, fmt.Errorf("the sequence number is %d, and %d is due", request.GetSequence(), due))
+	}
+	made, waits := time.Now(), request.GetWaitedSeconds()
+	place.lastPacket.Store(made.UnixMilli())
+	for i, packet := range request.GetPackets() {
+		if i == 0 && len(waits) > 0 {
+			made = made.Add(-time.Duration(waits[0]) * time.Second)
+		} else if i < len(waits) {
+			made = made.Add(min(time.Duration(waits[i])*time.Second, time.Since(made)))
+		}
+		if c.ctx.Err() != nil {
+			return context.Cause(c.ctx)
+		}
+		commitDue, err := s.take(packet, made)
+		if commitDue && err == nil {
+			err = responses.commit(s, true)
+		}
+		if err != nil {
 			return err
-		case request.GetOpen() != nil || len(request.GetPackets()) == 0 && !request.GetEnd():
-			return withCode(codes.InvalidArgument, errors.New("every message after the first must have packets or end, and no open"))
-		case request.GetSequence() != uint64(due):
-			return withCode(codes.OutOfRange, fmt.Errorf("the sequence number is %d, and %d is due", request.GetSequence(), due))
-		}
-		made, waits := time.Now(), request.GetWaitedSeconds()
-		place.lastPacket.Store(made.UnixMilli())
-		for i, packet := range request.GetPackets() {
-			if i == 0 && len(waits) > 0 {
-				made = made.Add(-time.Duration(waits[0]) * time.Second)
-			} else if i < len(waits) {
-				made = made.Add(min(time.Duration(waits[i])*time.Second, time.Since(made)))
-			}
-			if c.ctx.Err() != nil {
-				return context.Cause(c.ctx)
-			}
-			commitDue, err := s.take(packet, made)
-			if commitDue && err == nil {
-				err = responses.commit()
-			}
-			if err != nil {
-				return err
-			}
-		}
-		if request.GetEnd() {
-			return s.end()
 		}
 	}
+	if request.GetEnd() {
+		return s.end()
+	}
+	return nil
 }
 
 // awaitFarewell waits for the sender to close its side, which shows that it knows
 // the stream is complete and will not ask again.
 func (c *call) awaitFarewell() error {
-	for {
-		switch _, err := c.next(); {
-		case errors.Is(err, io.EOF):
-			if c.folder != nil {
-				c.folder.forget(c.session.key)
-			}
-			return nil
-		case err != nil:
-			return err
-		}
+	err := c.readRequests(func(*nutcv1.TransmitRequest) (bool, error) { return true, nil })
+	if !errors.Is(err, io.EOF) {
+		return err
 	}
+	if c.folder != nil {
+		c.folder.forget(c.session.key)
+	}
+	return nil
 }

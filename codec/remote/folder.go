@@ -30,6 +30,8 @@ type folder struct {
 	root  *os.Root // no name or link leads out of it
 	mu    sync.Mutex
 	names *flock.Flock // shuts out other processes, and mu other goroutines
+
+	commits groupCommit
 }
 
 const (

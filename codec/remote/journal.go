@@ -3,12 +3,14 @@ package remote
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"sync"
+	"time"
 
 	"google.golang.org/grpc/codes"
 
@@ -26,6 +28,7 @@ import (
 type journal struct {
 	folder *folder
 	key
+	grown chan struct{} // signals a commit
 
 	mu      sync.Mutex
 	records *bitstream.Writer // into pending
@@ -47,7 +50,8 @@ var errDisplaced = withCode(codes.Aborted, errors.New("the stream's file has bee
 // newJournal returns a journal that stands at the start of the stream. The file
 // may hold some of that stream already, but nothing else.
 func newJournal(f *folder, k key, file *os.File, header []byte) (j *journal, err error) {
-	j = &journal{folder: f, key: k, file: file}
+	j = &journal{folder: f, key: k, file: file, grown: make(chan struct{}, 1)}
+	j.signal() // for what the file holds already
 	if j.records, err = bitstream.NewWriter(&j.pending, header); err != nil {
 		return nil, err
 	}
@@ -117,29 +121,32 @@ func (j *journal) commit() (safe int64, err error) {
 	j.mu.Unlock()
 
 	if j.err == nil && j.writing.Len() > 0 {
-		if j.err = j.write(j.writing.Bytes()); j.err == nil {
+		if j.folder.commits.commit(j); j.err == nil {
 			j.safe = safe
+			j.signal()
 		}
 	}
 	return safe, j.err
 }
 
-// write succeeds only if the data, and all before it, is in the file of the stream's
-// name. An open file takes writes even after logrotate has removed or emptied it.
-func (j *journal) write(data []byte) error {
+func (j *journal) write() error {
 	if err := j.check(); err != nil {
 		return err
 	}
-	if _, err := j.file.WriteAt(data, j.offset); err != nil {
-		return err
-	}
-	if err := j.file.Sync(); err != nil {
-		return err
-	}
-	j.offset, j.written = j.offset+int64(len(data)), j.written+int64(len(data))
-	return j.folder.withNames(j.check) // so that another receiver's trim either has it or is seen
+	_, err := j.file.WriteAt(j.writing.Bytes(), j.offset)
+	return err
 }
 
+func (j *journal) sync() error {
+	err := j.file.Sync()
+	if n := int64(j.writing.Len()); err == nil {
+		j.offset, j.written = j.offset+n, j.written+n
+	}
+	return err
+}
+
+// check succeeds only if all that was synced is in the file of the stream's name. An
+// open file takes writes even after logrotate has removed or emptied it.
 func (j *journal) check() error {
 	open, err := j.file.Stat()
 	if err != nil {
@@ -156,6 +163,23 @@ func (j *journal) check() error {
 		return cmp.Or(diskFailure(err), errDisplaced)
 	}
 	return nil
+}
+
+func (j *journal) signal() {
+	select {
+	case j.grown <- struct{}{}:
+	default:
+	}
+}
+
+// awaitCommit returns once there has been a commit since it last did, or at a time.
+func (j *journal) awaitCommit(ctx context.Context, until time.Time) error {
+	select {
+	case <-j.grown:
+	case <-time.After(time.Until(until)):
+	case <-ctx.Done():
+	}
+	return ctx.Err()
 }
 
 // committed returns the frames that are safe, and the bytes that this call has written.

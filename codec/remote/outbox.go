@@ -20,9 +20,9 @@ import (
 // An outbox is a stream on its way to a receiver.
 type outbox struct {
 	key
-	header  []byte
-	backlog *backlog
-	patient bool // acknowledgements may wait for a keepalive
+	header      []byte
+	backlog     *backlog
+	delayedAcks bool // acknowledgements may wait for a keepalive
 
 	spool   *spool.Spool // nil unless the backlog is loaded from one
 	spooled *spool.Stream
@@ -40,7 +40,7 @@ var errIncomplete = errors.New("the receiver's output is not whole")
 var errUnused = errors.New("the receiver gets the other coding")
 
 func newOutbox(name string, header []byte, o *SenderOptions) *outbox {
-	box := &outbox{key: key{name: name}, header: header, backlog: newBacklog(o.Buffer, 0, 0), patient: o.patient()}
+	box := &outbox{key: key{name: name}, header: header, backlog: newBacklog(o.Buffer, 0, 0), delayedAcks: o.delayedAcks()}
 	rand.Read(box.id[:])
 	return box
 }

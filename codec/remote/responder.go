@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"time"
@@ -15,17 +16,15 @@ const (
 	minKeepalive = 50 * time.Millisecond
 )
 
-// A responder syncs a call's journal and sends its responses. It has a goroutine
-// of its own, so a slow disk does not delay samples, and a slow callback does not
-// look like a dead link.
+// A responder sends a call's responses. It has a goroutine of its own, so neither a
+// slow callback nor a slow disk looks like a dead link.
 type responder struct {
-	stream nutcv1.ReceiverService_TransmitServer
-	fail   context.CancelCauseFunc
-	news   chan struct{} // closed to stop
-	done   chan struct{}
-
-	committing sync.Mutex
-	session    *session // nil when there is nothing to commit
+	stream      nutcv1.ReceiverService_TransmitServer
+	fail        context.CancelCauseFunc
+	keepalive   time.Duration // or 0 for none
+	delayedAcks bool
+	news        chan struct{} // closed to stop
+	done        chan struct{}
 
 	mu       sync.Mutex // guards what the next response says
 	safe     int64
@@ -35,38 +34,31 @@ type responder struct {
 
 func startResponder(stream nutcv1.ReceiverService_TransmitServer, open *nutcv1.Open, fail context.CancelCauseFunc) *responder {
 	r := &responder{stream: stream, fail: fail, news: make(chan struct{}, 1), done: make(chan struct{})}
-	period, maxQuiet := commitPeriod, -1 // in periods
-	if keepalive := time.Duration(open.GetKeepaliveMillis()) * time.Millisecond; keepalive > 0 {
-		period = min(period, max(keepalive, minKeepalive))
-		maxQuiet = max(1, int(keepalive/period))
+	if millis := open.GetKeepaliveMillis(); millis > 0 {
+		r.keepalive, r.delayedAcks = max(time.Duration(millis)*time.Millisecond, minKeepalive), open.GetDelayedAcks()
 	}
-	go r.run(period, maxQuiet, open.GetPatient() && maxQuiet > 0)
+	go r.run()
 	return r
 }
 
-// run tells a patient sender of the periodic commits only with a keepalive.
-func (r *responder) run(period time.Duration, maxQuiet int, patient bool) {
+func (r *responder) run() {
 	defer close(r.done)
-	ticker := time.NewTicker(period)
-	defer ticker.Stop()
+	silence := time.NewTimer(cmp.Or(r.keepalive, Forever))
+	defer silence.Stop()
 	var told uint64
-	for quiet, running := 0, true; running; {
+	for running := true; running; {
+		overdue := false
 		select {
 		case _, running = <-r.news:
-		case <-ticker.C:
-			quiet++
-			if err := r.sync(); err != nil {
-				r.fail(err)
-			}
-			if patient && quiet < maxQuiet {
-				continue
-			}
+		case <-silence.C:
+			overdue = true
 		}
 		response := r.next()
-		if response.Safe == told && response.Accepted == nil && !response.Complete && quiet != maxQuiet {
+		if response.Safe == told && response.Accepted == nil && !response.Complete && !overdue {
 			continue
 		}
-		if told, quiet = response.Safe, 0; r.stream.Send(response) != nil {
+		silence.Reset(cmp.Or(r.keepalive, Forever))
+		if told = response.Safe; r.stream.Send(response) != nil {
 			r.fail(errLinkLost)
 			return
 		}
@@ -87,19 +79,6 @@ func (r *responder) set(change func()) {
 	change()
 }
 
-func (r *responder) sync() error {
-	r.committing.Lock()
-	defer r.committing.Unlock()
-	if r.session == nil {
-		return nil
-	}
-	safe, err := r.session.commit()
-	if err == nil {
-		r.set(func() { r.safe = safe })
-	}
-	return err
-}
-
 func (r *responder) wake() {
 	select {
 	case r.news <- struct{}{}:
@@ -107,32 +86,41 @@ func (r *responder) wake() {
 	}
 }
 
-// The methods below are for the call's own goroutine.
-
-// accept tells the sender where s stands, and commits it from now on.
+// accept tells the sender where s stands.
 func (r *responder) accept(s *session, maxMessage int) {
-	r.committing.Lock()
-	defer r.committing.Unlock()
-	r.session = s
 	r.set(func() {
 		r.safe, r.accepted = s.frames.Load(), &nutcv1.Accepted{MaxMessageBytes: uint32(maxMessage), LostFrames: uint64(s.lost)}
 	})
 	r.wake()
 }
 
-// commit syncs and acknowledges without waiting for the period to pass.
-func (r *responder) commit() error {
-	defer r.wake()
-	return r.sync()
+// commit makes what s has taken safe. The next response says so, and is sent at
+// once if that is asked for.
+func (r *responder) commit(s *session, atOnce bool) error {
+	safe, err := s.commit()
+	if err != nil {
+		return err
+	}
+	if r.set(func() { r.safe = max(r.safe, safe) }); atOnce {
+		r.wake()
+	}
+	return nil
 }
 
-// detach commits for the last time, and lets go of the session.
-func (r *responder) detach() error {
-	err := r.commit()
-	r.committing.Lock()
-	defer r.committing.Unlock()
-	r.session = nil
-	return err
+// keepCommitting commits s periodically, until ctx is done.
+func (r *responder) keepCommitting(ctx context.Context, s *session) {
+	ticker := time.NewTicker(min(commitPeriod, cmp.Or(r.keepalive, Forever)))
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+			if err := r.commit(s, !r.delayedAcks); err != nil {
+				r.fail(err)
+			}
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 func (r *responder) complete() {

@@ -169,6 +169,7 @@ func (r *Receiver) publish(k key, j *stored, p part, to int64) (err error) {
 // keeps everything until a later try.
 func (r *Receiver) tryRotating(ctx context.Context, k key) (done int64, next due) {
 	const pause = 5 * time.Second
+	next = never
 	err := r.folder.withStream(ctx, k, func() (err error) {
 		if !r.folder.has(k.receiptFile()) {
 			done, next, err = r.rotate(ctx, k, false)
@@ -188,7 +189,7 @@ func (r *Receiver) tryRotating(ctx context.Context, k key) (done int64, next due
 // what is in parts. It does so beside the call, which a long part does not hold up.
 func (s *session) keepRotating(ctx context.Context) {
 	next, base := due{bytes: never.bytes, time: never.time}, int64(0)
-	for sleep(ctx, commitPeriod/5) == nil {
+	for s.journal.awaitCommit(ctx, next.time) == nil {
 		if frames, bytes := s.journal.committed(); frames > next.frame || bytes-base >= next.bytes || time.Now().After(next.time) {
 			var done int64
 			done, next = s.receiver.tryRotating(ctx, s.key)

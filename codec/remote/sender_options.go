@@ -77,9 +77,11 @@ func (o *SenderOptions) resolve(address, name string) (*link, error) {
 	return l, nil
 }
 
-// patient reports whether acknowledgements may be late. They must not be if the
+// delayedAcks reports whether acknowledgements may be late. They must not be if the
 // buffer could fill before the receiver has enough for an early commit.
-func (o *SenderOptions) patient() bool { return o.Interval >= time.Second && o.Buffer >= 8*commitSize }
+func (o *SenderOptions) delayedAcks() bool {
+	return o.Interval >= time.Second && o.Buffer >= 8*commitSize
+}
 
 // SenderStats describe what a [Sender] has done so far.
 type SenderStats struct {

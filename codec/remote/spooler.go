@@ -56,7 +56,7 @@ func startSpooler(name string, f codec.Format, c *coding, o *SenderOptions, log 
 		switch {
 		case st.Ended:
 		case bytes.Equal(st.Header, c.header):
-			c.outbox, box.patient, s.replay.required = box, o.patient(), o.Recorded
+			c.outbox, box.delayedAcks, s.replay.required = box, o.delayedAcks(), o.Recorded
 		case o.Recorded && st.Frames > 0:
 			err = errOtherInput
 		default:
@@ -93,7 +93,7 @@ func (s *spooler) begin() error {
 		return fmt.Errorf("cannot write to the spool: %w", err)
 	}
 	box := spooledOutbox(s.spool, st)
-	s.coding.outbox, box.patient = box, s.options.patient()
+	s.coding.outbox, box.delayedAcks = box, s.options.delayedAcks()
 	s.queue <- box
 	return nil
 }

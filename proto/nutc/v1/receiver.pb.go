@@ -134,7 +134,7 @@ type Open struct {
 	// and would go on even with a receiver that has lost the stream.
 	Spooled bool `protobuf:"varint,7,opt,name=spooled,proto3" json:"spooled,omitempty"`
 	// An acknowledgement may wait for the next keepalive, to save bytes.
-	Patient       bool `protobuf:"varint,8,opt,name=patient,proto3" json:"patient,omitempty"`
+	DelayedAcks   bool `protobuf:"varint,8,opt,name=delayed_acks,json=delayedAcks,proto3" json:"delayed_acks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -218,9 +218,9 @@ func (x *Open) GetSpooled() bool {
 	return false
 }
 
-func (x *Open) GetPatient() bool {
+func (x *Open) GetDelayedAcks() bool {
 	if x != nil {
-		return x.Patient
+		return x.DelayedAcks
 	}
 	return false
 }
@@ -358,7 +358,7 @@ const file_nutc_v1_receiver_proto_rawDesc = "" +
 	"\apackets\x18\x02 \x03(\fR\apackets\x12!\n" +
 	"\x04open\x18\x03 \x01(\v2\r.nutc.v1.OpenR\x04open\x12\x10\n" +
 	"\x03end\x18\x04 \x01(\bR\x03end\x12%\n" +
-	"\x0ewaited_seconds\x18\x05 \x03(\rR\rwaitedSeconds\"\xf3\x01\n" +
+	"\x0ewaited_seconds\x18\x05 \x03(\rR\rwaitedSeconds\"\xfc\x01\n" +
 	"\x04Open\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\fR\x02id\x12\x16\n" +
@@ -366,8 +366,8 @@ const file_nutc_v1_receiver_proto_rawDesc = "" +
 	"\facknowledged\x18\x04 \x01(\x04R\facknowledged\x12)\n" +
 	"\x10keepalive_millis\x18\x05 \x01(\rR\x0fkeepaliveMillis\x12\x1f\n" +
 	"\bearliest\x18\x06 \x01(\x04H\x00R\bearliest\x88\x01\x01\x12\x18\n" +
-	"\aspooled\x18\a \x01(\bR\aspooled\x12\x18\n" +
-	"\apatient\x18\b \x01(\bR\apatientB\v\n" +
+	"\aspooled\x18\a \x01(\bR\aspooled\x12!\n" +
+	"\fdelayed_acks\x18\b \x01(\bR\vdelayedAcksB\v\n" +
 	"\t_earliest\"q\n" +
 	"\x10TransmitResponse\x12\x12\n" +
 	"\x04safe\x18\x01 \x01(\x04R\x04safe\x12-\n" +
