@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"log/slog"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,62 +18,13 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
-	"golang.org/x/sync/errgroup"
 
-	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
-	"github.com/nutc/nutc/internal/demo"
 	"github.com/nutc/nutc/internal/dev/shared"
+	"github.com/nutc/nutc/internal/live"
 )
 
 // These take their own time: run them with -benchtime 1x.
-
-const (
-	loadPeriod  = 20 * time.Millisecond
-	loadFrames  = 160
-	loadWarmUp  = 100 // packets that are not timed, while the streams connect
-	loadPackets = loadWarmUp + 500
-)
-
-// A streamLoad is many real-time streams of 8 kHz speech, each with its own
-// connection. Their packets are spread evenly over the 20 ms.
-type streamLoad struct {
-	epoch time.Time
-	sent  [][loadPackets]time.Duration // when each packet went to Send, since the epoch
-}
-
-func newStreamLoad(streams int) *streamLoad {
-	return &streamLoad{epoch: time.Now(), sent: make([][loadPackets]time.Duration, streams)}
-}
-
-// due returns when a packet's last sample is recorded. Streams start over the first second.
-func (l *streamLoad) due(stream, packet int) time.Duration {
-	return loadPeriod*time.Duration(packet+stream%50) + loadPeriod*time.Duration(stream)/time.Duration(len(l.sent))
-}
-
-func (l *streamLoad) run(b *testing.B, address string) error {
-	format, speech, err := demo.Sample()
-	require.NoError(b, err)
-	// Real senders do not share a heap, so no collection would pause them all at once.
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	group, ctx := errgroup.WithContext(b.Context())
-	for stream := range l.sent {
-		group.Go(func() error {
-			time.Sleep(l.due(stream, 0) - time.Since(l.epoch))
-			sender, err := remote.NewSender(ctx, address, strconv.Itoa(stream), format, remote.SenderOptions{Coding: codec.Options{Target: codec.MaxError(50)}})
-			for packet := 0; err == nil && packet < loadPackets; packet++ {
-				time.Sleep(l.due(stream, packet) - time.Since(l.epoch))
-				l.sent[stream][packet] = time.Since(l.epoch)
-				err = sender.Send(speech[(stream+packet)%(len(speech)/loadFrames)*loadFrames:][:loadFrames])
-			}
-			if err != nil {
-				return err
-			}
-			return sender.Close()
-		})
-	}
-	return group.Wait()
-}
 
 // timedStreams, if set, makes this program a receiver of that many streams.
 const timedStreams = "NUTC_TIMED_STREAMS"
@@ -87,18 +38,20 @@ func init() {
 	}
 }
 
-// receiveTimed keeps streams in the working folder until its input closes, and
-// then writes out when it delivered each packet.
+// receiveTimed is `decoder serve --dir .` with a clock where the samples are delivered.
+// When its input closes, it writes out the time of each packet.
 func receiveTimed(streams int) error {
 	delivered := make([][loadPackets]int64, streams)
-	receiver, err := remote.Listen("127.0.0.1:0", remote.ReceiverOptions{
-		Dir: ".", Limits: remote.Limits{Streams: streams},
-		Deliver: func(s remote.Stream, frame int64, _ []float64) error {
-			stream, err := strconv.Atoi(s.Name)
-			delivered[stream][frame/loadFrames] = time.Now().UnixNano()
-			return err
-		},
-	})
+	options := remote.ReceiverOptions{Deliver: func(s remote.Stream, frame int64, _ []float64) error {
+		stream, err := strconv.Atoi(s.Name)
+		delivered[stream][frame/loadFrames] = time.Now().UnixNano()
+		return err
+	}}
+	if streams > 1000 {
+		options.Limits.Streams = streams
+	}
+	live.NewOutput(live.OutputOptions{Dir: ".", Log: slog.Default()}).Attach(&options)
+	receiver, err := remote.Listen("127.0.0.1:0", options)
 	if err != nil {
 		return err
 	}
@@ -111,84 +64,65 @@ func receiveTimed(streams int) error {
 	return errors.Join(receiver.Serve(ctx), gob.NewEncoder(os.Stdout).Encode(delivered))
 }
 
-// streamDelays runs a receiver in a process of its own. It returns the sorted
-// delays to delivery, from when each packet was sent and from when it was due.
-// The second also counts a sender's falling behind.
-func streamDelays(b *testing.B, streams int) (fromSent, fromDue []time.Duration) {
+// BenchmarkRemoteLatency times every packet from when it was due to be sent, so a load
+// that falls behind counts against the receiver.
+func BenchmarkRemoteLatency(b *testing.B) {
+	for _, streams := range []int{250, 1000, 1500} {
+		b.Run(strconv.Itoa(streams), func(b *testing.B) {
+			for b.Loop() {
+				toDelivery, toSafety, cpu := streamDelays(b, streams)
+				b.ReportMetric(percentileMillis(toDelivery, 50), "p50-ms")
+				b.ReportMetric(percentileMillis(toDelivery, 99), "p99-ms")
+				b.ReportMetric(percentileMillis(toSafety, 99), "p99-synced-ms")
+				b.ReportMetric(cpu.Seconds()*1e6/float64(streams*loadPackets), "cpu-µs/packet")
+			}
+		})
+	}
+}
+
+// streamDelays runs a receiver in a process of its own. It returns the packets' sorted
+// delays to their delivery and to their acknowledgement, and the receiver's CPU time.
+func streamDelays(b *testing.B, streams int) (toDelivery, toSafety []time.Duration, cpu time.Duration) {
 	self, err := os.Executable()
 	require.NoError(b, err)
 	cmd := exec.CommandContext(b.Context(), self)
 	cmd.Dir, cmd.Env = b.TempDir(), append(os.Environ(), fmt.Sprint(timedStreams, "=", streams))
 	receiver := listening(b, cmd)
-	load := newStreamLoad(streams)
-	require.NoError(b, load.run(b, receiver.address))
+	load := openStreamLoad(b, receiver.address, streams)
+	load.run(b)
 	receiver.writeLast(nil)
 	receiver.exitsWith(0)
 
 	var delivered [][loadPackets]int64
 	require.NoError(b, gob.NewDecoder(strings.NewReader(receiver.stdout.String())).Decode(&delivered))
-	for stream := range streams {
-		for packet := loadWarmUp; packet < loadPackets; packet++ {
-			at := time.Duration(delivered[stream][packet] - load.epoch.UnixNano())
-			fromSent, fromDue = append(fromSent, at-load.sent[stream][packet]), append(fromDue, at-load.due(stream, packet))
+	for i, s := range load.streams {
+		for packet, at := range delivered[i] {
+			due := load.due(i, packet)
+			toDelivery, toSafety = append(toDelivery, time.Duration(at-load.epoch.UnixNano())-due), append(toSafety, s.safe[packet]-due)
 		}
 	}
-	slices.Sort(fromSent)
-	slices.Sort(fromDue)
-	require.Positive(b, fromSent[0], "a packet was not delivered, or the clock was set")
-	return fromSent, fromDue
+	slices.Sort(toDelivery)
+	slices.Sort(toSafety)
+	require.Positive(b, toDelivery[0], "a packet was not delivered, or the clock was set")
+	return toDelivery, toSafety, cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 }
 
 func percentileMillis(sorted []time.Duration, percent int) float64 {
 	return sorted[len(sorted)*percent/100].Seconds() * 1000
 }
 
-func BenchmarkRemoteLatency(b *testing.B) {
-	for b.Loop() {
-		fromSent, fromDue := streamDelays(b, 250)
-		b.ReportMetric(percentileMillis(fromSent, 50), "p50-ms")
-		b.ReportMetric(percentileMillis(fromSent, 99), "p99-ms")
-		b.ReportMetric(percentileMillis(fromDue, 99), "p99-from-due-ms")
-	}
-}
-
-// BenchmarkRemoteMostStreams adds streams until 1% of packets are 20 ms late.
-func BenchmarkRemoteMostStreams(b *testing.B) {
-	const step, ceiling = 50, 2000
-	for b.Loop() {
-		held := 0
-		for streams := 250; streams <= ceiling; streams += step {
-			_, fromDue := streamDelays(b, streams)
-			p99 := percentileMillis(fromDue, 99)
-			if fmt.Printf("%d streams: 99%% delivered within %.1f ms of being due\n", streams, p99); p99 >= 20 {
-				break
-			}
-			held = streams
-		}
-		b.ReportMetric(float64(held), "streams")
-	}
-}
-
-// BenchmarkRemoteMemory finds the peak resident size of a real receiver, up to
-// and including its writing all the WAV files at once.
+// BenchmarkRemoteMemory finds the resident size of `decoder serve` while its streams are
+// live, and once it has written all their WAV files at the same time.
 func BenchmarkRemoteMemory(b *testing.B) {
-	const streams = 250
+	const streams = 1000
 	for b.Loop() {
 		receiver := startReceiver(b, "--dir", b.TempDir(), "--metrics", "127.0.0.1:0")
-		done := make(chan error)
-		go func() { done <- newStreamLoad(streams).run(b, receiver.address) }()
-		peak := 0.0
-		for running := true; running; {
-			select {
-			case err := <-done:
-				require.NoError(b, err)
-				running = false
-			case <-time.After(100 * time.Millisecond):
-			}
-			peak = max(peak, receiver.metric("process_resident_memory_bytes"))
-		}
-		b.ReportMetric(peak/1000/streams, "kB/stream")
+		load := openStreamLoad(b, receiver.address, streams)
+		load.run(b)
+		b.ReportMetric(receiver.metric("process_resident_memory_bytes")/1000/streams, "live-kB/stream")
 		b.ReportMetric(receiver.metric("process_cpu_seconds_total")*1e6/(streams*loadPackets), "cpu-µs/packet")
+		load.finish(b)
+		b.ReportMetric(receiver.metric("process_resident_memory_bytes")/1000/streams, "finished-kB/stream")
 	}
 }
 
