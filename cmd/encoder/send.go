@@ -18,10 +18,10 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
-	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/live"
 	"github.com/nutc/nutc/internal/secrets"
+	"github.com/nutc/nutc/internal/table"
 )
 
 type sendCommand struct {
@@ -103,7 +103,7 @@ func (c *sendCommand) encode(in *cli.Signal, name string, options remote.SenderO
 	if options.Coding, err = c.Options(format); err != nil {
 		return err
 	}
-	options.NeedsNotes = len(signalfile.TextColumns(format)) > 0
+	options.NeedsNotes = len(table.TextColumns(format)) > 0
 	feed, err := live.NewFeed(in, c.Packet.frames(format.Rate), c.Realtime)
 	if err != nil {
 		return cli.Usage(fmt.Errorf("--packet: %w", err))

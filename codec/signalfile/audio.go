@@ -8,6 +8,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/flacfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/wavfile"
 )
@@ -18,7 +19,7 @@ func (r *Reader) openWAV(o ReadOptions) error {
 		return err
 	}
 	r.format = codec.Format{Rate: float64(w.Rate), Channels: w.Channels, Encoding: w.Layout.Encoding, Bits: w.Layout.Bits}
-	r.origin = origin{kind: WAV, extensible: w.Extensible, mask: w.Mask, ambisonic: w.Ambisonic, chunks: w.Chunks}
+	r.origin = origin.Origin{Kind: origin.WAV, Extensible: w.Extensible, Mask: w.Mask, Ambisonic: w.Ambisonic, Chunks: w.Chunks}
 	r.frames, r.samples = w.Frames, w
 	return nil
 }
@@ -29,26 +30,26 @@ func (r *Reader) openFLAC(o ReadOptions) error {
 		return err
 	}
 	r.format = codec.Format{Rate: float64(f.Rate), Channels: f.Channels, Encoding: codec.Integer, Bits: f.Bits}
-	r.origin = origin{kind: FLAC, comments: f.Comments, blocks: f.Blocks}
+	r.origin = origin.Origin{Kind: origin.FLAC, Comments: f.Comments, Blocks: f.Blocks}
 	if f.ID3v1 != nil {
-		r.origin.addID3v1(f.ID3v1)
+		r.origin.AddID3v1(f.ID3v1)
 	}
 	if f.Channels > 2 || f.Mask != flacfile.DefaultMask(f.Channels) {
-		r.origin.extensible, r.origin.mask = true, f.Mask
+		r.origin.Extensible, r.origin.Mask = true, f.Mask
 	}
 	r.frames, r.samples = f.Frames, f
 	return nil
 }
 
 func (w *Writer) startWAV(o WriteOptions) error {
-	chunks, lost := w.origin.wavChunks()
+	chunks, lost := w.origin.WAVChunks()
 	w.warnOfLostTags("WAV", lost)
 	if e, partial := o.excerpt(); partial {
 		chunks = e.Chunks(chunks, w.warn)
 	}
 	h := wavfile.Header{
 		Layout: pcm.For(w.format), Chunks: chunks,
-		Extensible: w.origin.extensible, Mask: w.origin.mask, Ambisonic: w.origin.ambisonic,
+		Extensible: w.origin.Extensible, Mask: w.origin.Mask, Ambisonic: w.origin.Ambisonic,
 	}
 	if h.Layout.Encoding == codec.Integer {
 		h.Layout.Bits = o.bits(h.Layout.Bits)
@@ -79,17 +80,17 @@ func (w *Writer) startFLAC(o WriteOptions) error {
 	if err != nil {
 		return err
 	}
-	comments, lost := w.origin.flacComments()
-	if w.origin.ambisonic {
+	comments, lost := w.origin.FLACComments()
+	if w.origin.Ambisonic {
 		lost = append(lost, "B-format")
 	}
 	w.warnOfLostTags("FLAC", lost)
 	h := flacfile.Header{
 		Rate: rate, Channels: f.Channels, Bits: flacfile.Depth(o.bits(cmp.Or(f.Bits, 16))),
-		Mask: flacfile.DefaultMask(f.Channels), Comments: comments, Blocks: w.origin.blocks,
+		Mask: flacfile.DefaultMask(f.Channels), Comments: comments, Blocks: w.origin.Blocks,
 	}
-	if w.origin.extensible {
-		h.Mask = w.origin.mask
+	if w.origin.Extensible {
+		h.Mask = w.origin.Mask
 	}
 	if e, partial := o.excerpt(); partial {
 		w.cutFLAC(&h, e)
@@ -101,4 +102,16 @@ func (w *Writer) startFLAC(o WriteOptions) error {
 	samples, err := flacfile.NewWriter(w.out, h, o.Frames, &w.changes, w.warn)
 	w.convertTo(pcm.Layout{Encoding: codec.Integer, Bits: h.Bits}, samples)
 	return err
+}
+
+func (w *Writer) warnOfLostTags(name string, lost []string) {
+	if len(lost) > 0 {
+		w.warn.Warnf("%s has no place for these tags, so they are left out: %.24q", name, lost[:min(len(lost), 12)])
+	}
+}
+
+func (w *Writer) warnOfAllTags(name string) {
+	if len(w.origin.Chunks)+len(w.origin.Comments)+len(w.origin.Blocks) > 0 {
+		w.warn.Warnf("%s has no place for tags, so they are left out", name)
+	}
 }

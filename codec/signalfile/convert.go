@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
@@ -104,12 +105,12 @@ func describe(l pcm.Layout) string {
 // channel of f is written with: the column's decimals in a table, or a whole
 // count in integer PCM and EDF. It leaves other samples alone.
 func Rounder(f codec.Format) func(channel int, v float64) float64 {
-	o, _ := originOf(f)
-	if o.table != nil {
-		columns := o.table.Channels()
-		return func(channel int, v float64) float64 { return o.table.Columns[columns[channel]].Round(v) }
+	o, _ := origin.Of(f)
+	if o.Table != nil {
+		columns := o.Table.Channels()
+		return func(channel int, v float64) float64 { return o.Table.Columns[columns[channel]].Round(v) }
 	}
-	if f.Encoding == codec.Integer || o.recording != nil {
+	if f.Encoding == codec.Integer || o.Recording != nil {
 		return func(_ int, v float64) float64 { return math.RoundToEven(v) }
 	}
 	return func(_ int, v float64) float64 { return v }

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 )
 
 const exportRows = 60
@@ -155,7 +156,7 @@ func TestExportsAreUnderstoodAndComeBackWhole(t *testing.T) {
 				}
 			}
 			assert.Equal(t, c.channels, strings.Join(names, " "))
-			assert.Equal(t, c.words, strings.Join(signalfile.TextColumns(s.Format), " "))
+			assert.Equal(t, c.words, strings.Join(table.TextColumns(s.Format), " "))
 			assert.InEpsilon(t, c.period, 1/s.Rate, 1e-9)
 			assert.Equal(t, c.series, s.Series)
 			assert.Equal(t, max(c.rows, exportRows), len(s.samples)/s.Channels)
@@ -247,11 +248,11 @@ func TestOtherKindsOfFileSayThatTheyDropText(t *testing.T) {
 func TestATableCanCarryOnAnother(t *testing.T) {
 	const header, later = "time,v,who\n", "2024-03-15 10:00:00,7.125,b\n2024-03-15 10:00:05,-9999,c\n"
 	first := readCSV(t, header+"2024-03-14 09:00:00,1.5,a\n2024-03-14 09:00:01,2.5,a\n", signalfile.CSVOptions{})
-	next := read(t, []byte(header+later), signalfile.ReadOptions{Like: &first.Format})
+	next := read(t, []byte(header+later), signalfile.ReadOptions{Continues: &first.Format})
 	require.Equal(t, first.Format, next.Format)
 	requireSame(t, []float64{90000, 7.125, 90005, nan}, next.samples)
 	assert.Equal(t, header+later, writeCSV(t, next, signalfile.WriteOptions{}))
 
-	other := read(t, []byte("time,w,who\n"+later), signalfile.ReadOptions{Like: &first.Format})
+	other := read(t, []byte("time,w,who\n"+later), signalfile.ReadOptions{Continues: &first.Format})
 	assert.True(t, slices.Contains(signalfile.Names(other.Format), "w"))
 }

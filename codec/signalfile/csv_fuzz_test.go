@@ -9,6 +9,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 )
 
 // FuzzNotes writes a table with metadata and notes from an untrusted stream.
@@ -25,8 +26,10 @@ func FuzzNotes(f *testing.F) {
 		format := s.Format
 		format.Metadata = metadata
 		frame, notes := []float64{v, v, v, v, v, v}, []codec.Note{{Key: int(key), Text: text}}
-		if has, err := signalfile.During(format, text, 1); err == nil {
-			has(frame, notes)
+		if o, _ := origin.Of(format); o.Table != nil {
+			if period, err := o.Table.Period(text, 1); err == nil {
+				period.Has(v, notes)
+			}
 		}
 		for _, o := range []signalfile.WriteOptions{{}, {Path: "x.tsv"}, {PlainCSV: true}} {
 			var out strings.Builder

@@ -18,6 +18,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // A tableMaker makes up tables, with a usual spelling and departures from it.
@@ -208,7 +209,7 @@ func TestAdviceIsSafeToFollow(t *testing.T) {
 			case "rate":
 				o.Rate = 10
 			case "time-column":
-				o.CSV.TimeColumn = strconv.Itoa(first.Channels + len(signalfile.TextColumns(first.Format)))
+				o.CSV.TimeColumn = strconv.Itoa(first.Channels + len(table.TextColumns(first.Format)))
 			case "data-line":
 				o.CSV.DataLine, _ = strconv.Atoi(value)
 			default:

@@ -14,6 +14,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 )
 
 var timeCases = []struct {
@@ -226,7 +227,9 @@ func TestRowsAreChosenByTheirTimes(t *testing.T) {
 		{text: sample("labview-no-x.lvm"), start: "0", refusal: "no time column"},
 	} {
 		s := readCSV(t, c.text, signalfile.CSVOptions{})
-		has, err := signalfile.During(s.Format, c.start, c.seconds)
+		o, err := origin.Of(s.Format)
+		require.NoError(t, err)
+		period, err := o.Table.Period(c.start, c.seconds)
 		if c.refusal != "" {
 			assert.ErrorContains(t, err, c.refusal)
 			continue
@@ -235,7 +238,7 @@ func TestRowsAreChosenByTheirTimes(t *testing.T) {
 		var chosen []int
 		for i := range len(s.samples) / s.Channels {
 			notes := slices.DeleteFunc(slices.Clone(s.notes), func(n codec.Note) bool { return n.Frame != i })
-			if has(s.samples[i*s.Channels:], notes) {
+			if period.Has(s.samples[i*s.Channels], notes) {
 				chosen = append(chosen, i)
 			}
 		}

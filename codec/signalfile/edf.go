@@ -9,6 +9,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/edffile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -22,29 +23,13 @@ type Scale struct {
 // Scales returns the scale of each channel of an EDF or BDF recording, whose samples
 // are counts. For other signals it returns nil.
 func Scales(f codec.Format) (scales []Scale) {
-	if o, _ := originOf(f); o.recording != nil {
-		for _, s := range o.recording.Channels {
+	if o, _ := origin.Of(f); o.Recording != nil {
+		for _, s := range o.Recording.Channels {
 			scales = append(scales, Scale{s.Unit, s.Gain, s.Offset})
 		}
 	}
 	return scales
 }
-
-// labels returns a name for each channel of a recording's format.
-func labels(h *edffile.Header) []string {
-	if len(h.Channels) == 0 {
-		return []string{"annotations"}
-	}
-	names := make([]string, len(h.Channels))
-	for i, s := range h.Channels {
-		if names[i] = s.Label; s.Label == "" {
-			names[i] = "ch" + strconv.Itoa(i+1)
-		}
-	}
-	return names
-}
-
-func kindOfRecording(h *edffile.Header) Kind { return Kind(strings.ToLower(h.Name())) }
 
 // isRecording reports whether the input starts as EDF or BDF does.
 func isRecording(in *stream.Input) bool {
@@ -68,9 +53,9 @@ func (r *Reader) openEDF(o ReadOptions) error {
 	if o.NoTags {
 		stream.Warner(o.Warn).Warnf("ignoring --no-tags: the header and the annotations of a recording are kept whole, with any names in them")
 	}
-	r.kind, r.format, r.frames, r.samples = kindOfRecording(records.Header), records.Format(), records.Frames, records
-	r.origin = origin{kind: r.kind, recording: records.Header, tail: records.Tail}
-	return r.keepExact(labels(records.Header), o.CSV.ExactColumns)
+	r.kind, r.format, r.frames, r.samples = Kind(origin.KindOfRecording(records.Header)), records.Format(), records.Frames, records
+	r.origin = origin.Origin{Kind: origin.Kind(r.kind), Recording: records.Header, Tail: records.Tail}
+	return r.keepExact(records.Header.Labels(), o.CSV.ExactColumns)
 }
 
 // keepExact adds channels, by label or number, to those of a recording that are exact.
@@ -98,7 +83,7 @@ func (o *WriteOptions) part() edffile.Part {
 }
 
 func (w *Writer) checkChannels(channels []int) error {
-	h := w.origin.recording
+	h := w.origin.Recording
 	switch {
 	case channels == nil:
 		return nil
@@ -115,13 +100,13 @@ func (w *Writer) checkChannels(channels []int) error {
 }
 
 func (w *Writer) startEDF(kind Kind, o WriteOptions) error {
-	switch h := w.origin.recording; {
+	switch h := w.origin.Recording; {
 	case h == nil:
 		return fmt.Errorf("only a signal that came from %s can be written so: write .wav or .csv", strings.ToUpper(string(kind)))
-	case kind != w.origin.kind:
-		return fmt.Errorf("the recording is %s: end the output's name in %s", h.Name(), w.origin.kind.Extension())
+	case kind != Kind(w.origin.Kind):
+		return fmt.Errorf("the recording is %s: end the output's name in %s", h.Name(), Kind(w.origin.Kind).Extension())
 	default:
-		w.sink = edffile.NewWriter(w.out, h, w.origin.tail, o.part(), w.warn)
+		w.sink = edffile.NewWriter(w.out, h, w.origin.Tail, o.part(), w.warn)
 		return nil
 	}
 }

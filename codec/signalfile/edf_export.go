@@ -6,12 +6,13 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/csvfile"
 	"github.com/nutc/nutc/internal/signalfile/edffile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 )
 
 // exportEDF starts a file of another kind, for a recording's channels of one rate.
 // A table has their physical values, and audio their counts.
 func (w *Writer) exportEDF(kind Kind, o WriteOptions) error {
-	h := w.origin.recording
+	h := w.origin.Recording
 	picker, err := edffile.NewPicker(h, o.part(), kind == CSV)
 	if err != nil {
 		return err
@@ -23,7 +24,7 @@ func (w *Writer) exportEDF(kind Kind, o WriteOptions) error {
 			names = append(names, strings.TrimSuffix(s.Label+" ("+s.Unit+")", " ()"))
 		}
 		f = codec.Format{Rate: f.Rate, Channels: len(names), Encoding: codec.Table, Timed: true}
-		f.Metadata = (&origin{kind: CSV, table: csvfile.NewLayout(names, true)}).marshal()
+		f.Metadata = (&origin.Origin{Kind: origin.CSV, Table: csvfile.NewLayout(names, true)}).Marshal()
 	} else {
 		w.warn.Warnf("this file holds the channels' counts, without their labels and units: CSV has their physical values")
 		if h.Discontinuous() {

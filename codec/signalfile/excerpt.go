@@ -11,6 +11,7 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/edffile"
 	"github.com/nutc/nutc/internal/signalfile/flacfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/wavfile"
 )
 
@@ -84,8 +85,8 @@ func (o *WriteOptions) Select(d *codec.Decoder, kind Kind, start, duration float
 	if math.IsInf(duration, 1) {
 		part.Frames = -1
 	}
-	if origin, _ := originOf(f); origin.recording != nil {
-		h, again := origin.recording, kind == origin.kind
+	if source, _ := origin.Of(f); source.Recording != nil {
+		h := source.Recording
 		if h.Timed() {
 			located, err := h.Locate(start, start+duration, d.ScanNotes)
 			switch {
@@ -97,7 +98,7 @@ func (o *WriteOptions) Select(d *codec.Decoder, kind Kind, start, duration float
 				return errors.New("a time in a discontinuous recording can only be found in a file: save the stream first")
 			}
 		}
-		if again {
+		if kind == Kind(source.Kind) {
 			part = h.Widen(part, o.Warn)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/nutc/nutc/adpcm"
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/g726file"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 )
 
 // G726Options are for the kinds that hold G.726, which is 8 kHz mono.
@@ -48,7 +49,7 @@ func (r *Reader) openG726(o ReadOptions) error {
 	if err != nil {
 		return err
 	}
-	r.format, r.origin, r.frames, r.samples = codes.Format(), origin{kind: WAV}, codes.Frames, codes
+	r.format, r.origin, r.frames, r.samples = codes.Format(), origin.Origin{Kind: origin.WAV}, codes.Frames, codes
 	return nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 )
 
@@ -38,8 +39,8 @@ func (k Kind) Extension() string {
 // KindOf returns the kind of file that gives a signal back as it was read. If
 // nothing says, that is CSV for a table and WAV for the rest.
 func KindOf(f codec.Format) Kind {
-	o, _ := originOf(f)
-	return o.kind
+	o, _ := origin.Of(f)
+	return Kind(o.Kind)
 }
 
 // KindOfPath returns the kind that a file's extension stands for.

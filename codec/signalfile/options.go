@@ -32,10 +32,10 @@ type ReadOptions struct {
 	NoTags bool
 	// CSV settles what a table leaves open.
 	CSV CSVOptions
-	// Like is the format of a table that this one may carry on. If the two have
-	// the same columns, the reader takes that format for its own, and leaves out
-	// its header.
-	Like *codec.Format
+	// Continues is the format of a table that this one carries on, as when a
+	// sender resumes a stream. If the two have the same columns, the reader takes
+	// that format for its own, and leaves out the second header.
+	Continues *codec.Format
 	// Codes is [G726] or [G726LE] for bare codes that the Path does not tell.
 	Codes Kind
 	// G726 says how codes are decoded.

@@ -20,7 +20,7 @@ func (r *Reader) openRaw(o ReadOptions) error {
 		return errNoRate
 	}
 	r.format = codec.Format{Rate: rate, Channels: channels, Encoding: layout.Encoding, Bits: layout.Bits}
-	r.origin.raw = name
+	r.origin.Raw = name
 	if size := r.in.Remaining(); size >= 0 {
 		r.frames = size / int64(channels*layout.Width)
 	}
@@ -49,7 +49,7 @@ func (r *rawReader) Read(dst []float64) (int, error) {
 
 func (w *Writer) startRaw(o WriteOptions) error {
 	layout := pcm.For(w.format)
-	if was, err := pcm.Parse(w.origin.raw); err == nil && was.Encoding == layout.Encoding && was.Bits == layout.Bits {
+	if was, err := pcm.Parse(w.origin.Raw); err == nil && was.Encoding == layout.Encoding && was.Bits == layout.Bits {
 		layout = was
 	}
 	named := endingOf(o.Path)
@@ -73,7 +73,7 @@ func (w *Writer) startRaw(o WriteOptions) error {
 		}
 		w.warn.Warnf("%s: read it with --rate %g --channels %d", mismatch, w.format.Rate, channels)
 	}
-	if asked == "" && layout.Name() != w.origin.raw {
+	if asked == "" && layout.Name() != w.origin.Raw {
 		w.warn.Warnf("raw samples have no header: read these with --raw %s --rate %g --channels %d", layout.Name(), w.format.Rate, channels)
 	}
 	w.warnOfAllTags("a raw stream")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -15,7 +16,7 @@ import (
 type Reader struct {
 	format  codec.Format
 	kind    Kind
-	origin  origin
+	origin  origin.Origin
 	frames  int64
 	in      *stream.Input
 	samples interface{ Read([]float64) (int, error) }
@@ -52,7 +53,7 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader := &Reader{kind: kind, origin: origin{kind: kind}, frames: -1, in: in}
+	reader := &Reader{kind: kind, origin: origin.Origin{Kind: origin.Kind(kind)}, frames: -1, in: in}
 	switch kind {
 	case Raw:
 		err = reader.openRaw(o)
@@ -74,7 +75,7 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 		return nil, fmt.Errorf("the file's sample rate is %g Hz, and --rate does not resample: leave it out", reader.format.Rate)
 	}
 	o.warnOfUnused(kind)
-	reader.format.Metadata = reader.origin.marshal()
+	reader.format.Metadata = reader.origin.Marshal()
 	return reader, nil
 }
 
@@ -139,12 +140,12 @@ func (r *Reader) Close() error {
 // Names returns a name for each channel of f: a table's column names, a
 // recording's labels, or else time, ch1, ch2 and so on.
 func Names(f codec.Format) []string {
-	o, _ := originOf(f)
-	if o.recording != nil {
-		return labels(o.recording)
+	o, _ := origin.Of(f)
+	if o.Recording != nil {
+		return o.Recording.Labels()
 	}
-	if o.table == nil {
-		o.table = csvfile.NewLayout(make([]string, f.Channels), f.Timed)
+	if o.Table == nil {
+		o.Table = csvfile.NewLayout(make([]string, f.Channels), f.Timed)
 	}
-	return o.table.Names()
+	return o.Table.Names()
 }

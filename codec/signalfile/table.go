@@ -2,27 +2,27 @@ package signalfile
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 func (r *Reader) openCSV(o ReadOptions) error {
-	var like origin
-	if o.Like != nil && o.Like.Notes {
-		like, _ = originOf(*o.Like) // with an error it has no table
+	var earlier origin.Origin
+	if o.Continues != nil && o.Continues.Notes {
+		earlier, _ = origin.Of(*o.Continues) // with an error it has no table
 	}
-	table, err := csvfile.NewReader(r.in, *o.CSV.internal(), like.table, o.Warn)
+	table, err := csvfile.NewReader(r.in, *o.CSV.internal(), earlier.Table, o.Warn)
 	if err != nil {
 		return err
 	}
 	l := table.Layout
-	if r.origin.table, r.samples = l, table; table.Adopted {
-		r.format = *o.Like
+	if r.origin.Table, r.samples = l, table; table.Adopted {
+		r.format = *o.Continues
 		r.format.Exact = table.Exact // a stream does not record them
 		return nil
 	}
@@ -41,7 +41,7 @@ func (r *Reader) openCSV(o ReadOptions) error {
 }
 
 func (w *Writer) startCSV(o WriteOptions) error {
-	layout := w.origin.table
+	layout := w.origin.Table
 	var clock *clock
 	switch {
 	case w.format.Encoding != codec.Table:
@@ -65,33 +65,6 @@ func (w *Writer) startCSV(o WriteOptions) error {
 		clock.sink, w.sink = table, clock
 	}
 	return err
-}
-
-// TextColumns returns the names of a table's columns, other than the time, that
-// do not hold numbers. They come back exactly under every target.
-func TextColumns(f codec.Format) []string {
-	if o, _ := originOf(f); o.table != nil {
-		return o.table.TextColumns()
-	}
-	return nil
-}
-
-// During returns a test of whether a table's row lies in the period that starts
-// at a time and lasts some seconds, which may be infinite. Give it the frames in
-// order, each with its own notes.
-//
-// The time may be spelled as the time column's are, or as ISO 8601. Without a
-// zone it is the time that each row shows, or UTC in a column of Unix times.
-func During(f codec.Format, start string, seconds float64) (func(frame []float64, notes []codec.Note) bool, error) {
-	o, _ := originOf(f)
-	if o.table == nil {
-		return nil, errors.New("the signal has no time column")
-	}
-	period, err := o.table.Period(start, seconds)
-	if err != nil {
-		return nil, err
-	}
-	return func(frame []float64, notes []codec.Note) bool { return period.Has(frame[0], notes) }, nil
 }
 
 // bareRows passes a table's samples to a file that has no place for text.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
@@ -24,7 +25,7 @@ type sink interface {
 // A Writer writes samples to a signal file.
 type Writer struct {
 	format  codec.Format
-	origin  origin
+	origin  origin.Origin
 	out     *stream.Output
 	warn    stream.Warner
 	sink    sink
@@ -66,7 +67,7 @@ func newWriter(out *stream.Output, kind Kind, f codec.Format, o WriteOptions) (*
 	}
 	writer := &Writer{format: f, out: out, warn: o.Warn}
 	var err error
-	if writer.origin, err = originOf(f); err != nil {
+	if writer.origin, err = origin.Of(f); err != nil {
 		writer.warn.Warnf("the signal's metadata is left out: %v", err)
 	}
 	if o.Frames <= 0 || o.Frames > math.MaxInt64/(16*codec.MaxChannels) {
@@ -78,14 +79,14 @@ func newWriter(out *stream.Output, kind Kind, f codec.Format, o WriteOptions) (*
 	if err != nil {
 		return nil, err
 	}
-	if kind != CSV && writer.origin.table != nil {
-		writer.sink = &bareRows{sink: writer.sink, layout: writer.origin.table, warn: writer.warn}
+	if kind != CSV && writer.origin.Table != nil {
+		writer.sink = &bareRows{sink: writer.sink, layout: writer.origin.Table, warn: writer.warn}
 	}
 	return writer, nil
 }
 
 func (w *Writer) start(kind Kind, o WriteOptions) error {
-	if w.origin.recording != nil && kind != EDF && kind != BDF {
+	if w.origin.Recording != nil && kind != EDF && kind != BDF {
 		return w.exportEDF(kind, o)
 	}
 	if name := extension(o.Path); name != "" && endingOf(o.Path).kind == "" && (kind == WAV || kind == FLAC) {

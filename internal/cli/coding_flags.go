@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // CodingFlags choose a target and a way of coding.
@@ -93,5 +93,5 @@ func parseBounds(flags []string, f codec.Format) (codec.Target, error) {
 			named[flag[:split]] = bound
 		}
 	}
-	return signalfile.MaxError(f, general, named)
+	return table.MaxError(f, general, named)
 }

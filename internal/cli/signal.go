@@ -9,6 +9,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 )
 
 // StreamMagic is how a .nutc stream starts.
@@ -100,7 +101,7 @@ const (
 
 func openSignal(path string, flags *InputFlags, encoded treatment, like *codec.Format) (*Signal, error) {
 	options := flags.ReadOptions(nil)
-	options.Path, options.Like = path, like
+	options.Path, options.Continues = path, like
 	if err := options.Validate(); err != nil {
 		return nil, Usage(err)
 	}
@@ -122,7 +123,7 @@ func openSignal(path string, flags *InputFlags, encoded treatment, like *codec.F
 				s.Encoded = in
 				return nil, nil
 			} else if magic == StreamMagic {
-				return codec.NewDecoder(in, codec.DecoderOptions{Joins: signalfile.Joins})
+				return codec.NewDecoder(in, codec.DecoderOptions{Joins: origin.Joins})
 			}
 		}
 		options.Warn = warn

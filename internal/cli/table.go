@@ -7,6 +7,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // FormulaFlag is embedded by every command that may write a table.
@@ -24,7 +25,7 @@ func exactColumns(f codec.Format, s codec.Stats) (names []string) {
 			names = append(names, name)
 		}
 	}
-	for _, name := range signalfile.TextColumns(f) {
+	for _, name := range table.TextColumns(f) {
 		if !slices.Contains(names, name) {
 			names = append(names, name)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 )
 
 // Options say what is wanted of a .nutc stream.
@@ -27,7 +28,7 @@ type Options struct {
 
 // Open returns a range of a stream's signal, and the target that it was encoded to.
 func Open(in io.Reader, o Options) (cli.Source, codec.Target, error) {
-	options := codec.DecoderOptions{Threads: o.Threads, Joins: signalfile.Joins}
+	options := codec.DecoderOptions{Threads: o.Threads, Joins: origin.Joins}
 	if o.Salvage != nil {
 		options.Salvage = o.Salvage.note
 	}

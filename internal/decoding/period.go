@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // A Start is a time from the first frame, or else a timestamp to look for in a
@@ -47,45 +47,13 @@ func (r Range) during(source cli.Source) (cli.Source, error) {
 	if r.Duration != nil {
 		seconds = float64(*r.Duration)
 	}
-	has, err := signalfile.During(source.Format(), r.Start.stamp, seconds)
+	rows, err := table.During(withNotes{source}, r.Start.stamp, seconds)
 	if err != nil {
 		return nil, cli.Usage(fmt.Errorf("--start: %w", err))
 	}
-	return &period{Source: source, channels: source.Format().Channels, has: has}, nil
+	return rows, nil
 }
 
-// A period is the rows of a table that pass a test. It reads them all, since
-// clocks jump back, and a long table may be sorted by its sensors.
-type period struct {
-	cli.Source
-	channels int
-	has      func(frame []float64, notes []codec.Note) bool
-	notes    []codec.Note
-}
+type withNotes struct{ cli.Source }
 
-func (p *period) Frames() int64 { return -1 }
-
-func (p *period) Notes() []codec.Note { return p.notes }
-
-func (p *period) Read(dst []float64) (kept int, err error) {
-	for p.notes = p.notes[:0]; kept == 0 && err == nil; {
-		var n int
-		n, err = p.Source.Read(dst)
-		notes := cli.NotesOf(p.Source)
-		for i := range n / p.channels {
-			own := 0
-			for own < len(notes) && notes[own].Frame == i {
-				own++
-			}
-			if frame := dst[i*p.channels:][:p.channels]; p.has(frame, notes[:own]) {
-				for _, note := range notes[:own] {
-					note.Frame = kept / p.channels
-					p.notes = append(p.notes, note)
-				}
-				kept += copy(dst[kept:], frame)
-			}
-			notes = notes[own:]
-		}
-	}
-	return kept, err
-}
+func (s withNotes) Notes() []codec.Note { return cli.NotesOf(s.Source) }

@@ -190,7 +190,7 @@ func reread(s remote.Stream) (remote.Source, error) {
 	}
 	options := signalfile.ReadOptions{Path: s.Path}
 	if s.Format.Channels > 0 {
-		options.Like, s.Format.Notes = &s.Format, true // without which no table is read as another was
+		options.Continues, s.Format.Notes = &s.Format, true // without which no table is read as another was
 	}
 	reader, err := signalfile.NewReader(file, options)
 	if err != nil {

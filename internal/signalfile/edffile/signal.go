@@ -3,6 +3,7 @@ package edffile
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -102,4 +103,18 @@ func (s *Signal) frameOf(k, frames int) int {
 		return k
 	}
 	return int(int64(k) * int64(frames) / int64(s.Count))
+}
+
+// Labels returns a name for each channel of a recording's format.
+func (h *Header) Labels() []string {
+	if len(h.Channels) == 0 {
+		return []string{"annotations"}
+	}
+	names := make([]string, len(h.Channels))
+	for i, s := range h.Channels {
+		if names[i] = s.Label; s.Label == "" {
+			names[i] = "ch" + strconv.Itoa(i+1)
+		}
+	}
+	return names
 }

@@ -6,18 +6,35 @@ import (
 	"github.com/nutc/nutc/codec"
 )
 
-// A Timeline tells the time of each frame of a part, in turn.
+// A Timeline tells the time of each frame in turn.
 type Timeline struct {
+	header *Header
 	clock  Clock
 	frame  int // within the record
-	frames int
 	onset  float64
 	rate   float64
 }
 
-// NewTimeline returns the timeline of a part of a recording with this many frames a second.
-func NewTimeline(h *Header, p Part, rate float64) *Timeline {
-	return &Timeline{clock: p.clock(h), frame: int(p.Start % int64(h.frames)), frames: h.frames, rate: rate}
+// NewTimeline returns the timeline of a recording with this many frames a second.
+func NewTimeline(h *Header, rate float64) *Timeline {
+	return &Timeline{header: h, clock: Clock{duration: h.duration}, rate: rate}
+}
+
+// Seek moves a new timeline on to a frame. It takes a function that visits all the
+// recording's notes in order.
+func (t *Timeline) Seek(frame int64, notes func(visit func(frame int64, n codec.Note)) error) error {
+	h := t.header
+	t.frame, t.clock.Onset = int(frame%int64(h.frames)), h.onsetOf(frame/int64(h.frames))
+	if !h.Timed() {
+		return nil
+	}
+	clock := t.clock
+	return notes(func(at int64, n codec.Note) {
+		if n.Key == textKey && at <= frame {
+			clock.advance(n.Text)
+			t.clock.Onset = clock.Onset
+		}
+	})
 }
 
 // Next returns the seconds from the header's start to the next frame, which has these notes.
@@ -33,7 +50,7 @@ func (t *Timeline) Next(notes []codec.Note) float64 {
 		t.onset = t.clock.Onset.Seconds()
 	}
 	seconds := t.onset + float64(t.frame)/t.rate
-	if t.frame++; t.frame == t.frames {
+	if t.frame++; t.frame == t.header.frames {
 		t.frame = 0
 	}
 	return seconds

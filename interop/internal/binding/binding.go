@@ -1,6 +1,6 @@
 // Package binding is what the wrappers for other languages share: options that come as
-// JSON, and the steps between files, samples and streams. It uses only the public
-// packages, and leaves out package repair, to keep WebAssembly small.
+// JSON, and the steps between files, samples and streams. It leaves out package
+// repair, to keep WebAssembly small.
 package binding
 
 import (
@@ -9,11 +9,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"strings"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // Parse reads options from JSON. It refuses a field that it does not know, and its
@@ -31,16 +31,9 @@ func Parse[Options any](text []byte) (o Options, _ error) {
 	return o, nil
 }
 
-// A Reader gives whole frames and their notes, as a [codec.Decoder] does.
-type Reader interface {
-	Format() codec.Format
-	Read(samples []float64) (int, error)
-	Notes() []codec.Note
-}
-
-// A Rewinder is a Reader that can start again.
+// A Rewinder is a reader that can start again.
 type Rewinder interface {
-	Reader
+	table.Reader
 	Rewind() error
 }
 
@@ -48,7 +41,7 @@ type Rewinder interface {
 type Progress func(frames int) error
 
 // Each calls visit on all that is left in r, a piece at a time. The progress may be nil.
-func Each(r Reader, progress Progress, visit func(samples []float64, notes []codec.Note) error) error {
+func Each(r table.Reader, progress Progress, visit func(samples []float64, notes []codec.Note) error) error {
 	const cached = 4 * codec.MaxChannels // samples
 	channels := r.Format().Channels
 	buffer := make([]float64, cached/channels*channels)
@@ -98,7 +91,7 @@ func Encode(w io.Writer, r Rewinder, o Options, progress Progress) (*codec.Encod
 
 // Export writes a signal as a file of the given kind. [Source.WriteOptions] has the
 // options that suit a source.
-func Export(w io.Writer, r Reader, kind signalfile.Kind, o signalfile.WriteOptions, progress Progress) error {
+func Export(w io.Writer, r table.Reader, kind signalfile.Kind, o signalfile.WriteOptions, progress Progress) error {
 	writer, err := signalfile.NewWriter(w, kind, r.Format(), o)
 	if err != nil {
 		return err
@@ -113,21 +106,5 @@ func annotated(annotate func([]codec.Note), write func([]float64) error) func([]
 	return func(samples []float64, notes []codec.Note) error {
 		annotate(notes)
 		return write(samples)
-	}
-}
-
-// Frames yields each frame of some samples, with its own notes.
-func Frames(samples []float64, channels int, notes []codec.Note) iter.Seq2[[]float64, []codec.Note] {
-	return func(yield func([]float64, []codec.Note) bool) {
-		for i := range len(samples) / channels {
-			own := 0
-			for own < len(notes) && notes[own].Frame == i {
-				own++
-			}
-			if !yield(samples[i*channels:][:channels], notes[:own]) {
-				return
-			}
-			notes = notes[own:]
-		}
 	}
 }

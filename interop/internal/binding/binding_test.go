@@ -3,6 +3,7 @@ package binding_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/dev/synth"
 	"github.com/nutc/nutc/interop/internal/binding"
 )
 
@@ -60,4 +62,38 @@ func TestAFileAndItsStreamGiveTheSameStretch(t *testing.T) {
 			require.NoError(t, source.Rewind())
 		}
 	}
+}
+
+// recording has records of 2 s that start at 0, 10 and 20 s.
+func recording(t *testing.T) io.ReadSeeker {
+	file := synth.EDF{Form: "EDF+D", Duration: "2", Records: 3, Signals: []synth.EDFSignal{
+		{Label: "C3", Count: 4},
+		{Label: "EDF Annotations", Count: 8, Text: func(record int) string { return fmt.Sprintf("+%d\x14\x14", 10*record) }},
+	}}
+	var stream bytes.Buffer
+	_, err := binding.Encode(&stream, must(binding.Open(strings.NewReader(file.String()), binding.OpenOptions{})), binding.Options{}, nil)
+	require.NoError(t, err)
+	return bytes.NewReader(stream.Bytes())
+}
+
+func TestAStretchOfARecordingKeepsItsTimes(t *testing.T) {
+	source := must(binding.Open(recording(t), binding.OpenOptions{Start: 11, Duration: new(10.0)}))
+	row := must(binding.NewRow(source))
+	var times []float64
+	for frame := make([]float64, 1); ; {
+		if n, _ := source.Read(frame); n == 0 {
+			break
+		}
+		row.Load(frame, source.Notes())
+		times = append(times, row.Number(0))
+	}
+	assert.Equal(t, []float64{11, 11.5, 20, 20.5}, times)
+}
+
+func TestAStretchThatIsWrittenAsEDFHasWholeRecords(t *testing.T) {
+	source := must(binding.Open(recording(t), binding.OpenOptions{Start: 11, Duration: new(10.0), Output: signalfile.EDF}))
+	assert.EqualValues(t, 8, source.Frames())
+	o := source.WriteOptions()
+	o.Warn = func(message string) { t.Error(message) }
+	require.NoError(t, binding.Export(io.Discard, source, signalfile.EDF, o, nil))
 }

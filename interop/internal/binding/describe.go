@@ -6,6 +6,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // A Description is what can be said of a signal without reading it.
@@ -59,11 +60,11 @@ func (s *Source) Describe() Description {
 }
 
 // Annotations returns all those of a recording, whatever the stretch, and rewinds the source.
-func (s *Source) Annotations() (all []signalfile.Annotation, err error) {
+func (s *Source) Annotations() (all []table.Annotation, err error) {
 	if kind := signalfile.KindOf(s.Format()); kind != signalfile.EDF && kind != signalfile.BDF {
 		return nil, nil
 	}
-	gather := func(_ int64, note codec.Note) { all = append(all, signalfile.Annotations(note)...) }
+	gather := func(_ int64, note codec.Note) { all = append(all, table.Annotations(note)...) }
 	if decoder, ok := s.whole.(*codec.Decoder); ok {
 		err = decoder.ScanNotes(gather)
 		return all, err

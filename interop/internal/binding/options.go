@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // Options say how to encode. Their names and meanings are those of the encoder's flags.
@@ -37,7 +37,7 @@ type Options struct {
 	Threads    int             `json:"threads"`
 }
 
-// Bounds are maximum errors, as [signalfile.MaxError] takes them. In JSON they are one
+// Bounds are maximum errors, as [table.MaxError] takes them. In JSON they are one
 // number, or an object with a number for each name. They can also be a list with one
 // for each channel, in the samples' own units.
 type Bounds struct {
@@ -75,7 +75,7 @@ func (o *Options) resolve(f codec.Format) (_ codec.Format, _ codec.Options, err 
 	if b := o.MaxError; b != nil && b.Each != nil {
 		targets["max_error"] = codec.MaxError(b.Each...)
 	} else if b != nil {
-		if targets["max_error"], err = signalfile.MaxError(f, b.General, b.Named); err != nil {
+		if targets["max_error"], err = table.MaxError(f, b.General, b.Named); err != nil {
 			return f, options, fmt.Errorf("%w: max_error: %w", codec.ErrOptions, err)
 		}
 	}

@@ -7,6 +7,8 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
+	"github.com/nutc/nutc/internal/table"
 )
 
 const streamMagic = "NUTC"
@@ -14,7 +16,7 @@ const streamMagic = "NUTC"
 // OpenOptions say what is wanted of an input. The zero value is all of it.
 type OpenOptions struct {
 	// Start and Duration are a stretch in seconds, which are counted by frames. With a
-	// Timestamp in place of Start, they go by a table's time column: see [signalfile.During].
+	// Timestamp in place of Start, they go by a table's time column: see [table.During].
 	Start     float64  `json:"start"`
 	Timestamp string   `json:"timestamp"`
 	Duration  *float64 `json:"duration"`
@@ -23,6 +25,9 @@ type OpenOptions struct {
 	Threads int  `json:"threads"`
 	// StreamOnly refuses whatever is not a .nutc stream.
 	StreamOnly bool `json:"stream_only"`
+	// Output is the kind of file that the stretch is to be written as, if any. EDF and BDF
+	// widen it to whole records.
+	Output signalfile.Kind `json:"-"`
 	// File is for an input that is not a stream. In JSON its fields have their Go names,
 	// in any case. Its Warn is told of damage to a stream too.
 	File signalfile.ReadOptions `json:"file"`
@@ -34,13 +39,12 @@ type Source struct {
 	options OpenOptions
 
 	whole interface {
-		Reader
+		table.Reader
 		Frames() int64
 	}
+	rows       table.Reader // whole, or a period of it
 	part       signalfile.WriteOptions
 	skip, left int64 // frames
-	during     func(frame []float64, notes []codec.Note) bool
-	notes      []codec.Note
 }
 
 // Open recognises an input by its content, and reads its header.
@@ -66,7 +70,7 @@ func (s *Source) open() error {
 	switch {
 	case err != nil:
 	case string(magic) == streamMagic && o.File.Raw == "" || o.StreamOnly:
-		options := codec.DecoderOptions{Threads: o.Threads, Joins: signalfile.Joins}
+		options := codec.DecoderOptions{Threads: o.Threads, Joins: origin.Joins}
 		if o.Salvage {
 			options.Salvage = func(loss *codec.DamageError) {
 				if o.File.Warn != nil {
@@ -85,24 +89,26 @@ func (s *Source) open() error {
 }
 
 // choose goes to the stretch that the options ask for.
-func (s *Source) choose() (err error) {
+func (s *Source) choose() error {
 	o, f, duration := s.options, s.Format(), math.Inf(1)
 	if o.Duration != nil {
 		duration = *o.Duration
 	}
-	s.part, s.skip, s.left = signalfile.WriteOptions{Frames: -1}, 0, math.MaxInt64
+	s.rows, s.part, s.skip, s.left = s.whole, signalfile.WriteOptions{Frames: -1, Warn: o.File.Warn}, 0, math.MaxInt64
 	decoder, isStream := s.whole.(*codec.Decoder)
 	switch frames := func(seconds float64) int64 { return int64(min(math.Round(seconds*f.Rate), 1<<60)) }; {
 	case !(o.Start >= 0 && duration >= 0):
 		return fmt.Errorf("%w: start and duration count forwards, so neither can be negative", codec.ErrOptions)
 	case o.Timestamp != "":
-		if s.during, err = signalfile.During(f, o.Timestamp, duration); err != nil {
+		rows, err := table.During(s.whole, o.Timestamp, duration)
+		if err != nil {
 			return fmt.Errorf("%w: start: %w", codec.ErrOptions, err)
 		}
+		s.rows = rows
 	case o.Start == 0 && o.Duration == nil:
 		s.part.Frames = s.whole.Frames()
 	case isStream:
-		if err := s.part.Select(decoder, "", o.Start, duration); err != nil {
+		if err := s.part.Select(decoder, o.Output, o.Start, duration); err != nil {
 			return err
 		}
 		if s.part.Frames >= 0 {
@@ -128,13 +134,13 @@ func (s *Source) Frames() int64 { return s.part.Frames }
 func (s *Source) WriteOptions() signalfile.WriteOptions { return s.part }
 
 // Notes returns the notes of the frames that the last Read gave.
-func (s *Source) Notes() []codec.Note { return s.notes }
+func (s *Source) Notes() []codec.Note { return s.rows.Notes() }
 
 // Read reads whole frames, and returns 0 and [io.EOF] at the end.
 func (s *Source) Read(dst []float64) (n int, err error) {
 	channels := int64(s.Format().Channels)
 	read := func(frames *int64) {
-		n, err = s.whole.Read(dst[:min(int64(len(dst))/channels, *frames)*channels])
+		n, err = s.rows.Read(dst[:min(int64(len(dst))/channels, *frames)*channels])
 		*frames -= int64(n) / channels
 	}
 	for s.skip > 0 {
@@ -142,29 +148,21 @@ func (s *Source) Read(dst []float64) (n int, err error) {
 			return 0, err
 		}
 	}
-	for n = 0; n == 0 && err == nil; {
-		if s.left == 0 {
-			return 0, io.EOF
-		}
-		read(&s.left)
-		if s.notes = s.whole.Notes(); s.during != nil {
-			n = s.sift(dst[:n], int(channels))
-		}
+	if s.left == 0 {
+		return 0, io.EOF
 	}
+	read(&s.left)
 	return n, err
 }
 
-// sift keeps the rows that are in the period and their notes, and counts their samples.
-func (s *Source) sift(samples []float64, channels int) (kept int) {
-	var notes []codec.Note
-	for frame, own := range Frames(samples, channels, s.notes) {
-		if s.during(frame, own) {
-			for _, note := range own {
-				notes = append(notes, codec.Note{Frame: kept / channels, Key: note.Key, Text: note.Text})
-			}
-			kept += copy(samples[kept:], frame)
+// NewRow returns a row that is ready for the first frame of r, which may be a [Source]
+// that starts part of the way through a stream.
+func NewRow(r table.Reader) (*table.Row, error) {
+	row := table.NewRow(r.Format())
+	if s, ok := r.(*Source); ok {
+		if decoder, ok := s.whole.(*codec.Decoder); ok {
+			return row, row.Seek(decoder, s.part.Start)
 		}
 	}
-	s.notes = notes
-	return kept
+	return row, nil
 }

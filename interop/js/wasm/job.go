@@ -45,7 +45,7 @@ func open(text []byte, h host) (j *job, err error) {
 	if j.request, err = binding.Parse[request](text); err != nil {
 		return nil, err
 	}
-	j.Input.File.Warn = j.warn
+	j.Input.File.Warn, j.Input.Output = j.warn, j.Kind
 	if err := j.Input.File.Validate(); err != nil {
 		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}

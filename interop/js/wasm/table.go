@@ -6,13 +6,16 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 	"github.com/nutc/nutc/interop/internal/binding"
 )
 
 // table gives the host a signal by columns. Each that is not text is one of its outputs.
 func (j *job) table() error {
-	row := signalfile.NewRow(j.Format(), j.source.WriteOptions())
+	row, err := binding.NewRow(j.source)
+	if err != nil {
+		return err
+	}
 	columns, channels := row.Columns(), j.Format().Channels
 	for _, c := range columns {
 		j.Call("column", c.Name, string(c.Type), c.Time)
@@ -21,13 +24,13 @@ func (j *job) table() error {
 	var rows int64
 	return binding.Each(j, j.progress, func(samples []float64, notes []codec.Note) error {
 		first := rows
-		for frame, own := range binding.Frames(samples, channels, notes) {
+		for frame, own := range table.Frames(samples, channels, notes) {
 			if !row.Load(frame, own) {
 				continue
 			}
 			rows++
 			for i, c := range columns {
-				if c.Type == signalfile.Text {
+				if c.Type == table.Text {
 					texts[i] = append(texts[i], textOf(row, i))
 				} else {
 					numbers[i] = append(numbers[i], numberOf(row, i, c.Type))
@@ -43,15 +46,15 @@ func (j *job) table() error {
 	})
 }
 
-func textOf(row *signalfile.Row, column int) *string {
+func textOf(row *table.Row, column int) *string {
 	if text, ok := row.Text(column); ok {
 		return &text
 	}
 	return nil
 }
 
-func numberOf(row *signalfile.Row, column int, t signalfile.ColumnType) float64 {
-	if t == signalfile.Numbers || t == signalfile.WholeNumbers {
+func numberOf(row *table.Row, column int, t table.ColumnType) float64 {
+	if t == table.Numbers || t == table.WholeNumbers {
 		return row.Number(column)
 	}
 	if instant, ok := row.Instant(column); ok {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/table"
 	"github.com/nutc/nutc/interop/internal/binding"
 )
 
@@ -84,7 +85,7 @@ func arrayOf[S sample](f codec.Format, samples []S, mask []byte) *memory {
 
 // collectArray makes the two blocks of an [array]. Floats need no mask, and that of
 // integers may end early.
-func collectArray[S sample](c *call, r binding.Reader, frames int64) error {
+func collectArray[S sample](c *call, r table.Reader, frames int64) error {
 	typ, out, mask := reflect.TypeFor[S](), c.newBlock(), c.newBlock()
 	c.Type = typ.Name()
 	size, whole := int(typ.Size()), S(1)/2 == 0

@@ -14,7 +14,8 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair"
-	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
+	"github.com/nutc/nutc/internal/table"
 	"github.com/nutc/nutc/interop/internal/binding"
 )
 
@@ -22,9 +23,9 @@ import (
 // else opens one and decodes it.
 type request struct {
 	Array *array
-	Table *table
+	Table *dataFrame
 	// Kind and Attachment go in the signal's metadata.
-	Kind       signalfile.Kind
+	Kind       origin.Kind
 	Attachment string
 
 	Encode *binding.Options
@@ -42,9 +43,9 @@ type reply struct {
 	Failure  *failure `json:"failure,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
 
-	Description *binding.Description    `json:"description,omitempty"`
-	Annotations []signalfile.Annotation `json:"annotations,omitempty"`
-	Attachment  []byte                  `json:"attachment,omitempty"`
+	Description *binding.Description `json:"description,omitempty"`
+	Annotations []table.Annotation   `json:"annotations,omitempty"`
+	Attachment  []byte               `json:"attachment,omitempty"`
 	// Start is the number of frames before the first.
 	Start int64 `json:"start"`
 
@@ -105,7 +106,7 @@ func (c *call) run(text []byte, blocks [][]byte) (err error) {
 	if err != nil {
 		return fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}
-	return c.collect(mended, signalfile.WriteOptions{Frames: int64(signal.frames)})
+	return c.collect(mended, int64(signal.frames))
 }
 
 // signal returns the request's array or table.
@@ -115,7 +116,7 @@ func (r *request) signal(blocks [][]byte) (s *memory, err error) {
 	} else if s, err = r.Table.signal(blocks); err != nil {
 		return nil, err
 	}
-	s.format, err = signalfile.Attach(s.format, r.Kind, []byte(r.Attachment))
+	s.format, err = origin.Attach(s.format, r.Kind, []byte(r.Attachment))
 	return s, err
 }
 
@@ -134,13 +135,13 @@ func (c *call) decode(r *request, input []byte) error {
 	if err != nil {
 		return err
 	}
-	part := source.WriteOptions()
-	c.Description, c.Attachment, c.Start = new(source.Describe()), signalfile.Attachment(source.Format()), part.Start
+	from, _ := origin.Of(source.Format()) // other metadata has no attachment
+	c.Description, c.Attachment, c.Start = new(source.Describe()), from.Attachment, source.WriteOptions().Start
 	if c.Annotations, err = source.Annotations(); err != nil {
 		return err
 	}
 	if !r.Describe {
-		return c.collect(source, part)
+		return c.collect(source, source.Frames())
 	}
 	if c.Description.Frames >= 0 {
 		return nil
@@ -152,19 +153,20 @@ func (c *call) decode(r *request, input []byte) error {
 	})
 }
 
-// collect puts a signal in the reply. The part's Frames are what to expect, if above 0.
-func (c *call) collect(r binding.Reader, part signalfile.WriteOptions) error {
+// collect puts a signal in the reply. It makes room for the frames that are expected, if
+// that number is above 0.
+func (c *call) collect(r table.Reader, expected int64) error {
 	switch f := r.Format(); {
 	case f.Encoding == codec.Table:
-		return c.collectTable(r, part)
+		return c.collectTable(r, expected)
 	case f.Encoding == codec.Float && f.Bits == 64:
-		return collectArray[float64](c, r, part.Frames)
+		return collectArray[float64](c, r, expected)
 	case f.Encoding == codec.Float:
-		return collectArray[float32](c, r, part.Frames)
+		return collectArray[float32](c, r, expected)
 	case f.Bits > 16:
-		return collectArray[int32](c, r, part.Frames)
+		return collectArray[int32](c, r, expected)
 	default:
-		return collectArray[int16](c, r, part.Frames)
+		return collectArray[int16](c, r, expected)
 	}
 }
 

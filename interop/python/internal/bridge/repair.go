@@ -5,7 +5,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair"
-	"github.com/nutc/nutc/interop/internal/binding"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // A stage is a filler or a smoother.
@@ -22,7 +22,7 @@ type repaired struct {
 func (r repaired) Format() codec.Format { return r.format }
 
 // repair returns a signal as the request fills or smooths it.
-func (r *request) repair(signal binding.Reader) (_ binding.Reader, err error) {
+func (r *request) repair(signal table.Reader) (_ table.Reader, err error) {
 	const soundRate = 4000
 	f := signal.Format()
 	mended := repaired{format: f}

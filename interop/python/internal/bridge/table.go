@@ -5,25 +5,25 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
-	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/table"
 	"github.com/nutc/nutc/interop/internal/binding"
 )
 
-// A table has a block for each column.
-type table struct {
+// A dataFrame has a block for each column.
+type dataFrame struct {
 	Rate    float64
 	Rows    int
 	Columns []column
 }
 
 // A column's block has a float64 for each number, an int32 for each text, and the three
-// int64 of a [signalfile.Instant] for each time.
+// int64 of a [table.Instant] for each time.
 type column struct {
-	Name   string                `json:"name"`
-	Type   signalfile.ColumnType `json:"type"`
-	Time   bool                  `json:"time"`
-	Series bool                  `json:"series"`
-	Exact  bool                  `json:"exact"`
+	Name   string           `json:"name"`
+	Type   table.ColumnType `json:"type"`
+	Time   bool             `json:"time"`
+	Series bool             `json:"series"`
+	Exact  bool             `json:"exact"`
 	// Labels are the texts that the block picks from. It has −1 for a missing one.
 	Labels []string `json:"labels,omitempty"`
 }
@@ -32,7 +32,7 @@ type column struct {
 const noTime = math.MinInt64
 
 func (c *column) isNumbers() bool {
-	return c.Type == signalfile.Numbers || c.Type == signalfile.WholeNumbers
+	return c.Type == table.Numbers || c.Type == table.WholeNumbers
 }
 
 // size returns the bytes of a cell.
@@ -40,33 +40,33 @@ func (c *column) size() int {
 	switch {
 	case c.isNumbers():
 		return 8
-	case c.Type == signalfile.Text:
+	case c.Type == table.Text:
 		return 4
 	default:
 		return 3 * 8
 	}
 }
 
-func instantOf(t [3]int64) signalfile.Instant {
-	return signalfile.Instant{Whole: t[0], Billionths: t[1], Offset: t[2]}
+func instantOf(t [3]int64) table.Instant {
+	return table.Instant{Whole: t[0], Billionths: t[1], Offset: t[2]}
 }
 
-func (t *table) signal(blocks [][]byte) (*memory, error) {
-	columns := make([]signalfile.Column, len(t.Columns))
+func (t *dataFrame) signal(blocks [][]byte) (*memory, error) {
+	columns := make([]table.Column, len(t.Columns))
 	for i, c := range t.Columns {
-		columns[i] = signalfile.Column{Name: c.Name, Type: c.Type, Time: c.Time, Series: c.Series, Exact: c.Exact}
-		for j := 0; !c.isNumbers() && c.Type != signalfile.Text && j < t.Rows; j++ {
+		columns[i] = table.Column{Name: c.Name, Type: c.Type, Time: c.Time, Series: c.Series, Exact: c.Exact}
+		for j := 0; !c.isNumbers() && c.Type != table.Text && j < t.Rows; j++ {
 			if date := items[[3]int64](blocks[i])[j]; date[0] != noTime {
 				columns[i].First = instantOf(date)
 				break
 			}
 		}
 	}
-	format, err := signalfile.NewTable(t.Rate, columns)
+	format, err := table.NewFormat(t.Rate, columns)
 	if err != nil {
 		return nil, err
 	}
-	row, m := signalfile.NewRow(format, signalfile.WriteOptions{}), &memory{format: format, frames: t.Rows}
+	row, m := table.NewRow(format), &memory{format: format, frames: t.Rows}
 	setters := make([]func(int) error, len(columns))
 	for i := range setters {
 		setters[i] = t.Columns[i].setter(row, i, blocks[i])
@@ -87,7 +87,7 @@ func (t *table) signal(blocks [][]byte) (*memory, error) {
 }
 
 // setter returns a function that sets the row's cell i to an element of the block.
-func (c *column) setter(row *signalfile.Row, i int, block []byte) func(int) error {
+func (c *column) setter(row *table.Row, i int, block []byte) func(int) error {
 	numbers, codes, dates := items[float64](block), items[int32](block), items[[3]int64](block)
 	switch {
 	case c.isNumbers():
@@ -95,7 +95,7 @@ func (c *column) setter(row *signalfile.Row, i int, block []byte) func(int) erro
 			row.SetNumber(i, numbers[j])
 			return nil
 		}
-	case c.Type == signalfile.Text:
+	case c.Type == table.Text:
 		return func(j int) error {
 			if codes[j] < 0 {
 				return nil
@@ -127,7 +127,7 @@ func (g *gatherer) extend(rows int) (err error) {
 	switch {
 	case g.isNumbers():
 		g.numbers, err = extend[float64](g.out, rows)
-	case g.Type == signalfile.Text:
+	case g.Type == table.Text:
 		g.codes, err = extend[int32](g.out, rows)
 	default:
 		g.times, err = extend[[3]int64](g.out, rows)
@@ -136,7 +136,7 @@ func (g *gatherer) extend(rows int) (err error) {
 }
 
 // take puts a row's cell i, which is not a number, in place j of that room.
-func (g *gatherer) take(row *signalfile.Row, i, j int) {
+func (g *gatherer) take(row *table.Row, i, j int) {
 	if g.times != nil {
 		g.times[j] = [3]int64{noTime}
 		if t, ok := row.Instant(i); ok {
@@ -155,15 +155,19 @@ func (g *gatherer) take(row *signalfile.Row, i, j int) {
 	g.codes[j] = code
 }
 
-func (c *call) collectTable(r binding.Reader, part signalfile.WriteOptions) error {
-	row, channels := signalfile.NewRow(r.Format(), part), r.Format().Channels
+func (c *call) collectTable(r table.Reader, expected int64) error {
+	row, err := binding.NewRow(r)
+	if err != nil {
+		return err
+	}
+	channels := r.Format().Channels
 	for _, described := range row.Columns() {
 		c.Columns = append(c.Columns, column{Name: described.Name, Type: described.Type, Time: described.Time})
 	}
 	gatherers := make([]gatherer, len(c.Columns))
 	for i := range gatherers {
 		gatherers[i] = gatherer{column: &c.Columns[i], out: c.newBlock(), known: map[string]int32{}}
-		if err := gatherers[i].out.reserve(max(part.Frames, 0), c.Columns[i].size()); err != nil {
+		if err := gatherers[i].out.reserve(max(expected, 0), c.Columns[i].size()); err != nil {
 			return err
 		}
 	}
@@ -174,7 +178,7 @@ func (c *call) collectTable(r binding.Reader, part signalfile.WriteOptions) erro
 				return err
 			}
 		}
-		for frame, own := range binding.Frames(samples, channels, notes) {
+		for frame, own := range table.Frames(samples, channels, notes) {
 			if !row.Load(frame, own) {
 				continue
 			}

@@ -1,12 +1,14 @@
-package signalfile
+package table
 
 import (
 	"math"
 	"slices"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/signalfile/csvfile"
 	"github.com/nutc/nutc/internal/signalfile/edffile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 )
 
 // A Row turns a table's frames and notes into the values of its cells, and back, with no
@@ -21,32 +23,40 @@ type Row struct {
 	values   *csvfile.Values
 
 	timeline *edffile.Timeline
-	scales   []Scale
+	scales   []signalfile.Scale
 }
 
-// NewRow returns a row of a signal. The options say which part of it is to be loaded, as
-// [WriteOptions.Select] does, and only a recording's times depend on that.
-func NewRow(f codec.Format, part WriteOptions) *Row {
-	o, _ := originOf(f)
-	layout, r := o.table, new(Row)
+// NewRow returns a row of a signal, ready to load its first frame.
+func NewRow(f codec.Format) *Row {
+	o, _ := origin.Of(f)
+	layout, r := o.Table, new(Row)
 	switch {
-	case o.recording != nil:
-		r.timeline, r.scales = edffile.NewTimeline(o.recording, part.part(), f.Rate), Scales(f)
+	case o.Recording != nil:
+		r.timeline, r.scales = edffile.NewTimeline(o.Recording, f.Rate), signalfile.Scales(f)
 		layout = csvfile.NewLayout(make([]string, 1+len(r.scales)), true)
 	case layout == nil:
-		layout = csvfile.NewLayout(Names(f), f.Timed)
+		layout = csvfile.NewLayout(signalfile.Names(f), f.Timed)
 	}
 	r.columns, r.values = columnsOf(layout), csvfile.NewValues(layout)
 	r.frame = slices.Repeat([]float64{math.NaN()}, len(layout.Channels()))
 	for i := range r.columns {
 		r.channels = append(r.channels, r.values.Channel(i))
 	}
-	if o.recording != nil {
-		for i, name := range append([]string{"time_s"}, labels(o.recording)...)[:len(r.columns)] {
+	if o.Recording != nil {
+		for i, name := range append([]string{"time_s"}, o.Recording.Labels()...)[:len(r.columns)] {
 			r.columns[i].Name = name
 		}
 	}
 	return r
+}
+
+// Seek makes a new row ready for a later frame of a stream. Only a recording's times
+// depend on that.
+func (r *Row) Seek(d *codec.Decoder, frame int64) error {
+	if r.timeline == nil || frame == 0 {
+		return nil
+	}
+	return r.timeline.Seek(frame, d.ScanNotes)
 }
 
 // Columns describes the columns, in their order in the file.
@@ -90,7 +100,7 @@ func (r *Row) SetDate(column int, t Instant) (err error) {
 	return err
 }
 
-// Store appends the row to the samples and notes of a table from [NewTable]. A cell that
+// Store appends the row to the samples and notes of a table from [NewFormat]. A cell that
 // has not been set since the last Store is missing.
 func (r *Row) Store(samples []float64, notes []codec.Note) ([]float64, []codec.Note) {
 	notes = r.values.AppendNotes(notes, len(samples)/len(r.frame))

@@ -1,4 +1,4 @@
-package signalfile
+package table
 
 import (
 	"fmt"
@@ -7,22 +7,23 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/signalfile"
 )
 
-// MaxError returns a target with bounds for some channels of f, by their [Names],
+// MaxError returns a target with bounds for some channels of f, by their [signalfile.Names],
 // and a general one for the rest. Each is in its channel's unit, which for a
-// recording is that of its [Scale].
+// recording is that of its [signalfile.Scale].
 //
 // If any are named, the columns of a table that get a bound are taken out of f.Exact.
 func MaxError(f codec.Format, general float64, named map[string]float64) (codec.Target, error) {
 	if !(general >= 0) || math.IsInf(general, 0) {
 		return codec.Target{}, fmt.Errorf("%g is not a number from 0 up", general)
 	}
-	scales := Scales(f)
+	scales := signalfile.Scales(f)
 	if len(named) == 0 && scales == nil {
 		return codec.MaxError(general), nil
 	}
-	names := Names(f)
+	names := signalfile.Names(f)
 	if err := checkBounds(f, names, named); err != nil {
 		return codec.Target{}, err
 	}

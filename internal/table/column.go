@@ -1,4 +1,7 @@
-package signalfile
+// Package table sees a signal as named columns of numbers, text and times, where the
+// codec sees only frames and their notes. The commands use it for flags that name a
+// column or a time, and the wrappers for other languages to exchange whole tables.
+package table
 
 import (
 	"errors"
@@ -7,6 +10,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/signalfile/csvfile"
+	"github.com/nutc/nutc/internal/signalfile/origin"
 )
 
 // A ColumnType says what a column's cells hold, and so which of a [Row]'s methods apply.
@@ -34,7 +38,7 @@ type Column struct {
 	Series bool
 	// Exact asks an encoder to keep a column of numbers exactly. All others always are.
 	Exact bool
-	// First is a date near those of a column of dates, which [NewTable] counts them from.
+	// First is a date near those of a column of dates, which [NewFormat] counts them from.
 	First Instant
 }
 
@@ -46,9 +50,9 @@ type Instant struct {
 	Offset int64
 }
 
-// NewTable returns the format of a table that is made from values, by [Row.Store]. It can
+// NewFormat returns the format of a table that is made from values, by [Row.Store]. It can
 // have no Elapsed or Ticks, and one column of Text may name the series.
-func NewTable(rate float64, columns []Column) (codec.Format, error) {
+func NewFormat(rate float64, columns []Column) (codec.Format, error) {
 	names := make([]string, len(columns))
 	for i, c := range columns {
 		names[i] = strings.NewReplacer("\r", " ", "\n", " ").Replace(c.Name)
@@ -80,12 +84,12 @@ func NewTable(rate float64, columns []Column) (codec.Format, error) {
 	} else if len(columns) > codec.MaxChannels {
 		return f, fmt.Errorf("a table has at most %d columns, not %d", codec.MaxChannels, len(columns))
 	}
-	f.Metadata = (&origin{kind: CSV, table: layout}).marshal()
-	_, err := originOf(f)
+	f.Metadata = (&origin.Origin{Kind: origin.CSV, Table: layout}).Marshal()
+	_, err := origin.Of(f)
 	return f, err
 }
 
-// columnsOf is the reverse of NewTable, for any layout.
+// columnsOf is the reverse of NewFormat, for any layout.
 func columnsOf(l *csvfile.Layout) []Column {
 	columns := make([]Column, len(l.Columns))
 	for i, name := range l.ColumnNames() {
@@ -112,4 +116,13 @@ func typeOf(c *csvfile.Column) ColumnType {
 	default:
 		return Numbers
 	}
+}
+
+// TextColumns returns the names of a table's columns, other than the time, that
+// do not hold numbers. They come back exactly under every target.
+func TextColumns(f codec.Format) []string {
+	if o, _ := origin.Of(f); o.Table != nil {
+		return o.Table.TextColumns()
+	}
+	return nil
 }

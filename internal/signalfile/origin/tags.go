@@ -1,4 +1,4 @@
-package signalfile
+package origin
 
 import (
 	"bytes"
@@ -31,11 +31,11 @@ func commonTags(m *wav.Metadata) []commonTag {
 	}
 }
 
-// flacComments returns the origin's tags for FLAC, and names those that have no place there.
-func (o *origin) flacComments() (comments, lost []string) {
+// FLACComments returns the origin's tags for FLAC, and names those that have no place there.
+func (o *Origin) FLACComments() (comments, lost []string) {
 	decoder := &wav.Decoder{Metadata: &wav.Metadata{}}
 	tags := commonTags(decoder.Metadata)
-	for _, c := range o.chunks {
+	for _, c := range o.Chunks {
 		if !c.IsInfo() {
 			lost = append(lost, c.ID)
 			continue
@@ -53,7 +53,7 @@ func (o *origin) flacComments() (comments, lost []string) {
 			lost = append(lost, c.ID)
 		}
 	}
-	comments = slices.Clip(o.comments)
+	comments = slices.Clip(o.Comments)
 	for _, t := range tags {
 		value := *t.value
 		if !utf8.ValidString(value) {
@@ -66,11 +66,11 @@ func (o *origin) flacComments() (comments, lost []string) {
 	return comments, lost
 }
 
-// wavChunks returns the origin's tags for WAV, and names those that have no place there.
-func (o *origin) wavChunks() (chunks []wavfile.Chunk, lost []string) {
+// WAVChunks returns the origin's tags for WAV, and names those that have no place there.
+func (o *Origin) WAVChunks() (chunks []wavfile.Chunk, lost []string) {
 	tags := commonTags(&wav.Metadata{})
 	values := make([][]string, len(tags))
-	for _, comment := range o.comments {
+	for _, comment := range o.Comments {
 		name, value, _ := strings.Cut(comment, "=")
 		if strings.EqualFold(name, "DESCRIPTION") { // what ffmpeg calls a comment
 			name = "COMMENT"
@@ -87,10 +87,10 @@ func (o *origin) wavChunks() (chunks []wavfile.Chunk, lost []string) {
 			entries = append(entries, wavfile.Chunk{ID: t.info, Body: []byte(strings.Join(values[i], "; ") + "\x00")})
 		}
 	}
-	if chunks = slices.Clip(o.chunks); entries != nil {
+	if chunks = slices.Clip(o.Chunks); entries != nil {
 		chunks = append(chunks, wavfile.Info(entries))
 	}
-	for _, block := range o.blocks {
+	for _, block := range o.Blocks {
 		switch id, body, isChunk := flacfile.RIFFChunk(block); {
 		case !isChunk:
 			lost = append(lost, flacfile.Describe(block))
@@ -101,25 +101,13 @@ func (o *origin) wavChunks() (chunks []wavfile.Chunk, lost []string) {
 	return chunks, lost
 }
 
-// addID3v1 adds to a FLAC file's comments what only its ID3v1 tag says.
-func (o *origin) addID3v1(tag []byte) {
-	comments, _ := (&origin{chunks: []wavfile.Chunk{wavfile.FromID3v1(tag)}}).flacComments()
+// AddID3v1 adds to a FLAC file's comments what only its ID3v1 tag says.
+func (o *Origin) AddID3v1(tag []byte) {
+	comments, _ := (&Origin{Chunks: []wavfile.Chunk{wavfile.FromID3v1(tag)}}).FLACComments()
 	for _, comment := range comments {
 		// The tag's short fields hold only the start of a long text.
-		if !slices.ContainsFunc(o.comments, func(c string) bool { return strings.HasPrefix(strings.ToUpper(c), strings.ToUpper(comment)) }) {
-			o.comments = append(o.comments, comment)
+		if !slices.ContainsFunc(o.Comments, func(c string) bool { return strings.HasPrefix(strings.ToUpper(c), strings.ToUpper(comment)) }) {
+			o.Comments = append(o.Comments, comment)
 		}
-	}
-}
-
-func (w *Writer) warnOfLostTags(name string, lost []string) {
-	if len(lost) > 0 {
-		w.warn.Warnf("%s has no place for these tags, so they are left out: %.24q", name, lost[:min(len(lost), 12)])
-	}
-}
-
-func (w *Writer) warnOfAllTags(name string) {
-	if len(w.origin.chunks)+len(w.origin.comments)+len(w.origin.blocks) > 0 {
-		w.warn.Warnf("%s has no place for tags, so they are left out", name)
 	}
 }
