@@ -61,7 +61,7 @@ func (c *serveCommand) serveRTP(address string, log *slog.Logger) error {
 	if metrics != nil {
 		defer live.ServeMetrics(metrics, log, recorder.Metrics(receiver)...)()
 	}
-	log.Info("listening", "address", cli.RTPScheme+link.LocalAddr().String(), "srtp", options.Key != nil, "jitter_buffer", options.Delay.String())
+	log.Info("listening", "address", cli.RTPScheme+link.LocalAddr().String(), "srtp", options.Key != nil, "jitter_buffer", options.JitterBuffer.String())
 	defer context.AfterFunc(interrupt, func() { log.Info("stopping") })()
 	err = errors.Join(receiver.Serve(interrupt), out.EndLive())
 	if s := receiver.Stats(); s.Forged+s.Oversized+s.Stray+s.Overflowed > 0 {
@@ -75,10 +75,10 @@ func (c *serveCommand) serveRTP(address string, log *slog.Logger) error {
 
 func (c *serveCommand) rtpOptions(log *slog.Logger) (o rtp.ReceiverOptions, err error) {
 	o = rtp.ReceiverOptions{
-		Once: c.Once, Delay: max(1, c.JitterBuffer.Duration()), Insecure: c.Insecure, Logger: log,
-		MaxStreams: c.MaxStreams, MaxChannels: c.MaxChannels, MaxPacketSamples: c.MaxPacketSamples, MaxIdle: c.MaxIdle.Duration(),
+		Once: c.Once, JitterBuffer: max(1, c.JitterBuffer.Duration()), Insecure: c.Insecure, Logger: log,
+		Limits: rtp.Limits{Streams: c.MaxStreams, Channels: c.MaxChannels, PacketSamples: c.MaxPacketSamples, Idle: c.MaxIdle.Duration()},
 	}
-	if min(c.MaxStreams, c.MaxChannels, c.MaxPacketSamples) <= 0 || o.MaxIdle <= 0 {
+	if min(c.MaxStreams, c.MaxChannels, c.MaxPacketSamples) <= 0 || o.Limits.Idle <= 0 {
 		return o, cli.Usage(errors.New("every limit must be above 0"))
 	}
 	if c.SDP != "" {

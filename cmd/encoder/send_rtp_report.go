@@ -34,7 +34,7 @@ func (c *sendCommand) reportRTP(name string, f codec.Format, stats rtp.SenderSta
 	stats.Coding.Bytes += stats.ParityBytes + stats.DescriptionBytes
 	r := rtpReport{
 		Name: name, Summary: cli.Summarise(f, c.Mode, stats.Coding), Packets: stats.Packets,
-		ParityBytes: stats.ParityBytes, DescriptionBytes: stats.DescriptionBytes, Datagrams: stats.Datagrams, WireSent: stats.WireBytes,
+		ParityBytes: stats.ParityBytes, DescriptionBytes: stats.DescriptionBytes, Datagrams: stats.Datagrams, WireSent: stats.WireSent,
 	}
 	r.WireKbps = cli.Kbps(r.WireSent, r.Seconds)
 	if c.JSON {

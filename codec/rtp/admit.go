@@ -12,13 +12,13 @@ import (
 	pion "github.com/pion/rtp"
 )
 
-// This file takes a sender from the lobby to a stream, and that to its end. Its
+// This file takes a sender from probation to a stream, and that to its end. Its
 // methods are called with the receiver's lock held, but for Receiver.run.
 
-// greet takes a datagram that belongs to no stream yet.
-func (r *Receiver) greet(ctx context.Context, o origin, d datagram) {
+// takeUnknown takes a datagram that belongs to no stream yet.
+func (r *Receiver) takeUnknown(ctx context.Context, o origin, d datagram) {
 	if isControl(d.bytes) {
-		r.greetControl(ctx, o, d)
+		r.takeUnknownControl(ctx, o, d)
 		return
 	}
 	payloadType := payloadTypeOf(d.bytes)
@@ -37,20 +37,20 @@ func (r *Receiver) greet(ctx context.Context, o origin, d datagram) {
 	if _, err := header.Unmarshal(d.bytes); err != nil || !foreign || !slices.ContainsFunc(g.held, follows) {
 		return
 	}
-	r.lobby.leave(o)
+	r.probation.leave(o)
 	s := r.newStream(g, position{int64(header.SequenceNumber), int64(header.Timestamp)}, []byte(o.address))
 	s.description = description{name: fmt.Sprintf("g726-%08x", o.ssrc), grouping: groupingFor(0), g726: format}
 	s.foreign, s.payloadType = true, payloadType
 	r.admit(ctx, s, nil)
 }
 
-func (r *Receiver) enter(o origin, now time.Time) *guest {
-	g, dropped := r.lobby.enter(o, now)
+func (r *Receiver) enter(o origin, now time.Time) *candidate {
+	g, dropped := r.probation.enter(o, now)
 	r.stats.Stray += dropped
 	return g
 }
 
-func (r *Receiver) greetControl(ctx context.Context, o origin, d datagram) {
+func (r *Receiver) takeUnknownControl(ctx context.Context, o origin, d datagram) {
 	var s salt
 	if r.options.Key != nil {
 		s = saltOf(d.bytes)
@@ -78,7 +78,7 @@ func (r *Receiver) greetControl(ctx context.Context, o origin, d datagram) {
 	if c.ends {
 		r.stats.Stray += g.hold(d)
 	} else if g.assembly.add(c) {
-		r.lobby.leave(o)
+		r.probation.leave(o)
 		r.described(ctx, g, protection, c.position)
 	}
 }
@@ -94,8 +94,8 @@ func (r *Receiver) passToForeign(ssrc uint32, d datagram) (found bool) {
 	return false
 }
 
-// described acts on a guest's whole description, which was sent at a position.
-func (r *Receiver) described(ctx context.Context, g *guest, p *protection, at position) {
+// described acts on a candidate's whole description, which was sent at a position.
+func (r *Receiver) described(ctx context.Context, g *candidate, p *protection, at position) {
 	s := r.newStream(g, at, append(g.salt[:], g.assembly.encoded...))
 	former := r.former.byOrigin[g.origin]
 	resumes := former.id == s.id
@@ -118,7 +118,7 @@ func (r *Receiver) described(ctx context.Context, g *guest, p *protection, at po
 }
 
 // follow moves a stream to its sender's new address, as after a change of NAT.
-func (r *Receiver) follow(s *stream, g *guest, at position) {
+func (r *Receiver) follow(s *stream, g *candidate, at position) {
 	if at.index <= s.latest {
 		r.stats.Duplicates += 1 + int64(len(g.held))
 		return
@@ -132,8 +132,8 @@ func (r *Receiver) follow(s *stream, g *guest, at position) {
 	}
 }
 
-// newStream returns a stream for a guest. Its identity and SSRC make its ID.
-func (r *Receiver) newStream(g *guest, at position, identity []byte) *stream {
+// newStream returns a stream for a candidate. Its identity and SSRC make its ID.
+func (r *Receiver) newStream(g *candidate, at position, identity []byte) *stream {
 	return &stream{
 		receiver: r, origin: g.origin, id: fmt.Sprintf("%08x%.12x", g.ssrc, sha256.Sum256(identity)),
 		backlog: g.held, history: history{latest: at}, latest: at.index, floor: math.MinInt64, payloadType: signalType,
@@ -147,8 +147,8 @@ func (r *Receiver) admit(ctx context.Context, s *stream, fault error) {
 	case fault != nil:
 	case o.Once && r.taken:
 		fault = errors.New("this receiver takes only one stream")
-	case len(r.streams) >= o.MaxStreams:
-		fault = fmt.Errorf("there are %d streams already, which is the limit", o.MaxStreams)
+	case len(r.streams) >= o.Limits.Streams:
+		fault = fmt.Errorf("there are %d streams already, which is the limit", o.Limits.Streams)
 	default:
 		r.streams[s.origin], r.taken = s, true
 		r.stats.Active++

@@ -10,7 +10,7 @@
 // A datagram passes through these files:
 //
 //	sender.go → parity.go → protect.go → pacer.go → the link
-//	the link → receiver.go → lobby.go, until its stream is described
+//	the link → receiver.go → probation.go, until its stream is described
 //	         → stream.go → parity.go → jitter.go → playout.go → a [Sink]
 //
 // docs/format/rtp.md defines the datagrams.

@@ -65,9 +65,10 @@ func TestParityIsTheDocumentedCode(t *testing.T) {
 		w := new(wire)
 		w.send(t, telephone, rtp.SenderOptions{Coding: codec.Options{Target: codec.Lossless()}, FEC: 0.5}, speech(0.015), 30, 0)
 		const k = 4
-		for i, parity := range w.sent[1+k : 3+k] {
+		packets := slices.DeleteFunc(w.sent, isControl)
+		for i, parity := range packets[k : k+2] {
 			want := make([]byte, len(parity)-13)
-			for j, signal := range w.sent[1 : 1+k] {
+			for j, signal := range packets[:k] {
 				inverse := 1
 				for times(inverse, (k+i)^j) != 1 {
 					inverse++

@@ -29,6 +29,10 @@ type jitterBuffer struct {
 	tried   int64 // its first frame, even if it was of no use
 	length  int64 // in frames
 	arrived time.Time
+
+	// The running mean, over so many packets, of when each implies that frame 0 came.
+	usualStart time.Time
+	averaged   int
 }
 
 // window is the most packets that are waited for, whatever the delay.
@@ -52,9 +56,14 @@ func (b *jitterBuffer) deadline() (_ time.Time, known bool) {
 	case b.grouping.parity > 0 && b.duration(int64(b.grouping.signal-1)*b.length) >= b.delay:
 		return b.afterParity()
 	}
-	due := b.queue[0].time
+	hole, due := max(b.next.frame, b.tried), b.queue[0].time
 	for _, a := range b.queue {
-		due = earlier(due, a.time.Add(-b.duration(max(0, a.frame-max(b.next.frame, b.tried)))))
+		due = earlier(due, a.time.Add(-b.duration(max(0, a.frame-hole))))
+	}
+	// The few packets behind the hole may all have been slow. So those before it count
+	// too, unless they disagree by more than jitter explains, as after a pause.
+	if usual := b.usualStart.Add(b.duration(hole)); due.Sub(usual) < b.delay/4 {
+		due = earlier(due, usual)
 	}
 	return later(due, b.arrived).Add(b.delay), true
 }
@@ -82,30 +91,12 @@ func (b *jitterBuffer) take() arrival {
 }
 
 // pass moves on beyond a packet that has been delivered.
-func (b *jitterBuffer) pass(p packet, frames int64) {
-	b.next, b.length = position{p.index + 1, p.frame + frames}, frames
-}
-
-// A history remembers which of the latest packets have come.
-type history struct {
-	latest position           // of the packet with the highest index
-	seen   [2 * window]uint32 // at each index modulo the length, its low bits, with the top one set
-}
-
-// add reports whether a packet is new. One that is too old to tell is not.
-func (h *history) add(p position) bool {
-	slot := &h.seen[uint64(p.index)%uint64(len(h.seen))]
-	mark := uint32(p.index) | 1<<31
-	if p.index <= h.latest.index-int64(len(h.seen)) || *slot == mark {
-		return false
+func (b *jitterBuffer) pass(a arrival, frames int64) {
+	const memory = 16 // packets, as for the jitter of RFC 3550
+	if b.next, b.length = (position{a.index + 1, a.frame + frames}), frames; a.rebuilt {
+		return
 	}
-	*slot = mark
-	h.advance(p)
-	return true
-}
-
-func (h *history) advance(p position) {
-	if p.index > h.latest.index {
-		h.latest = p
-	}
+	b.averaged = min(b.averaged+1, memory)
+	start := a.time.Add(-b.duration(a.frame))
+	b.usualStart = start.Add(b.usualStart.Sub(start) / time.Duration(b.averaged) * time.Duration(b.averaged-1))
 }

@@ -39,9 +39,8 @@ func TestWhatArrivesOverABadLineKeepsItsBound(t *testing.T) {
 			assert.Positive(t, h.Duplicates)
 			assert.Equal(t, h.Lost, s.Stats().Lost)
 			for i, span := range h.spans {
-				if recorded := start.Add(time.Duration(span.Frame) * time.Second / 8000); !span.Concealed {
-					require.LessOrEqual(t, h.times[i].Sub(recorded), 120*time.Millisecond, "frame %d", span.Frame)
-				}
+				recorded := start.Add(time.Duration(span.Frame) * time.Second / 8000)
+				require.LessOrEqual(t, h.times[i].Sub(recorded), 120*time.Millisecond, "frame %d", span.Frame)
 			}
 		})
 	}
@@ -75,7 +74,7 @@ func TestTheDelaySettlesWhatIsLate(t *testing.T) {
 	x := speech(1)
 	for delay, late := range map[time.Duration]int64{0: 1, 99 * time.Millisecond: 1, 101 * time.Millisecond: 0} {
 		synctest.Test(t, func(t *testing.T) {
-			s := listen(t, rtp.ReceiverOptions{Delay: delay})
+			s := listen(t, rtp.ReceiverOptions{JitterBuffer: delay})
 			slow := func(d []byte) []time.Duration {
 				if losing(7)(d) == nil {
 					return []time.Duration{100 * time.Millisecond}
@@ -86,6 +85,30 @@ func TestTheDelaySettlesWhatIsLate(t *testing.T) {
 			h := s.only(t)
 			h.requireFaithful(t, x, 30)
 			assert.Equal(t, []int64{late, late, 160 * late}, []int64{h.Late, h.Lost, h.ConcealedFrames})
+		})
+	}
+}
+
+// Packet 30 never comes, and those after it are held up.
+func TestLatePacketsAfterAHoleDoNotPutItOff(t *testing.T) {
+	x := speech(1)
+	for lag, wait := range map[time.Duration]time.Duration{
+		15 * time.Millisecond: 80 * time.Millisecond,
+		time.Second:           1080 * time.Millisecond, // as when the sender pauses
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			s, start, delays := listen(t, rtp.ReceiverOptions{}), time.Now(), atOnce
+			fate := func(d []byte) []time.Duration {
+				if losing(30)(d) == nil {
+					delays = []time.Duration{lag}
+					return nil
+				}
+				return delays
+			}
+			(&wire{to: s.port, fate: fate}).speak(t, rtp.SenderOptions{Coding: within30}, x)
+			h := s.only(t)
+			require.True(t, h.spans[30].Concealed)
+			assert.InDelta(t, wait, h.times[30].Sub(start)-31*20*time.Millisecond, float64(time.Microsecond))
 		})
 	}
 }
@@ -123,10 +146,22 @@ func TestLossAtTheEdges(t *testing.T) {
 	})
 }
 
+func TestALostFirstDescriptionHoldsUpTwoPackets(t *testing.T) {
+	for _, fec := range []float64{0, 0.1, 0.25} {
+		synctest.Test(t, func(t *testing.T) {
+			s, start := listen(t, rtp.ReceiverOptions{}), time.Now()
+			w := &wire{to: s.port}
+			w.fate = func([]byte) []time.Duration { return atOnce[:min(1, len(w.sent)-1)] }
+			w.speak(t, rtp.SenderOptions{Coding: within30, FEC: fec}, speech(0.3))
+			assert.Less(t, s.only(t).times[0].Sub(start), 61*time.Millisecond)
+		})
+	}
+}
+
 func TestIdlenessCoversALostEnd(t *testing.T) {
 	x := speech(0.2)
 	synctest.Test(t, func(t *testing.T) {
-		s, start := listen(t, rtp.ReceiverOptions{Once: true, MaxIdle: 5 * time.Second}), time.Now()
+		s, start := listen(t, rtp.ReceiverOptions{Once: true, Limits: rtp.Limits{Idle: 5 * time.Second}}), time.Now()
 		noEnd := func(d []byte) []time.Duration {
 			if isControl(d) && d[0]&0x1F == 1 {
 				return nil
@@ -220,6 +255,6 @@ func TestAPacketThatParityOvertakesIsNotLost(t *testing.T) {
 		w := &wire{to: s.port, fate: over(lossy.Line{Jitter: 50 * time.Millisecond})}
 		w.speak(t, rtp.SenderOptions{Coding: within30, FEC: 0.5}, speech(1))
 		h := s.only(t)
-		assert.Equal(t, rtp.Counts{Packets: 50, Bytes: h.Bytes, Samples: 8000}, h.Counts)
+		assert.Equal(t, rtp.Counts{Packets: 50, PayloadBytes: h.PayloadBytes, Samples: 8000}, h.Counts)
 	})
 }

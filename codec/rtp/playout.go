@@ -55,19 +55,19 @@ func (s *stream) open() (err error) {
 		return err
 	}
 	f := s.decoder.Format()
-	if f.Channels > o.MaxChannels {
-		return fmt.Errorf("it has %d channels, and the limit is %d", f.Channels, o.MaxChannels)
+	if f.Channels > o.Limits.Channels {
+		return fmt.Errorf("it has %d channels, and the limit is %d", f.Channels, o.Limits.Channels)
 	}
 	if s.mender.parityCode, err = newParityCode(d.grouping); err != nil {
 		return err
 	}
 	s.mender.groups = map[int64][]*packet{}
-	s.channels, s.maxFrames, s.end = int64(f.Channels), int64(o.MaxPacketSamples/f.Channels), math.MaxInt64
+	s.channels, s.maxFrames, s.end = int64(f.Channels), int64(o.Limits.PacketSamples/f.Channels), math.MaxInt64
 	now, at := time.Now(), s.history.latest
-	s.jitterBuffer, s.delivered = jitterBuffer{delay: o.Delay, rate: f.Rate, grouping: d.grouping, arrived: now}, now
+	s.jitterBuffer, s.delivered = jitterBuffer{delay: o.JitterBuffer, rate: f.Rate, grouping: d.grouping, arrived: now}, now
 
 	// A receiver that was listening when the stream began has lost what it lacks.
-	witnessed := s.duration(at.frame) <= min(now.Sub(s.receiver.started), o.MaxIdle) && at.frame*s.channels <= freeSamples
+	witnessed := s.duration(at.frame) <= min(now.Sub(s.receiver.started), o.Limits.Idle) && at.frame*s.channels <= freeSamples
 	s.started = !s.foreign && s.floor < 0 && (at.index <= earlyPackets || witnessed)
 	s.sink, err = o.Accept(Stream{Name: d.name, ID: s.id, Format: f, Header: s.header})
 	return err
@@ -199,9 +199,9 @@ func (p *playout) deliver(a arrival, payload []byte, frames int64) error {
 			return err
 		}
 	}
-	p.counts.add(Counts{Packets: 1, Bytes: int64(len(a.payload)), Samples: frames * p.channels})
+	p.counts.add(Counts{Packets: 1, PayloadBytes: int64(len(a.payload)), Samples: frames * p.channels})
 	err := p.write(exact)
-	p.pass(a.packet, frames)
+	p.pass(a, frames)
 	p.started, p.delivered = true, a.time
 	return err
 }

@@ -19,13 +19,13 @@ type Receiver struct {
 	running sync.WaitGroup
 	stop    context.CancelFunc
 
-	mu      sync.Mutex // guards the rest
-	streams map[origin]*stream
-	lobby   lobby
-	former  formerStreams
-	stats   ReceiverStats
-	taken   bool  // a stream has been let in
-	result  error // of the stream, under Once
+	mu        sync.Mutex // guards the rest
+	streams   map[origin]*stream
+	probation probation
+	former    formerStreams
+	stats     ReceiverStats
+	taken     bool  // a stream has been let in
+	result    error // of the stream, under Once
 }
 
 // An origin is where a stream's datagrams come from. Under SRTP they vouch for
@@ -75,7 +75,7 @@ func (r *Receiver) Serve(ctx context.Context) error {
 	r.running.Wait()
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.stats.Stray += r.lobby.expire(time.Now().Add(time.Hour))
+	r.stats.Stray += r.probation.expire(time.Now().Add(time.Hour))
 	return errors.Join(err, r.result)
 }
 
@@ -111,7 +111,7 @@ func (r *Receiver) route(ctx context.Context, data []byte, from net.Addr) (*stre
 	if r.options.Key == nil && from != nil {
 		o.address = from.String()
 	}
-	r.stats.Stray += r.lobby.expire(now.Add(-r.options.MaxIdle))
+	r.stats.Stray += r.probation.expire(now.Add(-r.options.Limits.Idle))
 	switch {
 	case len(data) > maxDatagram:
 		r.stats.Oversized++
@@ -124,7 +124,7 @@ func (r *Receiver) route(ctx context.Context, data []byte, from net.Addr) (*stre
 			r.stats.Duplicates++
 		}
 	default:
-		r.greet(ctx, o, datagram{bytes.Clone(data), now})
+		r.takeUnknown(ctx, o, datagram{bytes.Clone(data), now})
 	}
 	return nil, datagram{}
 }

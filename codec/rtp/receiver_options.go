@@ -2,7 +2,7 @@ package rtp
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"log/slog"
 	"time"
 
@@ -17,9 +17,9 @@ type ReceiverOptions struct {
 	Accept func(Stream) (Sink, error)
 	// Once takes a single stream, and then stops.
 	Once bool
-	// Delay is how long the jitter buffer waits for a missing packet, from when that
-	// was due. Packets that come in order do not wait. The default is 80 ms.
-	Delay time.Duration
+	// JitterBuffer is how long a missing packet is waited for, from when it was due.
+	// Packets that come in order do not wait. The default is 80 ms.
+	JitterBuffer time.Duration
 	// SDP is a session description (RFC 8866) of G.726 that another program sends.
 	SDP string
 
@@ -28,15 +28,24 @@ type ReceiverOptions struct {
 	// Insecure allows an address other than loopback without a Key.
 	Insecure bool
 
-	// MaxStreams is the most at one time, 1024 by default. MaxChannels is the most in
-	// a stream, 256 by default. MaxPacketSamples is the most in a packet, over all its
-	// channels, 131072 by default.
-	MaxStreams, MaxChannels, MaxPacketSamples int
-	// MaxIdle is how long a stream may be silent before it counts as ended. The default
-	// is two minutes.
-	MaxIdle time.Duration
+	Limits Limits
 	// Logger, if set, is told of the streams that are refused or fail.
 	Logger *slog.Logger
+}
+
+// Limits bound what senders can ask of a [Receiver]. The zero value of each field
+// is its default.
+type Limits struct {
+	// Streams is the most at one time. The default is 1024.
+	Streams int
+	// Channels is the most in a stream. The default is 256.
+	Channels int
+	// PacketSamples is the most in a packet, over all its channels. The default
+	// is 131072.
+	PacketSamples int
+	// Idle is how long a stream may be silent before it counts as ended. The default
+	// is two minutes.
+	Idle time.Duration
 }
 
 // A Stream is what a [Receiver] knows of a sender's signal.
@@ -82,8 +91,8 @@ type Report struct {
 
 // Counts are of the signal's packets, and leave out parity.
 type Counts struct {
-	// Packets were decoded, and held Bytes of payload and Samples.
-	Packets, Bytes, Samples int64
+	// Packets were decoded, and held so many bytes and samples.
+	Packets, PayloadBytes, Samples int64
 	// Lost were not there in time, or could not be decoded. Of those, Recovered were
 	// rebuilt from parity, and are among the Packets. The rest made ConcealedFrames.
 	Lost, Recovered, ConcealedFrames int64
@@ -106,7 +115,7 @@ type ReceiverStats struct {
 
 func (c *Counts) add(d Counts) {
 	*c = Counts{
-		Packets: c.Packets + d.Packets, Bytes: c.Bytes + d.Bytes, Samples: c.Samples + d.Samples,
+		Packets: c.Packets + d.Packets, PayloadBytes: c.PayloadBytes + d.PayloadBytes, Samples: c.Samples + d.Samples,
 		Lost: c.Lost + d.Lost, Recovered: c.Recovered + d.Recovered, ConcealedFrames: c.ConcealedFrames + d.ConcealedFrames,
 		Late: c.Late + d.Late, Duplicates: c.Duplicates + d.Duplicates,
 	}
@@ -116,14 +125,15 @@ const usualPacketSamples = 1 << 17
 
 // resolve fills in the defaults, and checks the rest.
 func (o *ReceiverOptions) resolve() error {
-	o.MaxStreams, o.MaxChannels = cmp.Or(o.MaxStreams, 1024), cmp.Or(o.MaxChannels, 256)
-	o.MaxPacketSamples, o.MaxIdle = cmp.Or(o.MaxPacketSamples, usualPacketSamples), cmp.Or(o.MaxIdle, 2*time.Minute)
-	o.Delay, o.Logger = cmp.Or(o.Delay, 80*time.Millisecond), cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
+	l := &o.Limits
+	l.Streams, l.Channels = cmp.Or(l.Streams, 1024), cmp.Or(l.Channels, 256)
+	l.PacketSamples, l.Idle = cmp.Or(l.PacketSamples, usualPacketSamples), cmp.Or(l.Idle, 2*time.Minute)
+	o.JitterBuffer, o.Logger = cmp.Or(o.JitterBuffer, 80*time.Millisecond), cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
 	switch {
 	case o.Accept == nil:
-		return errors.New("a receiver needs an Accept function for its streams")
-	case min(o.MaxStreams, o.MaxChannels, o.MaxPacketSamples) < 0 || min(o.MaxIdle, o.Delay) < 0:
-		return errors.New("a limit or a delay cannot be negative")
+		return fmt.Errorf("%w: a receiver needs an Accept function for its streams", codec.ErrOptions)
+	case min(l.Streams, l.Channels, l.PacketSamples) < 0 || min(l.Idle, o.JitterBuffer) < 0:
+		return fmt.Errorf("%w: a limit or a jitter buffer cannot be negative", codec.ErrOptions)
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ import (
 func TestSendersShareAPort(t *testing.T) {
 	x := speech(0.5)
 	synctest.Test(t, func(t *testing.T) {
-		s := listen(t, rtp.ReceiverOptions{MaxStreams: 3})
+		s := listen(t, rtp.ReceiverOptions{Limits: rtp.Limits{Streams: 3}})
 		var senders sync.WaitGroup
 		for i := range 4 {
 			senders.Go(func() { (&wire{to: s.port, from: i % 2}).speak(t, rtp.SenderOptions{Coding: within30}, x) })
@@ -159,7 +159,7 @@ func (*failingSink) Write(rtp.Span) error { return errFull }
 
 func TestRefusalsAndFailures(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s := listen(t, rtp.ReceiverOptions{Once: true, MaxChannels: 1, Accept: func(rtp.Stream) (rtp.Sink, error) { return new(failingSink), nil }})
+		s := listen(t, rtp.ReceiverOptions{Once: true, Limits: rtp.Limits{Channels: 1}, Accept: func(rtp.Stream) (rtp.Sink, error) { return new(failingSink), nil }})
 		stereo := codec.Format{Rate: 8000, Channels: 2, Encoding: codec.Integer, Bits: 16}
 		(&wire{to: s.port}).send(t, stereo, rtp.SenderOptions{}, speech(0.1), 160, 0)
 		(&wire{to: s.port}).speak(t, rtp.SenderOptions{}, speech(0.1))
@@ -215,7 +215,7 @@ func FuzzReceiver(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, script []byte) {
 		synctest.Test(t, func(t *testing.T) {
-			s := listen(t, rtp.ReceiverOptions{SDP: "a=rtpmap:98 G726-32/8000", MaxChannels: 4, MaxPacketSamples: 2000})
+			s := listen(t, rtp.ReceiverOptions{SDP: "a=rtpmap:98 G726-32/8000", Limits: rtp.Limits{Channels: 4, PacketSamples: 2000}})
 			for len(script) > 0 {
 				n := min(int(script[0])+1, len(script))
 				s.post(0, script[1:n])

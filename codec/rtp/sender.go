@@ -19,7 +19,7 @@ type Sender struct {
 	link        *link
 	format      codec.Format
 	description description
-	herald      herald
+	announcer   announcer
 	limit       int // on the payload of a packet of the signal
 
 	source source
@@ -63,8 +63,8 @@ func NewSender(link io.Writer, name string, f codec.Format, o SenderOptions) (s 
 	packetOverhead, controlOverhead := s.link.protection.overhead()
 	s.limit = o.MaxDatagram - headerSize - packetOverhead
 	s.limit -= s.parity.overhead(s.limit, s.maxFrames())
-	s.herald = herald{encoded: s.description.marshal(), limit: o.MaxDatagram - controlOverhead, rate: f.Rate, kbps: s.budget.kbps}
-	if size := len(s.herald.encoded); size > maxDescription {
+	s.announcer = announcer{encoded: s.description.marshal(), limit: o.MaxDatagram - controlOverhead, rate: f.Rate, kbps: s.budget.kbps}
+	if size := len(s.announcer.encoded); size > maxDescription {
 		return nil, fmt.Errorf("the stream's header takes %d bytes with its tags and column names, and RTP repeats at most %d", size, maxDescription)
 	}
 	return s, nil
@@ -118,7 +118,7 @@ func (s *Sender) send(samples []float64) error {
 	notes := slices.Clone(s.notes)
 	for s.notes = nil; len(samples) > 0; {
 		payload, frames, err := s.encode(samples, notes)
-		if err == nil && len(s.group) == 0 && s.herald.due(s.next) {
+		if err == nil && s.announcer.due(s.next, len(s.group) == 0) {
 			err = s.describe()
 		}
 		if err != nil {
@@ -134,7 +134,7 @@ func (s *Sender) send(samples []float64) error {
 		}
 		samples, s.next = samples[frames*s.format.Channels:], position{p.index + 1, p.frame + int64(frames)}
 		s.stats.Packets++
-		s.herald.since += len(payload)
+		s.announcer.since += len(payload)
 		if s.group = append(s.group, p); len(s.group) == s.parity.signal {
 			if err := s.closeGroup(); err != nil {
 				return err
@@ -181,7 +181,7 @@ func (s *Sender) closeGroup() error {
 }
 
 func (s *Sender) describe() error {
-	for _, c := range s.herald.announce(s.next) {
+	for _, c := range s.announcer.announce(s.next) {
 		size := (len(c.fields()) + len(c.fragment) + 3) &^ 3
 		s.stats.DescriptionBytes += int64(size)
 		s.budget.owe(float64(size))
@@ -207,7 +207,7 @@ func (s *Sender) Close() error {
 	}
 	err := s.closeGroup()
 	for i := 1; i <= repeats && err == nil; i++ {
-		if i == 1 || s.herald.announced <= earlyAnnouncements {
+		if i == 1 || s.announcer.announced <= earlyAnnouncements {
 			err = s.describe()
 		}
 		if err == nil {
@@ -221,6 +221,6 @@ func (s *Sender) Close() error {
 // Stats describes the stream so far.
 func (s *Sender) Stats() SenderStats {
 	stats := s.stats
-	stats.Coding, stats.Datagrams, stats.WireBytes, stats.Unsent = s.source.Stats(), s.link.datagrams, s.link.bytes, s.link.unsent
+	stats.Coding, stats.Datagrams, stats.WireSent, stats.Unsent = s.source.Stats(), s.link.datagrams, s.link.bytes, s.link.unsent
 	return stats
 }

@@ -35,7 +35,7 @@ type SenderOptions struct {
 	Insecure bool
 }
 
-// A SenderStats describes a stream so far.
+// SenderStats describe a stream so far.
 type SenderStats struct {
 	// Coding measures the signal as it is if no packet is lost.
 	Coding codec.Stats
@@ -43,9 +43,9 @@ type SenderStats struct {
 	Packets int64
 	// ParityBytes and DescriptionBytes are the payload besides Coding.Bytes.
 	ParityBytes, DescriptionBytes int64
-	// Datagrams and WireBytes count all that was sent. Unsent counts the datagrams
+	// Datagrams were sent, and took WireSent bytes in all. Unsent counts those
 	// that the network would not take, as when it is down.
-	Datagrams, WireBytes, Unsent int64
+	Datagrams, WireSent, Unsent int64
 }
 
 const (

@@ -30,7 +30,7 @@ func TestSendingIsPaced(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			w := new(wire)
 			stats := w.send(t, c.format, rtp.SenderOptions{LinkRate: c.linkRate}, speech(2), 160, 0).Stats()
-			assert.InDelta(t, c.seconds(stats.WireBytes, stats.Datagrams), time.Since(w.times[0]).Seconds(), 0.1)
+			assert.InDelta(t, c.seconds(stats.WireSent, stats.Datagrams), time.Since(w.times[0]).Seconds(), 0.1)
 		})
 	}
 }
@@ -41,7 +41,7 @@ func TestTheBitrateIncludesParityAndDescriptions(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			w := new(wire)
 			stats := w.speak(t, rtp.SenderOptions{Coding: codec.Options{Target: codec.Bitrate(24)}, FEC: fec}, x).Stats()
-			kbps := float64(8*(stats.WireBytes-12*stats.Datagrams)) / 10_000
+			kbps := float64(8*(stats.WireSent-12*stats.Datagrams)) / 10_000
 			assert.True(t, 21 < kbps && kbps <= 24, "%g kbit/s at %g", kbps, fec)
 			assert.GreaterOrEqual(t, float64(stats.ParityBytes), fec*float64(stats.Coding.Bytes))
 		})

@@ -19,7 +19,7 @@ type stream struct {
 	foreign     bool  // another program sends it
 	floor       int64 // packets up to this index were an earlier part's
 
-	backlog []datagram // from the lobby
+	backlog []datagram // from its time on probation
 	inbox   chan datagram
 	done    chan struct{}
 
@@ -63,7 +63,7 @@ func (s *stream) offer(d datagram) bool {
 }
 
 func (s *stream) run(ctx context.Context) error {
-	s.giveUp = time.Now().Add(s.receiver.options.MaxIdle)
+	s.giveUp = time.Now().Add(s.receiver.options.Limits.Idle)
 	err := s.receive(ctx)
 	if err == nil { // what is still missing will not come
 		err = s.release(time.Now(), true)
@@ -184,7 +184,7 @@ func (s *stream) accept(p packet, now time.Time) {
 		s.countRepeat(p.index)
 		return
 	}
-	s.giveUp = now.Add(s.receiver.options.MaxIdle)
+	s.giveUp = now.Add(s.receiver.options.Limits.Idle)
 	if !s.grouping.isParity(p.index) {
 		s.enqueue(arrival{packet: p, time: now})
 	}

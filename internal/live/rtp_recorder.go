@@ -61,7 +61,7 @@ func (r *Recorder) Metrics(receiver *rtp.Receiver) []prometheus.Collector {
 		s := receiver.Stats()
 		return remote.ReceiverStats{
 			Active: s.Active, Finished: s.Finished, Refused: s.Refused, Failed: s.Failed, Resumed: locked(r, func() int64 { return r.resumed }),
-			Packets: s.Packets, PayloadBytes: s.Bytes, Samples: s.Samples,
+			Packets: s.Packets, PayloadBytes: s.PayloadBytes, Samples: s.Samples,
 		}
 	}
 	lastPackets := func() map[string]time.Time {
@@ -167,7 +167,7 @@ func (c *recording) Close(r rtp.Report) (err error) {
 	if c.listConcealed(c.given); !r.Ended {
 		c.lose("its end was not heard, so more may have been sent", "frames", c.given)
 	}
-	c.log.Info("finished", "frames", c.given, "packets", r.Packets, "bytes", r.Bytes, "lost", r.Lost, "recovered", r.Recovered, "late", r.Late,
+	c.log.Info("finished", "frames", c.given, "packets", r.Packets, "bytes", r.PayloadBytes, "lost", r.Lost, "recovered", r.Recovered, "late", r.Late,
 		"duplicates", r.Duplicates, "concealed_frames", r.ConcealedFrames)
 	if c.out.Pipe != nil { // a stream with no samples has yet to write its header
 		err = cmp.Or(c.out.Deliver(c.stream, 0, nil), c.out.EndLive())

@@ -116,7 +116,7 @@ func (r *Recording) Cross(ctx context.Context, line Line) (*Reception, error) {
 	}
 	var reception *Reception
 	receiver, err := rtp.NewReceiver(link, rtp.ReceiverOptions{
-		Once: true, Delay: time.Hour, MaxChannels: codec.MaxChannels,
+		Once: true, JitterBuffer: time.Hour, Limits: rtp.Limits{Channels: codec.MaxChannels},
 		Accept: func(s rtp.Stream) (rtp.Sink, error) {
 			reception = &Reception{Samples: make([]float64, int(r.Stats.Coding.Frames)*s.Format.Channels), channels: s.Format.Channels}
 			return reception, nil
