@@ -3,24 +3,19 @@ package bench
 import (
 	"bytes"
 	"context"
-	_ "embed" // for the template
 	"encoding/base64"
 	"fmt"
-	"html/template"
 	"io"
 
 	"github.com/nutc/nutc/internal/chart"
 )
 
-//go:embed page.html
-var pageTemplate string
-
-// A page is what the template shows.
+// A page is a sweep as it is shown. Its pictures are data URLs, or empty.
 type page struct {
 	Subject               string
 	Files                 []File
-	Rates, Variants, Sent template.URL
-	Intelligibility       template.URL
+	Rates, Variants, Sent string
+	Intelligibility       string
 	Players, SideBySide   []player
 	Table                 table
 	Sensors               []table
@@ -42,7 +37,7 @@ func (r *Report) WriteHTML(ctx context.Context, w io.Writer, first Source) error
 	if err != nil {
 		p.Notes = append(p.Notes, fmt.Sprintf("There is no picture of the samples sent: %v.", err))
 	}
-	for url, figure := range map[*template.URL]chart.Figure{
+	for url, figure := range map[*string]chart.Figure{
 		&p.Rates: r.RateChart(), &p.Variants: r.variantChart(), &p.Sent: sent, &p.Intelligibility: r.listeningChart(),
 	} {
 		if len(figure.Panels) == 0 {
@@ -62,9 +57,10 @@ func (r *Report) WriteHTML(ctx context.Context, w io.Writer, first Source) error
 			return err
 		}
 	}
-	return template.Must(template.New("page").Parse(pageTemplate)).Execute(w, p)
+	_, err = io.WriteString(w, p.html())
+	return err
 }
 
-func dataURL(mediaType string, content []byte) template.URL {
-	return template.URL("data:" + mediaType + ";base64," + base64.StdEncoding.EncodeToString(content))
+func dataURL(mediaType string, content []byte) string {
+	return "data:" + mediaType + ";base64," + base64.StdEncoding.EncodeToString(content)
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"html/template"
 	"math"
 	"os"
 
@@ -14,7 +13,7 @@ import (
 
 type player struct {
 	Name, Setting, Figures string
-	Audio                  template.URL
+	Audio                  string // a data URL
 }
 
 // A performer is a system with the name that its player has.
