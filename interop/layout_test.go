@@ -29,7 +29,7 @@ var layers = []struct{ part, uses string }{
 	{`.*/gen$`, `.`}, // a generator of assembly is a command
 	{`cmd/`, `.`},
 	{`interop`, `.`},
-	{`internal/(dev/|durable)`, `$^`},
+	{`internal/(dev/|durable|plural|heap)`, `$^`},
 	{`internal/signalfile/`, `codec$|adpcm`},
 	{`internal/`, `internal/|codec|adpcm|predictor|bitstream`},
 	{`codec/remote`, `codec$|codec/internal/streamname|internal/durable|proto|bitstream`},

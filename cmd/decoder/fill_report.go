@@ -6,6 +6,7 @@ import (
 
 	"github.com/nutc/nutc/codec/repair"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // A fillReport is the summary of a filling. Its counts are of samples, over all channels.
@@ -30,7 +31,7 @@ func (c *fillCommand) report(o repair.FillOptions, names []string, frames int64,
 		r.Declipped, r.Gaps, r.LongestGap = r.Declipped+s.Declipped, r.Gaps+s.Gaps, max(r.LongestGap, s.LongestGap)
 		switch name := names[s.Channel]; {
 		case s.Unfilled > 0:
-			cli.Warn(fmt.Sprintf("%q is still missing %s that had no known sample in reach", name, cli.Count(s.Unfilled, "sample")))
+			cli.Warn(fmt.Sprintf("%q is still missing %s that had no known sample in reach", name, plural.Count(s.Unfilled, "sample")))
 		case s.Known == 0 && s.Filled > 0 && o.Model == nil:
 			cli.Warn(fmt.Sprintf("%q has no known sample, so it is silent", name))
 		case s.Guessed > 0:
@@ -40,10 +41,10 @@ func (c *fillCommand) report(o repair.FillOptions, names []string, frames int64,
 	if len(guessed) > 0 {
 		where := fmt.Sprintf("%q", guessed[0])
 		if len(guessed) > 1 {
-			where += " and " + cli.Count(len(guessed)-1, "other channel")
+			where += " and " + plural.Count(len(guessed)-1, "other channel")
 		}
 		cli.Warn(fmt.Sprintf("%s of %s lay in gaps too long to be more than a guess: --max-gap leaves such gaps alone, and --estimates lists them",
-			cli.Count(r.Guessed, "sample"), where))
+			plural.Count(r.Guessed, "sample"), where))
 	}
 	switch {
 	case stats.Uneven && c.AddRows:
@@ -63,21 +64,21 @@ func (c *fillCommand) report(o repair.FillOptions, names []string, frames int64,
 
 func (r *fillReport) print(declip bool) {
 	if r.Declipped > 0 {
-		fmt.Fprintf(os.Stderr, "restored %s beyond the rails\n", cli.Count(r.Declipped, "clipped sample"))
+		fmt.Fprintf(os.Stderr, "restored %s beyond the rails\n", plural.Count(r.Declipped, "clipped sample"))
 	} else if declip {
 		fmt.Fprintln(os.Stderr, "no clipping was found")
 	}
 	if r.AddedRows > 0 {
-		fmt.Fprintf(os.Stderr, "added %s\n", cli.Count(r.AddedRows, "row"))
+		fmt.Fprintf(os.Stderr, "added %s\n", plural.Count(r.AddedRows, "row"))
 	}
 	switch {
 	case r.Filled > 0:
-		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, cli.Count(r.Samples, "sample"),
-			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), cli.Count(r.Gaps, "gap"), cli.Count(r.LongestGap, "sample"))
+		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, plural.Count(r.Samples, "sample"),
+			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), plural.Count(r.Gaps, "gap"), plural.Count(r.LongestGap, "sample"))
 	case r.Unfilled+r.Skipped == 0 && !declip:
 		fmt.Fprintln(os.Stderr, "no sample is missing: --gap, --mask or --missing marks those that are not NaN or empty")
 	}
 	if r.Skipped > 0 {
-		fmt.Fprintf(os.Stderr, "left %s missing in gaps longer than --max-gap\n", cli.Count(r.Skipped, "sample"))
+		fmt.Fprintf(os.Stderr, "left %s missing in gaps longer than --max-gap\n", plural.Count(r.Skipped, "sample"))
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/live"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/secrets"
 )
 
@@ -124,7 +125,7 @@ func (c *followCommand) list(o remote.FollowOptions) error {
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	for _, s := range listed {
 		f := codec.Format{Rate: s.Rate}
-		fmt.Fprintf(table, "%s\t%s%s\t%s\tlast packet %v ago\n", s.Name, cli.Count(int64(s.Channels), "channel"), cli.Pace(f),
+		fmt.Fprintf(table, "%s\t%s%s\t%s\tlast packet %v ago\n", s.Name, plural.Count(int64(s.Channels), "channel"), cli.Pace(f),
 			cli.Length(f, s.Frames), time.Since(s.LastPacket).Round(time.Second))
 	}
 	return table.Flush()

@@ -2,23 +2,7 @@
 // repairs recordings.
 package main
 
-import (
-	"github.com/alecthomas/kong"
-
-	"github.com/nutc/nutc/internal/cli"
-)
-
-type commands struct {
-	Version kong.VersionFlag `help:"Print the version."`
-
-	Decode decodeCommand `cmd:"" default:"withargs" help:"Decode files." set:"output=The .wav, .flac, .csv, .edf, .bdf or .raw file to write, or - for standard output (default: the input's name, ending as the original did)."`
-	Info   infoCommand   `cmd:"" help:"Describe a .nutc file and check its bytes."`
-	Test   testCommand   `cmd:"" help:"Decode .nutc files to check them, and write nothing."`
-	Fill   fillCommand   `cmd:"" help:"Estimate the missing samples of a signal."`
-	Smooth smoothCommand `cmd:"" help:"Take the noise out of a signal."`
-	Serve  serveCommand  `cmd:"" help:"Receive signals from 'encoder send'."`
-	Follow followCommand `cmd:"" help:"Watch a stream at 'decoder serve' as it arrives, or list the streams."`
-}
+import "github.com/nutc/nutc/internal/cli"
 
 const description = `Turn a .nutc file, or G.726, back into a signal.
 
@@ -30,4 +14,16 @@ Examples:
   decoder call.g726 --bits 4 -o call.wav
   decoder talk.nutc -o - | ffplay -`
 
-func main() { cli.Main("decoder", description, new(commands)) }
+const outputHelp = "The .wav, .flac, .csv, .edf, .bdf or .raw file to write, or - for standard output (default: the input's name, ending as the original did)."
+
+func main() {
+	cli.Main("decoder", description,
+		cli.Command{Name: "decode", Flags: new(decodeCommand), Help: "Decode files.", OutputHelp: outputHelp},
+		cli.Command{Name: "info", Flags: new(infoCommand), Help: "Describe a .nutc file and check its bytes."},
+		cli.Command{Name: "test", Flags: new(testCommand), Help: "Decode .nutc files to check them, and write nothing."},
+		cli.Command{Name: "fill", Flags: new(fillCommand), Help: "Estimate the missing samples of a signal."},
+		cli.Command{Name: "smooth", Flags: new(smoothCommand), Help: "Take the noise out of a signal."},
+		cli.Command{Name: "serve", Flags: new(serveCommand), Help: "Receive signals from 'encoder send'."},
+		cli.Command{Name: "follow", Flags: new(followCommand), Help: "Watch a stream at 'decoder serve' as it arrives, or list the streams."},
+	)
+}

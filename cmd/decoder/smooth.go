@@ -10,6 +10,7 @@ import (
 	"github.com/nutc/nutc/codec/repair"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/repairplot"
 )
 
@@ -98,7 +99,7 @@ func (c *smoothCommand) Run() error {
 	case !slices.ContainsFunc(stats.Channels, func(c repair.ChannelSmooth) bool { return c.Known > c.Sparse }):
 		return fmt.Errorf("%s has too few known samples to smooth: it takes five, at two or more times", cli.Label(c.In))
 	case len(c.Sections) > 0 && slices.Max(c.Sections) >= frames:
-		return fmt.Errorf("%s has %s, so no section can start at %d", cli.Label(c.In), cli.Count(frames, "sample"), slices.Max(c.Sections))
+		return fmt.Errorf("%s has %s, so no section can start at %d", cli.Label(c.In), plural.Count(frames, "sample"), slices.Max(c.Sections))
 	}
 	if err := measured.plot.Draw(checks.bands()); err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nutc/nutc/codec/repair"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/predictor/smooth"
 )
 
@@ -15,7 +16,7 @@ func reportSmoothing(w io.Writer, stats repair.SmoothStats, names []string, chec
 			fmt.Fprintf(w, "%s: too few known samples, so left as it was\n", names[c.Channel])
 			continue
 		}
-		fmt.Fprintf(w, "%s: %s smoothed by %s, RMS change %s", names[c.Channel], cli.Count(c.Known, "sample"), stats.Method, cli.Figure(c.Change))
+		fmt.Fprintf(w, "%s: %s smoothed by %s, RMS change %s", names[c.Channel], plural.Count(c.Known, "sample"), stats.Method, cli.Figure(c.Change))
 		if c.Filled > 0 {
 			fmt.Fprintf(w, ", %d filled", c.Filled)
 		}

@@ -1,20 +1,7 @@
 // Encoder compresses a signal into a .nutc file, or sends it to a decoder over gRPC.
 package main
 
-import (
-	"github.com/alecthomas/kong"
-
-	"github.com/nutc/nutc/internal/cli"
-)
-
-type commands struct {
-	Version kong.VersionFlag `help:"Print the version."`
-
-	Encode encodeCommand `cmd:"" default:"withargs" help:"Encode signals." set:"output=The file to write, or - for standard output (default: the input's name, ending in .nutc)."`
-	Demo   demoCommand   `cmd:"" help:"Try nutc on a built-in sample of synthetic speech."`
-	Send   sendCommand   `cmd:"" help:"Send a signal to 'decoder serve', live."`
-	Bench  benchCommand  `cmd:"" help:"Measure every mode, and other codecs, on your files."`
-}
+import "github.com/nutc/nutc/internal/cli"
 
 const description = `Compress speech, audio or sensor data, with a promise about the result.
 
@@ -27,4 +14,13 @@ Examples:
   encoder talk.wav --mode g726 --bits 4 -o talk.g726
   ffmpeg -i talk.mp3 -f wav - | encoder - --snr 35 > talk.nutc`
 
-func main() { cli.Main("encoder", description, new(commands)) }
+const outputHelp = "The file to write, or - for standard output (default: the input's name, ending in .nutc)."
+
+func main() {
+	cli.Main("encoder", description,
+		cli.Command{Name: "encode", Flags: new(encodeCommand), Help: "Encode signals.", OutputHelp: outputHelp},
+		cli.Command{Name: "demo", Flags: new(demoCommand), Help: "Try nutc on a built-in sample of synthetic speech."},
+		cli.Command{Name: "send", Flags: new(sendCommand), Help: "Send a signal to 'decoder serve', live."},
+		cli.Command{Name: "bench", Flags: new(benchCommand), Help: "Measure every mode, and other codecs, on your files."},
+	)
+}

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // OutputFlags say where a command that takes several inputs puts its outputs.
@@ -122,7 +124,7 @@ func verdict(errs []error) error {
 	if len(failures) == 0 {
 		return cmp.Or(errs...)
 	}
-	err := fmt.Errorf("%d of %s failed", len(failures), Count(len(errs), "input"))
+	err := fmt.Errorf("%d of %s failed", len(failures), plural.Count(len(errs), "input"))
 	if len(failures) == len(errs) && !slices.ContainsFunc(errs, func(err error) bool { return !IsUsage(err) }) {
 		return Usage(err)
 	}

@@ -8,13 +8,12 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"strings"
 
-	"github.com/alecthomas/kong"
-
-	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/heap"
 )
 
 // Exit statuses, besides 0.
@@ -61,22 +60,20 @@ func Version() string {
 
 var program = "nutc"
 
-// Main parses the command line into a kong grammar, runs the command that it
-// selects, and exits.
-func Main[Grammar any](name, description string, grammar *Grammar) {
+// Main runs the command that the command line selects, and exits. The first of the
+// commands is the main job, whose name may be left out.
+func Main(name, description string, commands ...Command) {
 	program = name
-	parser := kong.Must(grammar, kong.Name(name), kong.Description(description), kong.Help(printHelp),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 100}),
-		kong.Vars{"version": fmt.Sprintf("nutc %s %s, format version %d", name, Version(), bitstream.Version)})
-	args := os.Args[1:]
-	if len(args) == 0 {
-		args, parser.Stdout, parser.Exit = []string{"--help"}, os.Stderr, func(int) { os.Exit(exitUsage) }
-	}
+	putOffCollecting()
+	heap.Grow()
 	watchSignals()
 
-	err := run(parser, args)
-	if err == nil {
+	err := app{name, description, commands}.run(os.Args[1:])
+	switch {
+	case err == nil:
 		return
+	case errors.Is(err, errNoArguments):
+		os.Exit(exitUsage)
 	}
 	say(err.Error())
 	switch {
@@ -90,38 +87,19 @@ func Main[Grammar any](name, description string, grammar *Grammar) {
 	}
 }
 
-func run(parser *kong.Kong, args []string) error {
-	args, err := proofread(parser.Model, args)
-	if err != nil {
-		return Usage(err)
+// putOffCollecting has the first garbage collection wait for a heap of 16 MB instead
+// of 4, so that a short file needs none. The later ones come as usual.
+func putOffCollecting() {
+	if os.Getenv("GOGC") != "" {
+		return
 	}
-	command, err := parser.Parse(args)
-	if err != nil {
-		return Usage(err)
-	}
-	return command.Run()
-}
-
-// printHelp makes the program's help that of its default command, which is the
-// main job, followed by a list of the others.
-func printHelp(options kong.HelpOptions, ctx *kong.Context) error {
-	main := ctx.Model.DefaultCmd
-	if selected := ctx.Selected(); selected != nil && selected != main {
-		return kong.DefaultHelpPrinter(options, ctx)
-	}
-	inner, err := kong.Trace(ctx.Kong, []string{main.Name})
-	if err != nil {
-		return err
-	}
-	options.NoAppSummary = true
-	fmt.Fprintf(ctx.Stdout, "Usage: %s <in> ... [flags]\n       %[1]s <command> [flags]\n\n%s\n\nCommands:\n", ctx.Model.Name, ctx.Model.Help)
-	for _, command := range ctx.Model.Children {
-		if command != main {
-			fmt.Fprintf(ctx.Stdout, "  %-8s %s\n", command.Name, command.Help)
+	const patient = 400
+	usual := debug.SetGCPercent(patient)
+	runtime.AddCleanup(new([32]byte), func(usual int) {
+		if chosen := debug.SetGCPercent(usual); chosen != patient { // by the command, since
+			debug.SetGCPercent(chosen)
 		}
-	}
-	fmt.Fprintln(ctx.Stdout)
-	return kong.DefaultHelpPrinter(options, inner)
+	}, usual)
 }
 
 // Warn tells the user of something that does not stop the command.

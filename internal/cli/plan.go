@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // A plan is the tasks of a batch. They are all listed before any starts, so that
@@ -93,7 +95,7 @@ func (p *plan) addFolder(root string) {
 	case len(p.tasks) == before:
 		p.add(root, "", errors.New("the folder holds no file of a kind that this command takes"))
 	case others > 0:
-		say(fmt.Sprintf("%s: passing over %s of other kinds", root, Count(others, "file")))
+		say(fmt.Sprintf("%s: passing over %s of other kinds", root, plural.Count(others, "file")))
 	}
 }
 

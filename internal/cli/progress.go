@@ -3,25 +3,32 @@ package cli
 import (
 	"fmt"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
 )
 
 // screen keeps messages from running into each other or into the bar.
 var screen struct {
 	sync.Mutex
-	bar *progressbar.ProgressBar // the one that is showing, if any
+	shown int // the columns that a bar takes, if one is showing
+}
+
+// showBar replaces the bar with a line of ASCII. The screen must be locked.
+func showBar(line string) {
+	if screen.shown > 0 || line != "" {
+		fmt.Fprintf(os.Stderr, "\r%*s\r%s", screen.shown, "", line)
+	}
+	screen.shown = len(line)
 }
 
 // printLine writes a line for people. The bar comes back at its next step.
 func printLine(line string) {
 	screen.Lock()
 	defer screen.Unlock()
-	if screen.bar != nil {
-		_ = screen.bar.Clear() // a bar that cannot be drawn is no reason to stop
-	}
+	showBar("")
 	fmt.Fprintln(os.Stderr, line)
 }
 
@@ -30,14 +37,17 @@ func printLine(line string) {
 type Progress struct {
 	label       string
 	done, total int64
-	started     time.Time
+	due         time.Time // when the bar is next drawn
 
 	whole  *Progress // if set, this is a part of that bar, and has none of its own
 	weight int64     // its share of the whole's total
 	passed int64     // how much of that it has added
 }
 
-const progressDelay = 500 * time.Millisecond
+const (
+	progressDelay  = 500 * time.Millisecond
+	progressPeriod = 100 * time.Millisecond
+)
 
 // NewProgress returns a bar for work of the given size, which is negative if
 // unknown. It returns nil unless standard error is a terminal.
@@ -45,7 +55,7 @@ func NewProgress(label string, total int64) *Progress {
 	if !isTerminal(os.Stderr) {
 		return nil
 	}
-	return &Progress{label: label, total: total, started: time.Now()}
+	return &Progress{label: label, total: total, due: time.Now().Add(progressDelay)}
 }
 
 // part returns a share of p's work, whose own size is not yet known. Parts may
@@ -77,18 +87,27 @@ func (p *Progress) pass(share int64) {
 func (p *Progress) draw(n int64) {
 	screen.Lock()
 	defer screen.Unlock()
-	if p.done += n; screen.bar == nil && time.Since(p.started) > progressDelay {
-		if p.total <= 0 {
-			p.total = -1 // a spinner
+	if p.done += n; time.Now().After(p.due) {
+		p.due = time.Now().Add(progressPeriod)
+		columns, _, err := term.GetSize(int(os.Stderr.Fd()))
+		if err != nil || columns == 0 {
+			columns = 80
 		}
-		screen.bar = progressbar.NewOptions64(p.total, progressbar.OptionSetDescription(p.label),
-			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionThrottle(100*time.Millisecond),
-			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
-			progressbar.OptionClearOnFinish())
+		showBar(p.line(columns - 1)) // a full line would wrap
 	}
-	if screen.bar != nil {
-		_ = screen.bar.Set64(p.done)
+}
+
+// line returns the bar in at most so many columns, or a spinner if the total is unknown.
+func (p *Progress) line(columns int) string {
+	line := fmt.Sprintf("%s %c", p.label, `|/-\`[p.due.UnixNano()/int64(progressPeriod)%4])
+	if p.total > 0 {
+		share := min(1, float64(p.done)/float64(p.total))
+		line = fmt.Sprintf("%s %3d%%", p.label, int(100*share))
+		if width := min(40, columns-len(line)-len(" []")); width > 0 {
+			line += fmt.Sprintf(" [%-*s]", width, strings.Repeat("=", int(share*float64(width))))
+		}
 	}
+	return line[:min(len(line), columns)]
 }
 
 // Finish takes the bar off the screen.
@@ -102,9 +121,6 @@ func (p *Progress) Finish() {
 	}
 	screen.Lock()
 	defer screen.Unlock()
-	if screen.bar != nil {
-		_ = screen.bar.Finish()
-		_ = screen.bar.Clear()
-		screen.bar, p.started = nil, time.Now()
-	}
+	showBar("")
+	p.due = time.Now().Add(progressDelay)
 }

@@ -19,7 +19,10 @@ var commandsOf = map[string][]string{
 	"decoder": {"decode", "info", "test", "fill", "smooth", "serve", "follow"},
 }
 
-var negativeNumber = regexp.MustCompile(`^-\.?\d`)
+func isNegativeNumber(arg string) bool {
+	digits, negative := strings.CutPrefix(arg, "-")
+	return negative && strings.IndexAny(strings.TrimPrefix(digits, "."), "0123456789") == 0
+}
 
 // proofread returns the arguments to parse, or an error that says what to type.
 func proofread(app *kong.Application, args []string) ([]string, error) {
@@ -34,7 +37,7 @@ func proofread(app *kong.Application, args []string) ([]string, error) {
 		case !strings.HasPrefix(args[i], "--"): // -force would be read as -f -o rce
 			args[i] = "-" + args[i]
 			return nil, fmt.Errorf("--%s takes two dashes: type %s", name, commandLine(app.Name, args...))
-		case !hasValue && !flag.IsBool() && i+1 < len(args) && negativeNumber.MatchString(args[i+1]):
+		case !hasValue && !flag.IsBool() && i+1 < len(args) && isNegativeNumber(args[i+1]):
 			args = slices.Replace(args, i, i+2, args[i]+"="+args[i+1]) // a value, not a flag named 1
 		}
 	}
@@ -81,10 +84,9 @@ func flagsOf(command *kong.Node) map[string]*kong.Flag {
 	return flags
 }
 
-var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
 // commandLine spells a command for a message, so that it can be pasted into a shell.
 func commandLine(name string, args ...string) string {
+	plainWord := regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 	for _, arg := range args {
 		if !plainWord.MatchString(arg) {
 			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"

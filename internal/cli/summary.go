@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // A Summary is the outcome of an encoding, for people and as JSON. A figure that
@@ -75,7 +76,7 @@ func (s Summary) String() string {
 	case s.errorText != "":
 		parts = append(parts, "max error "+s.errorText)
 	case s.format.Rates != nil:
-		parts = append(parts, "max error "+Count(int64(s.MaxError), "count"))
+		parts = append(parts, "max error "+plural.Count(int64(s.MaxError), "count"))
 	case s.MaxError >= 1 && s.MaxError == math.Trunc(s.MaxError) && s.MaxError < 1e15:
 		parts = append(parts, fmt.Sprintf("max error %.0f", s.MaxError))
 	default:

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // frameNoun returns what people call a signal's frames.
@@ -36,7 +37,7 @@ func Length(f codec.Format, frames int64) string {
 	if seconds >= hour || f.Rate < 1 {
 		lasts = span(seconds)
 	}
-	return lasts + ", " + Count(frames, frameNoun(f))
+	return lasts + ", " + plural.Count(frames, frameNoun(f))
 }
 
 // Density says how many bytes a signal takes for its length: "23.10 kbit/s", or for

@@ -9,6 +9,7 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // An Info describes a .nutc stream, for people and as JSON.
@@ -72,7 +73,7 @@ func (r *Info) Print(out io.Writer) error {
 	if r.SampleBits != 0 {
 		samples = fmt.Sprintf("%d-bit %s", r.SampleBits, r.Encoding)
 	}
-	size := fmt.Sprintf("%d bytes in %s", r.Bytes, cli.Count(r.Blocks, "block"))
+	size := fmt.Sprintf("%d bytes in %s", r.Bytes, plural.Count(r.Blocks, "block"))
 	if density := cli.Density(r.format, r.Bytes, r.Frames); density != "" {
 		size += ", " + density
 	}
@@ -97,7 +98,7 @@ func (r *Info) Print(out io.Writer) error {
 	}
 
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "signal\t%s%s, %s, from %s\n", cli.Count(r.Channels, "channel"), cli.Pace(r.format), samples, r.Source)
+	fmt.Fprintf(w, "signal\t%s%s, %s, from %s\n", plural.Count(r.Channels, "channel"), cli.Pace(r.format), samples, r.Source)
 	if r.Columns != nil {
 		fmt.Fprintf(w, "columns\t%q\n", r.Columns)
 	}

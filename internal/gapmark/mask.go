@@ -8,6 +8,7 @@ import (
 
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // A mask is the file of --mask, read a frame at a time. A nil one marks nothing.
@@ -35,7 +36,7 @@ func openMask(path string, channels int) (*mask, error) {
 	m.width, m.first = m.reader.Format().Channels, cli.FirstChannel(m.reader.Format())
 	if have := m.width - m.first; have != 1 && have != channels {
 		m.close()
-		return nil, fmt.Errorf("%s has %s, and the input has %d: a mask needs as many, or 1", cli.Label(path), cli.Count(have, "channel"), channels)
+		return nil, fmt.Errorf("%s has %s, and the input has %d: a mask needs as many, or 1", cli.Label(path), plural.Count(have, "channel"), channels)
 	}
 	m.buffer = make([]float64, 1024*m.width)
 	return m, nil
@@ -48,7 +49,7 @@ func (m *mask) next() ([]float64, error) {
 	}
 	switch err := m.refill(); {
 	case errors.Is(err, io.EOF):
-		return nil, fmt.Errorf("%s ends after %s, before the input does", cli.Label(m.path), cli.Count(m.frames, "sample"))
+		return nil, fmt.Errorf("%s ends after %s, before the input does", cli.Label(m.path), plural.Count(m.frames, "sample"))
 	case err != nil:
 		return nil, cli.In(m.path, err)
 	}
@@ -73,7 +74,7 @@ func (m *mask) finish() error {
 	if m == nil || errors.Is(m.refill(), io.EOF) {
 		return nil
 	}
-	return fmt.Errorf("%s is longer than the input, which has %s", cli.Label(m.path), cli.Count(m.frames, "sample"))
+	return fmt.Errorf("%s is longer than the input, which has %s", cli.Label(m.path), plural.Count(m.frames, "sample"))
 }
 
 func (m *mask) close() {

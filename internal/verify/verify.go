@@ -11,6 +11,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/internal/cli"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // Decodes checks that a signal decodes to its end, and has so many frames.
@@ -21,7 +22,7 @@ func Decodes(decoded cli.Source, frames int64, progress *cli.Progress) error {
 func pump(decoded cli.Source, frames int64, progress *cli.Progress, check func([]float64) error) error {
 	got, err := cli.Pump(decoded, progress, check)
 	if err == nil && got != frames {
-		err = fmt.Errorf("it decodes to %s, not %d", cli.Count(got, "frame"), frames)
+		err = fmt.Errorf("it decodes to %s, not %d", plural.Count(got, "frame"), frames)
 	}
 	return err
 }

@@ -1,4 +1,6 @@
-package cli
+// Package plural counts things in messages. It imports nothing of this module, so every
+// layer may use it.
+package plural
 
 import "fmt"
 
