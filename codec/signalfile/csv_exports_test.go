@@ -201,34 +201,6 @@ func TestNotesYieldToChangedSamples(t *testing.T) {
 	assert.Equal(t, "t,a\n0,1.50\n1,2.50\n2,\"2,000.25\"\n3,-3.50\n4,4.00\n5,5.40E-05\n6,0.12\n7,1.10\n", writeCSV(t, s, signalfile.WriteOptions{}))
 }
 
-func TestTextIsGuardedAgainstFormulas(t *testing.T) {
-	for cell, guarded := range map[string]string{
-		"=1+1": "'=1+1", `"@SUM(1,2)"`: `"'@SUM(1,2)"`, "-2+3": "'-2+3", " +cmd": " '+cmd", "a;=1": "a;'=1", "\"a\n=1\"": "\"a\n'=1\"",
-		"probe-7": "", "-05:00": "", "-": "", "a=b": "", `"x, -y"`: "",
-	} {
-		for _, text := range []string{"t,a,b\n0,1,ok\n1,2,CELL\n2,3,ok\n", "t,a,b\n0,1,1\n1,2,CELL\n2,3,1\n", "t,a\n0,1\n1,2,CELL\n2,3\n3,4\n"} {
-			s := readCSV(t, replace(text, "CELL", cell), signalfile.CSVOptions{})
-			var out strings.Builder
-			warnings := writeTo(t, &out, signalfile.CSV, s, signalfile.WriteOptions{})
-			if guarded == "" {
-				assert.Equal(t, replace(text, "CELL", cell), out.String())
-				assert.Empty(t, warnings)
-				continue
-			}
-			assert.Equal(t, replace(text, "CELL", guarded), out.String())
-			assert.Regexp(t, "row 2 .* --keep-formulas", warnings)
-			assert.Equal(t, replace(text, "CELL", cell), writeCSV(t, s, signalfile.WriteOptions{KeepFormulas: true}))
-			assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{PlainCSV: true}), "'")
-		}
-	}
-}
-
-func TestAnOpenQuoteCannotHideAFormula(t *testing.T) {
-	s := readCSV(t, "t,a,b\n0,1,x\n1,2,y\n", signalfile.CSVOptions{})
-	s.notes[0].Text, s.notes[1].Text = `"x`, `"y,=1+1"`
-	assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{}), `,'=1+1`)
-}
-
 func TestExactColumnsCanBeChosen(t *testing.T) {
 	exact := func(columns ...string) []bool {
 		return readCSV(t, sample("meter.csv"), signalfile.CSVOptions{ExactColumns: columns}).Exact

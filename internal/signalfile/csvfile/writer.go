@@ -1,7 +1,6 @@
 package csvfile
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"math"
@@ -19,34 +18,37 @@ type Writer struct {
 	out      *stream.Output
 	text     io.Writer // out, or an encoder in front of it
 	warn     stream.Warner
-	guards   bool // against formulas
+	guard    *guard // nil if formulas are kept
 	spellers []speller
 	channels []int // of each column, or −1
 	width    int   // of a frame
 	tail     string
+	hasGaps  bool // some column has a note for its missing samples
 
 	notes []codec.Note // for the next Write
 	row   []string     // the current row's, by key
 	buf   []byte
 	rows  int64
 
-	guarded   int64 // texts that the guard has changed
-	openQuote bool  // a note has left one, so those after it may not hold
-	openSign  bool  // a note has left one, which the text after it must not make a formula
-	leftOut   bool  // a respelling has dropped a line
-	guessed   bool  // or has had to guess a code page
-	err       error
+	midLine bool  // the last line has no end
+	guarded int64 // times that the guard has changed some lines
+	leftOut bool  // a respelling has dropped a line
+	guessed bool  // or has had to guess a code page
+	err     error
 }
 
 // NewWriter writes the lines above the rows. Unless keepFormulas is set, text
 // that a spreadsheet would run is written with an apostrophe in front.
 func NewWriter(out *stream.Output, l *Layout, keepFormulas bool, warn stream.Warner) (*Writer, error) {
 	w := &Writer{
-		layout: l, out: out, text: out, warn: warn, guards: !keepFormulas,
+		layout: l, out: out, text: out, warn: warn,
 		channels: l.channelOf(), width: len(l.Channels()), tail: l.tail(), row: make([]string, keyCell+len(l.Columns)),
 	}
 	for i := range l.Columns {
-		w.spellers = append(w.spellers, l.speller(i))
+		w.spellers, w.hasGaps = append(w.spellers, l.speller(i)), w.hasGaps || l.Columns[i].Gap != ""
+	}
+	if !keepFormulas {
+		w.guard = newGuard(l)
 	}
 	if wide := wideCharsets[l.Charset]; wide != nil {
 		w.text = wide.NewEncoder().Writer(out)
@@ -56,8 +58,8 @@ func NewWriter(out *stream.Output, l *Layout, keepFormulas bool, warn stream.War
 	}
 	for i, text := range l.Preamble {
 		safe, end := []byte(text), l.LineEnd
-		if w.guards {
-			safe = guardLine(safe, l.Delimiter, isNumber)
+		if w.guard != nil {
+			safe = w.guard.header(safe)
 		}
 		if string(safe) != text {
 			w.noticeGuard(fmt.Sprint("line ", i+1))
@@ -90,7 +92,7 @@ func (w *Writer) Write(samples []float64) error {
 		for own < len(notes) && notes[own].Frame <= i {
 			own++
 		}
-		w.appendRow(samples[:w.width], notes[:own])
+		w.appendFrame(samples[:w.width], notes[:own])
 		if notes = notes[own:]; len(w.buf) >= stream.BufferSize && w.err == nil {
 			w.err = w.drain()
 		}
@@ -98,21 +100,56 @@ func (w *Writer) Write(samples []float64) error {
 	return w.err
 }
 
-func (w *Writer) appendRow(frame []float64, notes []codec.Note) {
+func (w *Writer) appendFrame(frame []float64, notes []codec.Note) {
 	w.gather(notes)
-	w.appendText(w.row[keyBefore])
+	w.appendComments(w.row[keyBefore])
 	if w.row[keyWidth] != noRow {
-		w.rows++
-		blank := !slices.ContainsFunc(frame, isPresent)
-		for i := range w.columnsOf(frame) {
-			if i > 0 && w.layout.Delimiter != ' ' {
-				w.buf = append(w.buf, w.layout.Delimiter)
-			}
-			w.appendCell(i, frame, blank)
+		start := w.startLine()
+		w.appendRow(frame)
+		if w.guard != nil && (len(notes) > 0 || w.hasGaps) { // samples alone are numbers and times
+			w.replace(start, w.guard.row(w.buf[start:]))
 		}
-		w.appendText(w.row[keyTail])
+		w.noteEnd(start)
 	}
-	w.appendText(w.row[keyAfter])
+	w.appendComments(w.row[keyAfter])
+}
+
+func (w *Writer) appendComments(text string) {
+	if text == "" {
+		return
+	}
+	start := w.startLine()
+	if w.buf = append(w.buf, text...); w.guard != nil {
+		w.replace(start, w.guard.comments(w.buf[start:]))
+	}
+	w.noteEnd(start)
+}
+
+// startLine returns where the next line starts in w.buf. A table's last line may have
+// no end, and then gets one, as it must when another table is joined on.
+func (w *Writer) startLine() int {
+	if w.midLine {
+		w.buf, w.midLine = append(w.buf, w.layout.LineEnd...), false
+	}
+	return len(w.buf)
+}
+
+func (w *Writer) noteEnd(start int) {
+	if last := len(w.buf) - 1; last >= start {
+		w.midLine = w.buf[last] != '\n' && w.buf[last] != '\r'
+	}
+}
+
+func (w *Writer) appendRow(frame []float64) {
+	w.rows++
+	blank := !slices.ContainsFunc(frame, isPresent)
+	for i := range w.columnsOf(frame) {
+		if i > 0 && w.layout.Delimiter != ' ' {
+			w.buf = append(w.buf, w.layout.Delimiter)
+		}
+		w.appendCell(i, frame, blank)
+	}
+	w.buf = append(w.buf, w.row[keyTail]...)
 }
 
 func isPresent(v float64) bool { return !math.IsNaN(v) }
@@ -167,68 +204,26 @@ func (w *Writer) columnsOf(frame []float64) int {
 }
 
 func (w *Writer) appendCell(i int, frame []float64, blank bool) {
-	s, note, start := &w.spellers[i], w.row[keyCell+i], len(w.buf)
+	s, note := &w.spellers[i], w.row[keyCell+i]
 	if s.Text {
 		if note == "" && w.layout.Delimiter == ' ' {
 			note = s.lead + `""`
 		}
-		w.appendText(note)
+		w.buf = append(w.buf, note...)
 		return
 	}
 	v, ok := frame[w.channels[i]], false
 	if w.buf, ok = s.appendCell(w.buf, v, note, blank); !ok {
 		w.err = fmt.Errorf("the time %g cannot be written in the form of its column", v)
 	}
-	if start = w.keepApart(start); note != "" && note[0] != noteTime || s.Gap != "" && math.IsNaN(v) {
-		w.guard(start, s.Unit)
-	}
 }
 
-func (w *Writer) appendText(text string) {
-	start := len(w.buf)
-	w.buf = append(w.buf, text...)
-	if start = w.keepApart(start); text != "" && text != w.tail {
-		w.guard(start, "")
-	}
-}
-
-// guard takes any formula out of what a note has added from start on. A number
-// may end in its column's unit.
-func (w *Writer) guard(start int, unit string) {
-	if !w.guards {
-		return
-	}
-	text := w.buf[start:]
-	trustsQuotes := !w.openQuote
-	w.openQuote = w.openQuote || leavesQuoteOpen(text)
-	if !mayHoldFormula(text) {
-		return
-	}
-	w.openSign = !bytes.ContainsAny(text[len(text)-1:], "\r\n")
-	if isHarmless(bytes.TrimSuffix(bare(text), []byte(unit))) {
-		return
-	}
-	if safe := guardNote(text, w.layout.Delimiter, trustsQuotes); !bytes.Equal(safe, text) {
+// replace puts what the guard made of the text from start on in its place.
+func (w *Writer) replace(start int, safe []byte) {
+	if len(safe) > len(w.buf)-start {
 		w.buf = append(w.buf[:start], safe...)
 		w.noticeGuard(fmt.Sprint("row ", max(1, w.rows)))
 	}
-}
-
-// keepApart breaks the line if the text from start on would run into a cell that was
-// harmless alone, such as =. Only forged notes do that. It returns the text's new start.
-func (w *Writer) keepApart(start int) int {
-	if !w.openSign || start == len(w.buf) {
-		return start
-	}
-	delimiter, next := w.layout.Delimiter, w.buf[start]
-	if rest := bytes.TrimLeft(w.buf[start:], " \t"); next != delimiter && delimiter != ' ' && len(rest) > 0 {
-		next = rest[0]
-	}
-	if w.openSign = false; next <= ' ' || next == delimiter || start > 0 && w.buf[start-1] == delimiter {
-		return start
-	}
-	w.buf = slices.Insert(w.buf, start, '\n')
-	return start + 1
 }
 
 func (w *Writer) noticeGuard(place string) {
@@ -254,7 +249,7 @@ func (w *Writer) Flush() error {
 // Close flushes, and tells what was changed. A table has no ending.
 func (w *Writer) Close() error {
 	if w.guarded > 1 {
-		w.warn.Warnf("in all, %d cells or lines were given a ' in front", w.guarded)
+		w.warn.Warnf("in all, %d rows or lines were given a ' in front", w.guarded)
 	}
 	if w.leftOut {
 		w.warn.Warnf("comments and other lines among the rows are left out, since the table is not written as it went in")
