@@ -1,10 +1,6 @@
 package rtp
 
-import (
-	"slices"
-
-	"github.com/klauspost/reedsolomon"
-)
+import "slices"
 
 // A grouping divides a stream's packets: so many of the signal, then so many of
 // parity, and so on. Any of a group's packets, as many as it has of the signal,
@@ -67,20 +63,6 @@ type packet struct {
 	payload []byte
 }
 
-// A parityCode is the Reed–Solomon code of a grouping.
-type parityCode struct {
-	grouping
-	code reedsolomon.Encoder // nil if there is no parity
-}
-
-func newParityCode(g grouping) (c parityCode, err error) {
-	if c.grouping = g; g.parity > 0 {
-		c.code, err = reedsolomon.New(g.signal, g.parity,
-			reedsolomon.WithCauchyMatrix(), reedsolomon.WithMaxGoroutines(1), reedsolomon.WithInversionCache(false))
-	}
-	return c, err
-}
-
 // shard returns what the code covers of a packet, whose group starts at a frame.
 func (p *packet) shard(groupFrame int64) []byte {
 	return append(appendVarints(nil, p.frame-groupFrame, int64(len(p.payload))), p.payload...)
@@ -90,49 +72,46 @@ func padded(shard []byte, size int) []byte { return append(shard, make([]byte, s
 
 // protect returns the parity packets for a group's packets of the signal. Only a
 // stream's last group may have fewer than the grouping says.
-func (c parityCode) protect(signal []packet) (parity []packet, err error) {
-	first, shards, size := signal[0].position, make([][]byte, c.size()), 0
+func (g grouping) protect(signal []packet) (parity []packet) {
+	first, shards, size := signal[0].position, make([][]byte, len(signal)), 0
 	for i, p := range signal {
 		shards[i] = p.shard(first.frame)
 		size = max(size, len(shards[i]))
 	}
-	for i := range shards {
-		shards[i] = padded(shards[i], size)
+	for place := g.signal; place < g.signal+g.parity; place++ {
+		payload := padded([]byte{byte(len(signal))}, 1+size)
+		addSignal(payload[1:], place, shards)
+		parity = append(parity, packet{position{first.index + int64(place), first.frame}, payload})
 	}
-	err = c.code.Encode(shards)
-	for i := c.signal; i < len(shards); i++ {
-		payload := slices.Insert(shards[i], 0, byte(len(signal)))
-		parity = append(parity, packet{position{first.index + int64(i), first.frame}, payload})
-	}
-	return parity, err
+	return parity
 }
 
 // rebuild returns the packets of the signal that a group lacks, or none if it has
 // too few to tell. The group holds nil for each packet that has not come.
-func (c parityCode) rebuild(start int64, group []*packet) (rebuilt []packet) {
-	found := slices.IndexFunc(group[c.signal:], func(p *packet) bool { return p != nil && len(p.payload) > 1 })
+func (g grouping) rebuild(start int64, group []*packet) (rebuilt []packet) {
+	found := slices.IndexFunc(group[g.signal:], func(p *packet) bool { return p != nil && len(p.payload) > 1 })
 	if found < 0 {
 		return nil
 	}
-	model := group[c.signal+found]
-	count, size, shards := min(int(model.payload[0]), c.signal), len(model.payload)-1, make([][]byte, len(group))
+	model := group[g.signal+found]
+	count, size, shards := min(int(model.payload[0]), g.signal), len(model.payload)-1, make([][]byte, len(group))
 	if !slices.Contains(group[:count], nil) {
 		return nil
 	}
 	for i, p := range group {
 		switch {
-		case count <= i && i < c.signal:
+		case count <= i && i < g.signal:
 			shards[i] = make([]byte, size)
 		case p == nil:
-		case i >= c.signal && len(p.payload) == size+1:
+		case i >= g.signal && len(p.payload) == size+1:
 			shards[i] = p.payload[1:]
-		case i < c.signal:
+		case i < g.signal:
 			if shard := p.shard(model.frame); len(shard) <= size {
 				shards[i] = padded(shard, size)
 			}
 		}
 	}
-	if c.code.ReconstructData(shards) != nil {
+	if !g.restore(shards) {
 		return nil
 	}
 	for i, p := range group[:count] {
@@ -147,13 +126,13 @@ func (c parityCode) rebuild(start int64, group []*packet) (rebuilt []packet) {
 
 // A mender keeps the packets of recent groups, to rebuild the lost ones.
 type mender struct {
-	parityCode
+	grouping
 	groups map[int64][]*packet // by the index of their start
 }
 
 // add returns the packets that p makes it possible to rebuild.
 func (m *mender) add(p packet) []packet {
-	if m.code == nil {
+	if m.parity == 0 {
 		return nil
 	}
 	start, place := m.locate(p.index)

@@ -58,10 +58,7 @@ func (s *stream) open() (err error) {
 	if f.Channels > o.Limits.Channels {
 		return fmt.Errorf("it has %d channels, and the limit is %d", f.Channels, o.Limits.Channels)
 	}
-	if s.mender.parityCode, err = newParityCode(d.grouping); err != nil {
-		return err
-	}
-	s.mender.groups = map[int64][]*packet{}
+	s.mender = mender{d.grouping, map[int64][]*packet{}}
 	s.channels, s.maxFrames, s.end = int64(f.Channels), int64(o.Limits.PacketSamples/f.Channels), math.MaxInt64
 	now, at := time.Now(), s.history.latest
 	s.jitterBuffer, s.delivered = jitterBuffer{delay: o.JitterBuffer, rate: f.Rate, grouping: d.grouping, arrived: now}, now

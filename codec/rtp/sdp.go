@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // SDP returns the session description (RFC 8866) with which another program can
@@ -32,7 +33,9 @@ func (s *Sender) SDP(to netip.AddrPort) (string, error) {
 
 const ourTool = "a=tool:nutc"
 
-var g726Line = regexp.MustCompile(`(?im)^a=rtpmap:(\d+) +(AAL2-)?G726-(16|24|32|40)/8000(/1)?\s*$`)
+var g726Line = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?im)^a=rtpmap:(\d+) +(AAL2-)?G726-(16|24|32|40)/8000(/1)?\s*$`)
+})
 
 // parseSDP returns the G.726 that a session description announces, by payload type.
 func parseSDP(text string) (map[uint8]g726Format, error) {
@@ -43,7 +46,7 @@ func parseSDP(text string) (map[uint8]g726Format, error) {
 	if strings.Contains(text, "RTP/SAVP") {
 		return nil, errors.New("the SDP description is of SRTP, and only plain RTP is taken from other programs")
 	}
-	for _, match := range g726Line.FindAllStringSubmatch(text, -1) {
+	for _, match := range g726Line().FindAllStringSubmatch(text, -1) {
 		payloadType, err := strconv.ParseUint(match[1], 10, 7)
 		if err != nil {
 			return nil, fmt.Errorf("the SDP description has the payload type %s, and the highest is 127", match[1])

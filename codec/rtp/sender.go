@@ -27,7 +27,6 @@ type Sender struct {
 	held   []float64            // the start of a run of G.726
 	notes  []codec.Note         // for the next Send
 
-	parity parityCode
 	group  []packet // sent since the last parity
 	budget budget
 
@@ -54,15 +53,12 @@ func NewSender(link io.Writer, name string, f codec.Format, o SenderOptions) (s 
 	if s.link, err = newLink(link, &o, f.Encoding != codec.Table && f.Rate >= mode.AudioRate); err != nil {
 		return nil, err
 	}
-	if s.parity, err = newParityCode(s.description.grouping); err != nil {
-		return nil, err
-	}
 	if err := s.openSource(&o); err != nil {
 		return nil, err
 	}
 	packetOverhead, controlOverhead := s.link.protection.overhead()
 	s.limit = o.MaxDatagram - headerSize - packetOverhead
-	s.limit -= s.parity.overhead(s.limit, s.maxFrames())
+	s.limit -= s.description.grouping.overhead(s.limit, s.maxFrames())
 	s.announcer = announcer{encoded: s.description.marshal(), limit: o.MaxDatagram - controlOverhead, rate: f.Rate, kbps: s.budget.kbps}
 	if size := len(s.announcer.encoded); size > maxDescription {
 		return nil, fmt.Errorf("the stream's header takes %d bytes with its tags and column names, and RTP repeats at most %d", size, maxDescription)
@@ -72,7 +68,7 @@ func NewSender(link io.Writer, name string, f codec.Format, o SenderOptions) (s 
 
 func (s *Sender) openSource(o *SenderOptions) error {
 	coding := o.Coding
-	s.budget = newBudget(&coding.Target, s.parity.signalShare())
+	s.budget = newBudget(&coding.Target, s.description.grouping.signalShare())
 	encoder, err := codec.NewPacketEncoder(s.format, coding)
 	if err != nil {
 		return err
@@ -135,11 +131,11 @@ func (s *Sender) send(samples []float64) error {
 		samples, s.next = samples[frames*s.format.Channels:], position{p.index + 1, p.frame + int64(frames)}
 		s.stats.Packets++
 		s.announcer.since += len(payload)
-		if s.group = append(s.group, p); len(s.group) == s.parity.signal {
+		if s.group = append(s.group, p); len(s.group) == s.description.grouping.signal {
 			if err := s.closeGroup(); err != nil {
 				return err
 			}
-			s.next.index += int64(s.parity.parity)
+			s.next.index += int64(s.description.grouping.parity)
 		}
 	}
 	return nil
@@ -160,15 +156,12 @@ func (s *Sender) encode(samples []float64, notes []codec.Note) (payload []byte, 
 
 func (s *Sender) closeGroup() error {
 	group := s.group
-	if s.group = s.group[:0]; s.parity.parity == 0 || len(group) == 0 {
+	if s.group = s.group[:0]; s.description.grouping.parity == 0 || len(group) == 0 {
 		return nil
 	}
-	parity, err := s.parity.protect(group)
-	if err != nil {
-		return err
-	}
+	parity := s.description.grouping.protect(group)
 	for _, p := range group {
-		s.budget.owe(-float64(len(p.payload)*s.parity.parity) / float64(s.parity.signal))
+		s.budget.owe(-float64(len(p.payload)*s.description.grouping.parity) / float64(s.description.grouping.signal))
 	}
 	for _, p := range parity {
 		s.stats.ParityBytes += int64(len(p.payload))
