@@ -20,26 +20,33 @@ var packages = []struct {
 	{"the programs", programs},
 }
 
+// platforms are the systems and CPUs that the programs are built for. The 32-bit ARM is
+// version 6, which every Raspberry Pi runs.
+var platforms = []string{"linux-amd64", "linux-arm64", "linux-arm", "darwin-amd64", "darwin-arm64", "windows-amd64", "windows-arm64"}
+
+// leanTags leave out gRPC's pages for debugging, whose templates keep the linker from
+// dropping unused methods, and net/http's copy of HTTP/2, which gRPC does not use.
+const leanTags = "grpcnotrace,nethttpomithttp2"
+
 // programs makes an archive of the programs and their documents for each system.
 func programs(out, version string) error {
-	for _, system := range []string{"linux", "darwin", "windows"} {
+	for _, platform := range platforms {
+		system, cpu, _ := strings.Cut(platform, "-")
 		ending := ".tar.gz"
 		if system == "windows" {
 			ending = ".zip"
 		}
-		for _, cpu := range []string{"amd64", "arm64"} {
-			err := archive(out, fmt.Sprintf("nutc-%s-%s-%s", version, system, cpu), ending, func(folder string) error {
-				return errors.Join(
-					os.CopyFS(filepath.Join(folder, "docs"), os.DirFS("docs")),
-					copyInto(folder, "README.md", "LICENSE"),
-					run(".", []string{"GOOS=" + system, "GOARCH=" + cpu, "CGO_ENABLED=0"},
-						"go", "build", "-trimpath", "-o", folder+string(filepath.Separator),
-						"-ldflags", "-s -w -X github.com/nutc/nutc/internal/cli.version="+version, "./cmd/..."),
-				)
-			})
-			if err != nil {
-				return fmt.Errorf("%s/%s: %w", system, cpu, err)
-			}
+		err := archive(out, "nutc-"+version+"-"+platform, ending, func(folder string) error {
+			return errors.Join(
+				os.CopyFS(filepath.Join(folder, "docs"), os.DirFS("docs")),
+				copyInto(folder, "README.md", "LICENSE"),
+				run(".", []string{"GOOS=" + system, "GOARCH=" + cpu, "GOARM=6", "CGO_ENABLED=0"},
+					"go", "build", "-trimpath", "-tags", leanTags, "-o", folder+string(filepath.Separator),
+					"-ldflags", "-s -w -X github.com/nutc/nutc/internal/cli.version="+version, "./cmd/..."),
+			)
+		})
+		if err != nil {
+			return fmt.Errorf("%s: %w", platform, err)
 		}
 	}
 	return nil
