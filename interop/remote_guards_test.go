@@ -113,6 +113,10 @@ func TestRemoteAnswersGrpcurl(t *testing.T) {
 	}
 	assert.Contains(t, ask("", "list").stdout, "nutc.v1.ReceiverService\n")
 	assert.Contains(t, ask("", "describe", "nutc.v1.ReceiverService").stdout, "rpc Transmit")
+	assert.Contains(t, ask("", "describe").stdout, "grpc.reflection.v1alpha.ServerReflection is a service")
+	assert.Contains(t, ask("", "describe", "nutc.v1.Nothing").stderr, "not found")
+	older := ask(`{"file_by_filename": "nutc/v1/follow.proto"}`, "grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
+	assert.Contains(t, older.stdout, "fileDescriptorProto")
 	for _, request := range []string{"{}", `{"service": "nutc.v1.ReceiverService"}`} {
 		assert.Contains(t, ask(request, "grpc.health.v1.Health/Check").stdout, `"SERVING"`)
 	}

@@ -97,7 +97,7 @@ func (c *serveCommand) Run() error {
 	defer out.Tidy()
 	cli.OnHangup(func() { c.reload(receiver, log) })
 	if metrics != nil {
-		defer live.ServeMetrics(metrics, log, live.StreamMetrics(receiver.Stats, receiver.LastPackets)...)()
+		defer live.ServeMetrics(metrics, log, live.MetricsOf(receiver))()
 	}
 	log.Info("listening", "address", receiver.Addr(), "tls", options.TLS != nil, "token", options.Token != "")
 	defer context.AfterFunc(interrupt, func() { log.Info("stopping") })()

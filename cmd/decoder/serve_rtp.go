@@ -59,7 +59,7 @@ func (c *serveCommand) serveRTP(address string, log *slog.Logger) error {
 	}
 	defer out.Tidy()
 	if metrics != nil {
-		defer live.ServeMetrics(metrics, log, recorder.Metrics(receiver)...)()
+		defer live.ServeMetrics(metrics, log, recorder.Metrics(receiver))()
 	}
 	log.Info("listening", "address", cli.RTPScheme+link.LocalAddr().String(), "srtp", options.Key != nil, "jitter_buffer", options.JitterBuffer.String())
 	defer context.AfterFunc(interrupt, func() { log.Info("stopping") })()

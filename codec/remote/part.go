@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -28,7 +29,9 @@ func (p part) name(stream string) string {
 	return fmt.Sprintf("%s-%s-%d", stream, p.began.UTC().Format(timeInParts), p.start)
 }
 
-var partSuffix = regexp.MustCompile(`^-(\d{8}T\d{6}\.\d{3}Z)-(\d+)\.[a-z0-9]+$`)
+var partSuffix = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^-(\d{8}T\d{6}\.\d{3}Z)-(\d+)\.[a-z0-9]+$`)
+})
 
 // parts returns the parts that are still in the folder of the latest stream that has
 // had a name, in order.
@@ -36,7 +39,7 @@ func (f *folder) parts(name string) (parts []part) {
 	entries, _ := fs.ReadDir(f.root.FS(), ".") // what cannot be listed cannot be read either
 	for _, entry := range entries {
 		suffix, isNamed := strings.CutPrefix(entry.Name(), name)
-		fields := partSuffix.FindStringSubmatch(suffix)
+		fields := partSuffix().FindStringSubmatch(suffix)
 		if !isNamed || fields == nil || !entry.Type().IsRegular() {
 			continue
 		}

@@ -15,7 +15,6 @@ import (
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
-	"google.golang.org/grpc/reflection"
 
 	"github.com/nutc/nutc/codec"
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
@@ -120,7 +119,7 @@ func (r *Receiver) Serve(ctx context.Context) error {
 	nutcv1.RegisterReceiverServiceServer(server, service{Receiver: r})
 	nutcv1.RegisterFollowServiceServer(server, followService{Receiver: r})
 	grpc_health_v1.RegisterHealthServer(server, r.disk)
-	reflection.Register(server)
+	registerReflection(server)
 
 	var tasks sync.WaitGroup
 	tasks.Go(func() { r.stop(server.Serve(watchedListener{r.listener, 2 * r.quiet})) })

@@ -10,6 +10,7 @@ package estoi
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
@@ -47,7 +48,7 @@ func NewReference(original []float64, rate float64) *Reference {
 	var frame [frameSize]float64
 	var loudest float64
 	for at := 0; at+frameSize <= len(x); at += hop {
-		floats.MulTo(frame[:], x[at:at+frameSize], hann[:])
+		floats.MulTo(frame[:], x[at:at+frameSize], hann())
 		energy := floats.Dot(frame[:], frame[:])
 		energies, loudest = append(energies, energy), max(loudest, energy)
 	}
@@ -84,19 +85,20 @@ func (r *Reference) Score(decoded []float64) float64 {
 func (r *Reference) withoutPauses(x []float64) []float64 {
 	joined := make([]float64, (len(r.heard)+1)*hop)
 	for n, at := range r.heard {
-		for i, weight := range hann {
+		for i, weight := range hann() {
 			joined[n*hop+i] += weight * x[at+i]
 		}
 	}
 	return joined
 }
 
-var hann = func() (window [frameSize]float64) {
+var hann = sync.OnceValue(func() []float64 {
+	window := make([]float64, frameSize)
 	for i := range window {
 		window[i] = (1 - math.Cos(2*math.Pi*float64(i+1)/(frameSize+1))) / 2
 	}
 	return window
-}()
+})
 
 // bandLevels returns the amplitude in each band of each frame.
 func bandLevels(x []float64) (levels [][bands]float64) {
@@ -107,7 +109,7 @@ func bandLevels(x []float64) (levels [][bands]float64) {
 	fft, padded, spectrum := fourier.NewFFT(fftSize), make([]float64, fftSize), make([]complex128, fftSize/2+1)
 	levels = slices.Grow(levels, len(x)/hop)
 	for ; len(x) >= frameSize; x = x[hop:] {
-		floats.MulTo(padded[:frameSize], x[:frameSize], hann[:])
+		floats.MulTo(padded[:frameSize], x[:frameSize], hann())
 		fft.Coefficients(spectrum, padded)
 		var level [bands]float64
 		for band := range level {

@@ -4,13 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
-	"maps"
 	"os"
 	"path/filepath"
 	"sync"
 	"time"
-
-	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/nutc/nutc/codec/remote"
 	"github.com/nutc/nutc/codec/rtp"
@@ -53,31 +50,6 @@ func (r *Recorder) update(change func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	change()
-}
-
-// Metrics returns those of every transport, and those of loss.
-func (r *Recorder) Metrics(receiver *rtp.Receiver) []prometheus.Collector {
-	common := func() remote.ReceiverStats {
-		s := receiver.Stats()
-		return remote.ReceiverStats{
-			Active: s.Active, Finished: s.Finished, Refused: s.Refused, Failed: s.Failed, Resumed: locked(r, func() int64 { return r.resumed }),
-			Packets: s.Packets, PayloadBytes: s.PayloadBytes, Samples: s.Samples,
-		}
-	}
-	lastPackets := func() map[string]time.Time {
-		return locked(r, func() map[string]time.Time { return maps.Clone(r.lastPackets) })
-	}
-	return append(StreamMetrics(common, lastPackets),
-		Counter("packets_lost", "Packets that were not there in time.", func() int64 { return receiver.Stats().Lost }),
-		Counter("packets_recovered", "Lost packets that parity rebuilt.", func() int64 { return receiver.Stats().Recovered }),
-		Counter("packets_late", "Packets that came after they were given up.", func() int64 { return receiver.Stats().Late }),
-		Counter("frames_concealed", "Frames that were made up.", func() int64 { return receiver.Stats().ConcealedFrames }),
-		Counter("datagrams_duplicate", "Datagrams that were doubled or replayed.", func() int64 { return receiver.Stats().Duplicates }),
-		Counter("datagrams_forged", "Datagrams that failed SRTP's check.", func() int64 { return receiver.Stats().Forged }),
-		Counter("datagrams_oversized", "Datagrams that were too long.", func() int64 { return receiver.Stats().Oversized }),
-		Counter("datagrams_stray", "Datagrams that were malformed or of no stream.", func() int64 { return receiver.Stats().Stray }),
-		Counter("datagrams_overflowed", "Datagrams that came faster than they could be written.", func() int64 { return receiver.Stats().Overflowed }),
-	)
 }
 
 // A recording is one stream on its way to the output. Its frames count from the
