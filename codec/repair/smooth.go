@@ -133,15 +133,15 @@ func (o *SmoothOptions) method() (denoise.Method, error) {
 		given   bool
 		methods []denoise.Method
 	}{
-		{"sections", len(o.Sections) > 0, []denoise.Method{denoise.Local}},
-		{"stiffness", o.Stiffness != 0, []denoise.Method{denoise.Spline}},
-		{"model", o.Model != nil, kalman}, {"order", o.Order != 0, kalman}, {"check", o.Check != nil, kalman},
+		{"Sections", len(o.Sections) > 0, []denoise.Method{denoise.Local}},
+		{"Stiffness", o.Stiffness != 0, []denoise.Method{denoise.Spline}},
+		{"Model", o.Model != nil, kalman}, {"Order", o.Order != 0, kalman}, {"Check", o.Check != nil, kalman},
 	} {
 		if !option.given {
 			continue
 		}
 		if method = cmp.Or(method, option.methods[0]); !slices.Contains(option.methods, method) {
-			return "", fmt.Errorf("--%s does not apply to the %s method: try --method %s", option.name, method, option.methods[0])
+			return "", fmt.Errorf("SmoothOptions.%s does not apply to the %s method: try SmoothOptions.Method %s", option.name, method, option.methods[0])
 		}
 	}
 	return cmp.Or(method, denoise.Auto), nil
@@ -150,19 +150,19 @@ func (o *SmoothOptions) method() (denoise.Method, error) {
 func (o *SmoothOptions) validate(f codec.Format) error {
 	switch longest := denoise.MaxWindowSamples / f.Channels; {
 	case !(o.Stiffness >= 0) || math.IsInf(o.Stiffness, 0):
-		return fmt.Errorf("--stiffness must be a number above 0, not %g", o.Stiffness)
+		return fmt.Errorf("SmoothOptions.Stiffness must be a number above 0, not %g", o.Stiffness)
 	case o.Order < 0 || o.Order > 32:
-		return fmt.Errorf("--order must be 1 to 32, not %d", o.Order)
+		return fmt.Errorf("SmoothOptions.Order must be 1 to 32, not %d", o.Order)
 	case len(o.Sections) > 0 && slices.Min(o.Sections) < 0:
 		return fmt.Errorf("no section can start at sample %d", slices.Min(o.Sections))
 	case o.Window != 0 && o.Window < denoise.MinWindow:
-		return fmt.Errorf("--window must be at least %d samples, not %d", denoise.MinWindow, o.Window)
+		return fmt.Errorf("SmoothOptions.Window must be at least %d samples, not %d", denoise.MinWindow, o.Window)
 	case o.Window > longest:
-		return fmt.Errorf("--window can be at most %d samples with this many channels", longest)
+		return fmt.Errorf("SmoothOptions.Window can be at most %d samples with this many channels", longest)
 	case o.Model != nil && o.Order != 0:
-		return errors.New("--order is for a fitted model, and --model gives one")
+		return errors.New("SmoothOptions.Order is for a fitted model, and SmoothOptions.Model gives one")
 	case o.Model == nil && o.Input != nil:
-		return errors.New("--input needs a --model that says what the input does")
+		return errors.New("SmoothOptions.Input needs a SmoothOptions.Model that says what the input does")
 	case o.Model != nil:
 		return o.Model.Validate()
 	}

@@ -38,7 +38,7 @@ func convert(t testing.TB, kind signalfile.Kind, s signal, o signalfile.WriteOpt
 }
 
 func TestG726InTheWrongBitOrder(t *testing.T) {
-	assert.Contains(t, readAudio(t, "tone-lsb-first.g726").warnings, "try --container g726le\n")
+	assert.Contains(t, readAudio(t, "tone-lsb-first.g726").warnings, "try ReadOptions.Codes g726le\n")
 	right := read(t, audioFile(t, "tone-lsb-first.g726"), signalfile.ReadOptions{Path: "x.g726", Codes: signalfile.G726LE})
 	assert.Empty(t, right.warnings)
 	var energy, noise float64

@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
-	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // wholeRate returns the sample rate for a header that takes a whole number.
@@ -84,9 +84,9 @@ func (w *Writer) reportChanges() {
 // countWere returns a count with the verb that agrees with it.
 func countWere(n int64, noun string) string {
 	if n == 1 {
-		return stream.Count(n, noun) + " was"
+		return plural.Count(n, noun) + " was"
 	}
-	return stream.Count(n, noun) + " were"
+	return plural.Count(n, noun) + " were"
 }
 
 func describe(l pcm.Layout) string {

@@ -59,7 +59,7 @@ func TestRawValues(t *testing.T) {
 	} {
 		assert.Equal(t, want, read(t, []byte{0x80, 1, 2, 3}, signalfile.ReadOptions{Raw: name, Rate: 1}).samples[0], name)
 	}
-	assert.Contains(t, read(t, []byte{1, 2, 3}, signalfile.ReadOptions{Raw: "s16le", Rate: 1}).warnings, "check --raw and --channels")
+	assert.Contains(t, read(t, []byte{1, 2, 3}, signalfile.ReadOptions{Raw: "s16le", Rate: 1}).warnings, "check ReadOptions.Raw and ReadOptions.Channels")
 }
 
 func TestFLACRoundTrip(t *testing.T) {
@@ -169,7 +169,7 @@ func TestRawOutputFollowsTheExtension(t *testing.T) {
 	var out bytes.Buffer
 	assert.Empty(t, writeTo(t, &out, signalfile.Raw, s, signalfile.WriteOptions{Path: "x.f32be"}))
 	assert.Equal(t, "\xbf\x00\x00\x00", out.String())
-	assert.Contains(t, writeTo(t, &out, signalfile.Raw, s, signalfile.WriteOptions{Path: "x.raw"}), "--raw s16le --rate 8000 --channels 1")
+	assert.Contains(t, writeTo(t, &out, signalfile.Raw, s, signalfile.WriteOptions{Path: "x.raw"}), "ReadOptions.Raw s16le ReadOptions.Rate 8000 ReadOptions.Channels 1")
 	for path, want := range map[string]signalfile.Kind{"a.WAV": signalfile.WAV, "a.b.flac": signalfile.FLAC, "a.tsv": signalfile.CSV, "a.ul": signalfile.Raw, "a.mp3": "", "wav": ""} {
 		kind, ok := signalfile.KindOfPath(path)
 		assert.Equal(t, want, kind)
@@ -197,7 +197,7 @@ func TestLossyMuLawComesBackAsPCM(t *testing.T) {
 	s.Encoding, s.Bits, s.samples = codec.Integer, 16, []float64{32001}
 	file, warnings := write(t, signalfile.KindOf(s.Format), s)
 	assert.Equal(t, u16(32001), string(file))
-	assert.Contains(t, warnings, "--raw s16le")
+	assert.Contains(t, warnings, "ReadOptions.Raw s16le")
 }
 
 func TestForeignMetadataIsLeftOutWithAWarning(t *testing.T) {

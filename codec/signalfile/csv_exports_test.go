@@ -76,7 +76,7 @@ var exports = []struct {
 	{name: "leading zeros", text: sample("leading-zero.csv"), channels: "time station* temp", period: 60},
 	{name: "offsets", text: sample("dst-offsets.csv"), channels: "time kW", period: 900, notes: 48},
 	{name: "zones", text: sample("dst-named.csv"), channels: "time kW", period: 900, notes: 48},
-	{name: "Excel", text: sample("excel-serial.csv"), channels: "timestamp Temp", period: 10800, warning: "--time-unit"},
+	{name: "Excel", text: sample("excel-serial.csv"), channels: "timestamp Temp", period: 10800, warning: "CSVOptions.TimeUnit"},
 	{name: "Rigol", text: sample("rigol.csv"), channels: "X CH1 CH2", period: 1e-5},
 	{name: "R", text: sample("r-rownames.csv"), channels: "date row* Temperature Humidity", period: 60},
 	{name: "LabVIEW", text: sample("labview-no-x.lvm"), channels: "ai0 ai1", words: "X_Value", period: 1e-3},

@@ -26,7 +26,7 @@ func TestTextIsGuardedAgainstFormulas(t *testing.T) {
 				continue
 			}
 			assert.Equal(t, replace(text, "CELL", guarded), out.String())
-			assert.Regexp(t, "row 2 .* --keep-formulas", warnings)
+			assert.Regexp(t, "row 2 .* WriteOptions.KeepFormulas", warnings)
 			assert.Equal(t, replace(text, "CELL", cell), writeCSV(t, s, signalfile.WriteOptions{KeepFormulas: true}))
 			assert.Contains(t, writeCSV(t, s, signalfile.WriteOptions{PlainCSV: true}), "'")
 		}

@@ -50,8 +50,8 @@ func TestNumbersAsNamesAreReportedAndSettledEitherWay(t *testing.T) {
 			s := readUntimed(t, text, signalfile.CSVOptions{})
 			assert.Len(t, s.samples, c.rows*len(names))
 			assert.Regexp(t, fmt.Sprintf("line %d, .* is unlike", line), s.warnings)
-			assert.Contains(t, s.warnings, fmt.Sprint("--data-line ", line))
-			assert.Contains(t, s.warnings, fmt.Sprint("--data-line ", line+1))
+			assert.Contains(t, s.warnings, fmt.Sprint("CSVOptions.DataLine ", line))
+			assert.Contains(t, s.warnings, fmt.Sprint("CSVOptions.DataLine ", line+1))
 
 			data := readUntimed(t, text, signalfile.CSVOptions{DataLine: line})
 			assert.Len(t, data.samples, 201*len(names))
@@ -96,7 +96,7 @@ func TestOrdinaryFirstRowsRaiseNoAlarm(t *testing.T) {
 func TestNamesAreFoundAboveStatusRows(t *testing.T) {
 	for _, c := range []struct{ header, names, warning string }{
 		{"time,a\nstart,ERR\n", "time a", `line 2, "start,ERR"`},
-		{"t,a\n" + strings.Repeat("warming,up\n", 5), "t a", "--data-line 2"},
+		{"t,a\n" + strings.Repeat("warming,up\n", 5), "t a", "CSVOptions.DataLine 2"},
 		{"time,a\nms,V\nstart,ERR\n", "time a", "line 3"},
 		{"Bench,east\nx,y\nERR,TIMEOUT\n", "x y", "line 3"},
 		{"Time series,east\nx,error\n", "x error", ""},
@@ -117,11 +117,11 @@ func TestOptionsForAnotherKindOfInputAreReported(t *testing.T) {
 	o := signalfile.ReadOptions{CSV: signalfile.CSVOptions{Delimiter: "tab", Missing: []string{"0"}}}
 	for _, kind := range []signalfile.Kind{signalfile.WAV, signalfile.FLAC} {
 		file, _ := write(t, kind, signal{Format: integers(1, 16), samples: []float64{1, 2}})
-		assertWarning(t, "ignoring --delimiter, --missing, since this input is not CSV", read(t, file, o).warnings)
+		assertWarning(t, "ignoring CSVOptions.Delimiter, CSVOptions.Missing, since this input is not CSV", read(t, file, o).warnings)
 	}
 	o.Raw, o.Rate = "u8", 1
-	assertWarning(t, "ignoring --delimiter", read(t, []byte("ab"), o).warnings)
-	assertWarning(t, "ignoring --ignore-length", read(t, []byte(clean), signalfile.ReadOptions{IgnoreLength: true}).warnings)
+	assertWarning(t, "ignoring CSVOptions.Delimiter", read(t, []byte("ab"), o).warnings)
+	assertWarning(t, "ignoring ReadOptions.IgnoreLength", read(t, []byte(clean), signalfile.ReadOptions{IgnoreLength: true}).warnings)
 }
 
 func TestCountsOfOneAreSingular(t *testing.T) {

@@ -188,7 +188,7 @@ func TestTextAfterTheLastRowOfAPipeComesBack(t *testing.T) {
 // Following advice must not lose or invent data in silence: the table comes
 // back as it was, or a warning says what is left out.
 func TestAdviceIsSafeToFollow(t *testing.T) {
-	flag := regexp.MustCompile(`(leave out )?--([a-z-]+)(?: (\d+|comma|point|none|[dmy]{3}|missing|skip|[ds])\b)?`)
+	option := regexp.MustCompile(`(leave out )?Options\.(\w+)(?: (\d+|comma|point|none|[dmy]{3}|missing|skip|[ds])\b)?`)
 	texts := []string{"400,500,600\n" + fractions(3), "time,a\nstart,ERR\n1,2\n2,3\n3,4\n", "t,v\n45365,1\n45365.01,2\n45365.02,1\n"}
 	for _, c := range csvCases {
 		texts = append(texts, c.text)
@@ -199,22 +199,22 @@ func TestAdviceIsSafeToFollow(t *testing.T) {
 	followed := map[string]bool{}
 	for _, text := range texts {
 		first, err := tryRead(strings.NewReader(text), signalfile.ReadOptions{})
-		for _, advice := range flag.FindAllStringSubmatch(fmt.Sprint(first.warnings, err), -1) {
+		for _, advice := range option.FindAllStringSubmatch(fmt.Sprint(first.warnings, err), -1) {
 			name, value := advice[2], advice[3]
 			var o signalfile.ReadOptions
 			switch field := map[string]*string{
-				"delimiter": &o.CSV.Delimiter, "decimal": &o.CSV.Decimal, "time-unit": &o.CSV.TimeUnit, "date-order": &o.CSV.DateOrder,
-				"blank-rows": &o.CSV.BlankRows, "bad-rows": &o.CSV.BadRows,
+				"Delimiter": &o.CSV.Delimiter, "Decimal": &o.CSV.Decimal, "TimeUnit": &o.CSV.TimeUnit, "DateOrder": &o.CSV.DateOrder,
+				"BlankRows": &o.CSV.BlankRows, "BadRows": &o.CSV.BadRows,
 			}[name]; name {
-			case "rate":
+			case "Rate":
 				o.Rate = 10
-			case "time-column":
+			case "TimeColumn":
 				o.CSV.TimeColumn = strconv.Itoa(first.Channels + len(table.TextColumns(first.Format)))
-			case "data-line":
+			case "DataLine":
 				o.CSV.DataLine, _ = strconv.Atoi(value)
 			default:
-				require.NotNil(t, field, "--%s is advised for %q", name, text)
-				require.NotEmpty(t, value, "--%s is advised without a value for %q", name, text)
+				require.NotNil(t, field, "%s is advised for %q", name, text)
+				require.NotEmpty(t, value, "%s is advised without a value for %q", name, text)
 				*field = value
 			}
 			s := read(t, []byte(text), o)

@@ -117,7 +117,7 @@ func TestMeasurementsAreNotTakenForTime(t *testing.T) {
 	} {
 		s := readCSV(t, text, signalfile.CSVOptions{})
 		assert.False(t, s.Timed, text)
-		assert.Contains(t, s.warnings, "--rate or --time-column")
+		assert.Contains(t, s.warnings, "ReadOptions.Rate or CSVOptions.TimeColumn")
 	}
 	assert.False(t, readCSV(t, clean, signalfile.CSVOptions{TimeColumn: "none"}).Timed)
 }

@@ -9,7 +9,6 @@
 // the file said into [codec.Format.Metadata] and [Reader.Notes]. The codec carries
 // those along, and a [Writer] uses them to give the file back as it was. Whatever a
 // file cannot hold is either refused or reported to the options' Warn function.
-// Messages call an option by its flag in the encoder and decoder commands.
 //
 // An EDF or BDF recording is a [codec.Table] of counts: see [Scales] for their
 // units, and [codec.Format.Rates] for channels that are slower than the others.

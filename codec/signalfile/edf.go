@@ -51,7 +51,7 @@ func (r *Reader) openEDF(o ReadOptions) error {
 		return err
 	}
 	if o.NoTags {
-		stream.Warner(o.Warn).Warnf("ignoring --no-tags: the header and the annotations of a recording are kept whole, with any names in them")
+		stream.Warner(o.Warn).Warnf("ignoring ReadOptions.NoTags: the header and the annotations of a recording are kept whole, with any names in them")
 	}
 	r.kind, r.format, r.frames, r.samples = Kind(origin.KindOfRecording(records.Header)), records.Format(), records.Frames, records
 	r.origin = origin.Origin{Kind: origin.Kind(r.kind), Recording: records.Header, Tail: records.Tail}
@@ -71,7 +71,7 @@ func (r *Reader) keepExact(labels, wanted []string) error {
 			}
 		}
 		if !found {
-			return fmt.Errorf("--exact: there is no channel %q, only %q", name, labels)
+			return fmt.Errorf("CSVOptions.ExactColumns: there is no channel %q, only %q", name, labels)
 		}
 	}
 	return nil
@@ -88,7 +88,7 @@ func (w *Writer) checkChannels(channels []int) error {
 	case channels == nil:
 		return nil
 	case h == nil:
-		return errors.New("--channel chooses among the channels of an EDF or BDF recording, and this signal is not one")
+		return errors.New("WriteOptions.Channels chooses among the channels of an EDF or BDF recording, and this signal is not one")
 	case len(h.Channels) == 0:
 		return errors.New("the recording has nothing but annotations, and so no channel to choose")
 	case len(channels) == 0 || slices.Min(channels) < 0 || slices.Max(channels) >= len(h.Channels):

@@ -50,7 +50,7 @@ func TestChosenChannels(t *testing.T) {
 	whole := night.String()
 	encoded, s := mustEncode(t, whole, codec.Lossless()), read(t, []byte(whole), signalfile.ReadOptions{})
 	_, _, err := cut{kind: signalfile.CSV}.of(t, bytes.NewReader(encoded))
-	require.ErrorContains(t, err, `--channel. At 4 Hz: "C3", "Event marker". At 1 Hz: "SpO2"`)
+	require.ErrorContains(t, err, `WriteOptions.Channels. At 4 Hz: "C3", "Event marker". At 1 Hz: "SpO2"`)
 
 	table, warnings := cut{kind: signalfile.CSV, channels: []int{1}, start: 5, duration: 62}.must(t, encoded)
 	assert.Empty(t, warnings)

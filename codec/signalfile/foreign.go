@@ -30,7 +30,7 @@ var foreignData = []signature{
 	{"\xfd7zXZ", "compressed with xz: pipe it in through xz -dc"},
 	{"\x28\xb5\x2f\xfd", "compressed with zstd: pipe it in through zstd -dc"},
 	{"BZh?1AY", "compressed with bzip2: pipe it in through bzip2 -dc"},
-	{"\x93NUMPY", "a NumPy array: save it with tofile for --raw, or with savetxt as CSV"},
+	{"\x93NUMPY", "a NumPy array: save it with tofile for ReadOptions.Raw, or with savetxt as CSV"},
 	{"\x89HDF", "an HDF5 file: export the signal as CSV"},
 	{"MATLAB ?.? MAT", "a MATLAB file: export the signal as CSV"},
 	{"PAR1\x15", "a Parquet file: export the signal as CSV"},

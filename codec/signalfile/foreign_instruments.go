@@ -17,7 +17,7 @@ import (
 
 // The formats of seismometers, heart monitors and fault recorders have no magic
 // number, so they are known by the shape of their headers. Their samples are
-// packed, or mixed with clocks and flags, so that --raw would misread them.
+// packed, or mixed with clocks and flags, so that ReadOptions.Raw would misread them.
 var instruments = []struct {
 	name, advice string
 	matches      func(head []byte) bool
@@ -66,7 +66,7 @@ func refuseInstruments(in *stream.Input, path string, warn stream.Warner) error 
 		return fmt.Errorf("the input is part of a WFDB record, which is not read here: %s", wfdbAdvice)
 	case extension(path) == "dat":
 		return errors.New("the input is binary, with no header. If it is WFDB or COMTRADE data, which are not read here, export the record as EDF or CSV. " +
-			"Only if it is nothing but samples, give their format with --raw and --rate")
+			"Only if it is nothing but samples, give their format with ReadOptions.Raw and ReadOptions.Rate")
 	}
 	return nil
 }

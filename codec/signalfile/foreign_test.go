@@ -36,7 +36,7 @@ func TestInstrumentFormatsAreRefusedByName(t *testing.T) {
 		for _, source := range []string{"file", "pipe"} {
 			_, err := tryRead(sources[source]([]byte(file)), signalfile.ReadOptions{})
 			require.ErrorContains(t, err, want)
-			assert.NotContains(t, err.Error(), "--raw")
+			assert.NotContains(t, err.Error(), "ReadOptions.Raw")
 		}
 		assert.Contains(t, read(t, []byte(file), signalfile.ReadOptions{Raw: "u8", Rate: 1}).warnings, want)
 	}

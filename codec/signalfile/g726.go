@@ -27,11 +27,11 @@ type G726Options struct {
 func (o *G726Options) validate() error {
 	switch dialect := g726file.Dialect(o.Dialect); {
 	case dialect != "" && dialect != g726file.ITU && dialect != g726file.FFmpeg:
-		return fmt.Errorf("--dialect is itu or ffmpeg, not %q", dialect)
+		return fmt.Errorf("G726Options.Dialect is itu or ffmpeg, not %q", dialect)
 	case o.Bits != 0 && (o.Bits < adpcm.MinBits || o.Bits > adpcm.MaxBits):
 		return fmt.Errorf("G.726 has codes of %d to %d bits, not %d", adpcm.MinBits, adpcm.MaxBits, o.Bits)
 	case o.Law != "" && o.Law != codec.MuLaw && o.Law != codec.ALaw:
-		return fmt.Errorf("--law is mulaw or alaw, not %q", o.Law)
+		return fmt.Errorf("G726Options.Law is mulaw or alaw, not %q", o.Law)
 	}
 	return nil
 }

@@ -49,18 +49,18 @@ func (o *ReadOptions) Validate() error {
 	raw := cmp.Or(o.Raw, endingOf(o.Path).layout)
 	switch {
 	case !(o.Rate >= 0) || math.IsInf(o.Rate, 0):
-		return fmt.Errorf("--rate must be above 0, not %g", o.Rate)
+		return fmt.Errorf("ReadOptions.Rate must be above 0, not %g", o.Rate)
 	case o.Channels < 0 || o.Channels > codec.MaxChannels:
-		return fmt.Errorf("--channels must be 1 to %d, not %d", codec.MaxChannels, o.Channels)
+		return fmt.Errorf("ReadOptions.Channels must be 1 to %d, not %d", codec.MaxChannels, o.Channels)
 	case raw == "" && o.Channels != 0:
-		return errors.New("--channels describes raw samples, so it needs --raw")
+		return errors.New("ReadOptions.Channels describes raw samples, so it needs ReadOptions.Raw")
 	case o.Codes != "" && o.Codes != G726 && o.Codes != G726LE:
 		return fmt.Errorf("bare codes are %s or %s, not %q", G726, G726LE, o.Codes)
 	case o.Raw == "":
 		return cmp.Or(o.CSV.internal().Validate(), o.G726.validate())
 	}
 	if _, err := pcm.Parse(o.Raw); err != nil {
-		return fmt.Errorf("--raw: %w", err)
+		return fmt.Errorf("ReadOptions.Raw: %w", err)
 	}
 	if o.Rate == 0 && endingOf(o.Path).rate == 0 {
 		return errNoRate
@@ -68,7 +68,7 @@ func (o *ReadOptions) Validate() error {
 	return nil
 }
 
-var errNoRate = errors.New("raw samples do not state their sample rate: give it with --rate")
+var errNoRate = errors.New("raw samples do not state their sample rate: give it with ReadOptions.Rate")
 
 // warnOfUnused warns of the options that are for other kinds of input than the
 // given one. They are no error, since one command may read several kinds.
@@ -78,14 +78,14 @@ func (o *ReadOptions) warnOfUnused(kind Kind) {
 	if kind == EDF || kind == BDF {
 		table.ExactColumns = nil
 	}
-	if flags := table.internal().Flags(); kind != CSV && len(flags) > 0 {
-		warn.Warnf("ignoring %s, since this input is not CSV", strings.Join(flags, ", "))
+	if given := table.internal().Given(); kind != CSV && len(given) > 0 {
+		warn.Warnf("ignoring %s, since this input is not CSV", strings.Join(given, ", "))
 	}
 	if kind != WAV && o.IgnoreLength {
-		warn.Warnf("ignoring --ignore-length, since this input is not WAV")
+		warn.Warnf("ignoring ReadOptions.IgnoreLength, since this input is not WAV")
 	}
 	if kind != Raw && o.Channels != 0 {
-		warn.Warnf("ignoring --channels, since this input is not raw samples")
+		warn.Warnf("ignoring ReadOptions.Channels, since this input is not raw samples")
 	}
 }
 

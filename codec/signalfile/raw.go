@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
@@ -41,7 +42,7 @@ func (r *rawReader) Read(dst []float64) (int, error) {
 	if !r.started {
 		r.started = true
 		if name := container(r.in); name != "" {
-			r.warn.Warnf("the input is %s, and --raw takes its header for samples: leave --raw out, unless that is meant", name)
+			r.warn.Warnf("the input is %s, and ReadOptions.Raw takes its header for samples: leave ReadOptions.Raw out, unless that is meant", name)
 		}
 	}
 	return r.RawReader.Read(dst)
@@ -67,14 +68,14 @@ func (w *Writer) startRaw(o WriteOptions) error {
 	}
 	if named.rate != 0 && (w.format.Rate != named.rate || channels != 1) {
 		mismatch := fmt.Sprintf("a .%s file is taken for %g Hz mono, and the signal has %s at %g Hz",
-			extension(o.Path), named.rate, stream.Count(channels, "channel"), w.format.Rate)
+			extension(o.Path), named.rate, plural.Count(channels, "channel"), w.format.Rate)
 		if named.layout == "s16le" && o.Raw == "" { // G.711 is found at other rates too
 			return fmt.Errorf("%s: write .wav, and convert that", mismatch)
 		}
-		w.warn.Warnf("%s: read it with --rate %g --channels %d", mismatch, w.format.Rate, channels)
+		w.warn.Warnf("%s: read it with ReadOptions.Rate %g ReadOptions.Channels %d", mismatch, w.format.Rate, channels)
 	}
 	if asked == "" && layout.Name() != w.origin.Raw {
-		w.warn.Warnf("raw samples have no header: read these with --raw %s --rate %g --channels %d", layout.Name(), w.format.Rate, channels)
+		w.warn.Warnf("raw samples have no header: read these with ReadOptions.Raw %s ReadOptions.Rate %g ReadOptions.Channels %d", layout.Name(), w.format.Rate, channels)
 	}
 	w.warnOfAllTags("a raw stream")
 	w.convertTo(layout, pcm.NewWriter(w.out, layout, &w.changes))

@@ -72,7 +72,7 @@ func NewReader(r io.Reader, o ReadOptions) (*Reader, error) {
 		return nil, err
 	}
 	if o.Rate != 0 && o.Rate != reader.format.Rate {
-		return nil, fmt.Errorf("the file's sample rate is %g Hz, and --rate does not resample: leave it out", reader.format.Rate)
+		return nil, fmt.Errorf("the file's sample rate is %g Hz, and ReadOptions.Rate does not resample: leave it out", reader.format.Rate)
 	}
 	o.warnOfUnused(kind)
 	reader.format.Metadata = reader.origin.Marshal()

@@ -33,9 +33,9 @@ func (r *Reader) openCSV(o ReadOptions) error {
 	switch warn := stream.Warner(o.Warn); {
 	case o.Rate != 0 || table.Rate != 0:
 	case r.format.Timed:
-		warn.Warnf("column %q does not show a sample rate, so that is taken as one row a second; --rate gives another", l.Names()[0])
+		warn.Warnf("column %q does not show a sample rate, so that is taken as one row a second; ReadOptions.Rate gives another", l.Names()[0])
 	default:
-		warn.Warnf("the table has no time column, so its sample rate is taken as one row a second; --rate or --time-column gives another")
+		warn.Warnf("the table has no time column, so its sample rate is taken as one row a second; ReadOptions.Rate or CSVOptions.TimeColumn gives another")
 	}
 	return nil
 }

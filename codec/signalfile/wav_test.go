@@ -162,12 +162,12 @@ func TestRefusalsNameTheFormat(t *testing.T) {
 
 func TestWrongOptionsAreNamed(t *testing.T) {
 	for want, o := range map[string]signalfile.ReadOptions{
-		"give it with --rate":   {Raw: "s16le"},
-		"use one of s16le":      {Raw: "s16", Rate: 1},
-		"needs --raw":           {Channels: 2},
-		"must be above 0":       {Rate: nan},
-		"must be 1 to 1024":     {Raw: "u8", Rate: 1, Channels: 1025},
-		"--rate does not resam": {Rate: 44100},
+		"give it with ReadOptions.Rate":   {Raw: "s16le"},
+		"use one of s16le":                {Raw: "s16", Rate: 1},
+		"needs ReadOptions.Raw":           {Channels: 2},
+		"must be above 0":                 {Rate: nan},
+		"must be 1 to 1024":               {Raw: "u8", Rate: 1, Channels: 1025},
+		"ReadOptions.Rate does not resam": {Rate: 44100},
 	} {
 		_, err := tryRead(strings.NewReader(riff(mono16, data16)), o)
 		assert.ErrorContains(t, err, want)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
@@ -121,7 +122,7 @@ func checkFormat(f codec.Format) error {
 		fits = true
 	}
 	if !fits || !(f.Rate > 0) || f.Channels < 1 || f.Channels > codec.MaxChannels || f.Timed && f.Encoding != codec.Table {
-		return fmt.Errorf("cannot write %s of %d-bit %q samples at %g Hz", stream.Count(f.Channels, "channel"), f.Bits, f.Encoding, f.Rate)
+		return fmt.Errorf("cannot write %s of %d-bit %q samples at %g Hz", plural.Count(f.Channels, "channel"), f.Bits, f.Encoding, f.Rate)
 	}
 	return nil
 }
@@ -132,7 +133,7 @@ func (w *Writer) Write(samples []float64) error {
 	case w.closed:
 		return errors.New("the signal file is closed")
 	case len(samples)%w.format.Channels != 0:
-		return fmt.Errorf("cannot make whole frames of %d channels from %s", w.format.Channels, stream.Count(len(samples), "sample"))
+		return fmt.Errorf("cannot make whole frames of %d channels from %s", w.format.Channels, plural.Count(len(samples), "sample"))
 	}
 	w.frames += int64(len(samples) / w.format.Channels)
 	return w.sink.Write(samples)

@@ -10,6 +10,8 @@ import (
 	"os"
 	"slices"
 	"time"
+
+	"github.com/nutc/nutc/internal/optionname"
 )
 
 // A System is one codec at one setting.
@@ -107,7 +109,7 @@ func measure(ctx context.Context, sources []Source, systems []System, progress P
 			case ctx.Err() != nil:
 				return nil, context.Cause(ctx)
 			case errors.As(err, new(unsuited)):
-				result.Skipped = append(result.Skipped, Skip{signal.Name, err.Error()})
+				result.Skipped = append(result.Skipped, Skip{signal.Name, optionname.AsFlags(err.Error())})
 			case err != nil:
 				return nil, fmt.Errorf("%s: %s at %s: %w", signal.Name, system.Family, system.Setting, err)
 			default:

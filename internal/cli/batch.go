@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/nutc/nutc/internal/optionname"
 	"github.com/nutc/nutc/internal/plural"
 )
 
@@ -108,7 +109,7 @@ func runTask[Report fmt.Stringer](t *Task, job func(*Task) (Report, error), quie
 	}
 	if failed(err) {
 		say(In(t.In, err).Error())
-		return outcome[Report]{Input: t.In, Error: err.Error()}, err
+		return outcome[Report]{Input: t.In, Error: optionname.AsFlags(err.Error())}, err
 	}
 	if !quiet {
 		t.announce(report)

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
-	"unicode"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/optionname"
 )
 
 // InputFlags say what an input file does not say for itself. Every command that
@@ -56,22 +56,10 @@ func (f *InputFlags) WarnIfDecoded(s *Signal) {
 	var unused []string
 	for field, value := range reflect.ValueOf(*f).Fields() {
 		if (field.Tag.Get("group") == "CSV input" || field.Name == "IgnoreLength") && !value.IsZero() {
-			unused = append(unused, flagName(field.Name))
+			unused = append(unused, optionname.Flag(field.Name))
 		}
 	}
 	if unused != nil {
 		Warn(fmt.Sprintf("%s: ignoring %s, since a .nutc stream describes itself", Label(s.path), strings.Join(unused, ", ")))
 	}
-}
-
-// flagName turns a field's name, such as DataLine, into its flag's.
-func flagName(field string) string {
-	name := "-"
-	for _, letter := range field {
-		if unicode.IsUpper(letter) {
-			name += "-"
-		}
-		name += string(unicode.ToLower(letter))
-	}
-	return name
 }

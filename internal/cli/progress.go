@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/nutc/nutc/internal/optionname"
 )
 
 // screen keeps messages from running into each other or into the bar.
@@ -24,12 +26,13 @@ func showBar(line string) {
 	screen.shown = len(line)
 }
 
-// printLine writes a line for people. The bar comes back at its next step.
+// printLine writes a line for people, who know the options by their flags.
+// The bar comes back at its next step.
 func printLine(line string) {
 	screen.Lock()
 	defer screen.Unlock()
 	showBar("")
-	fmt.Fprintln(os.Stderr, line)
+	fmt.Fprintln(os.Stderr, optionname.AsFlags(line))
 }
 
 // A Progress is a bar on the terminal that only appears once work has turned

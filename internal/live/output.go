@@ -16,6 +16,7 @@ import (
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/durable"
+	"github.com/nutc/nutc/internal/optionname"
 )
 
 // OutputOptions say where an [Output] puts streams.
@@ -89,7 +90,9 @@ func (o *Output) pathOf(s remote.Stream) string {
 func (o *Output) newWriter(w io.Writer, s remote.Stream, live bool, frames int64) (*signalfile.Writer, error) {
 	return signalfile.NewWriter(w, o.kindOf(s.Format, live), s.Format, signalfile.WriteOptions{
 		Frames: frames, Start: s.Start, Excerpt: s.Part != "", Path: o.File, Raw: o.Raw, KeepFormulas: o.KeepFormulas,
-		Warn: func(message string) { o.Log.Warn("written with a loss", "stream", s.Name, "cause", message) },
+		Warn: func(message string) {
+			o.Log.Warn("written with a loss", "stream", s.Name, "cause", optionname.AsFlags(message))
+		},
 	})
 }
 

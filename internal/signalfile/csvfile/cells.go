@@ -178,7 +178,7 @@ func (r *Reader) noticeCell(c *source) {
 	case doubtful:
 		_, ungrouped, _ := readings(bytes.TrimSuffix(bare(c.text), []byte(c.Unit)))
 		r.notice(doubtfulNumbers, "in column %d, %.40q may have three decimals, or be %.40s, so such cells are kept as text and not as samples; "+
-			"--decimal point or --decimal comma reads them", c.cell+1, bare(c.text), ungrouped)
+			"CSVOptions.Decimal point or CSVOptions.Decimal comma reads them", c.cell+1, bare(c.text), ungrouped)
 	case otherMark:
 		r.notice(otherMarks, "in column %d, %.40q does not have the decimal mark %q, so such cells are kept as text and not as samples", c.cell+1, bare(c.text), c.mark)
 	}

@@ -53,7 +53,7 @@ func toUTF8(text, charset string) string {
 }
 
 // ErrNotText is returned for an input that cannot be a table.
-var ErrNotText = errors.New("the input is not WAV, FLAC or CSV: for bare samples, give --raw and --rate")
+var ErrNotText = errors.New("the input is not WAV, FLAC or CSV: for bare samples, give ReadOptions.Raw and ReadOptions.Rate")
 
 // openText returns the input as text that agrees with ASCII, and its charset.
 func openText(in *stream.Input, charset string) (io.Reader, string) {

@@ -111,7 +111,7 @@ func (s *survey) clockColumn(i int, canPair, isTheTime bool) (c Column, changes 
 	}
 	if c.OrderGuessed = len(trials) > 1 && trials[1].fits == best.fits && !s.isUsualOrder(best, trials[1:]); c.OrderGuessed && isTheTime {
 		s.warnf("line %d, column %d: in %q, nothing says which is the day and which the month. It is read as %s, and comes back as it was; "+
-			"--date-order %s or --date-order %s settles it", first.number, i+1, first.cell(i), best.order(), best.order(), trials[1].order())
+			"CSVOptions.DateOrder %s or CSVOptions.DateOrder %s settles it", first.number, i+1, first.cell(i), best.order(), best.order(), trials[1].order())
 	}
 	return c, best.least < best.most || s.changesOf(i) > 0
 }

@@ -96,10 +96,10 @@ func (s *survey) isOneColumn() bool {
 	case telling:
 		return true
 	case above == 1:
-		s.warnf("line %d, column 1: %q is taken as one number; --delimiter comma reads two", first.number, first.text)
+		s.warnf("line %d, column 1: %q is taken as one number; CSVOptions.Delimiter comma reads two", first.number, first.text)
 		return true
 	default:
-		s.warnf("line %d, column 1: %q is taken as two numbers; --delimiter none reads one", first.number, first.text)
+		s.warnf("line %d, column 1: %q is taken as two numbers; CSVOptions.Delimiter none reads one", first.number, first.text)
 		return false
 	}
 }

@@ -21,11 +21,11 @@ func (s *survey) doubtFirstRow() {
 		return
 	}
 	if s.names >= 0 || first.values == 1 {
-		s.warnf("line %d, %.40q, is unlike the rows below it, but is read as samples; --data-line %d keeps it as a header, and --data-line %d confirms that it is samples",
+		s.warnf("line %d, %.40q, is unlike the rows below it, but is read as samples; CSVOptions.DataLine %d keeps it as a header, and CSVOptions.DataLine %d confirms that it is samples",
 			first.number, first.text, next, first.number)
 		return
 	}
-	s.warnf("line %d, %.40q, is unlike the rows below it, so it is taken as the columns' names; --data-line %d reads it as samples, and --data-line %d confirms that it is names",
+	s.warnf("line %d, %.40q, is unlike the rows below it, so it is taken as the columns' names; CSVOptions.DataLine %d reads it as samples, and CSVOptions.DataLine %d confirms that it is names",
 		first.number, first.text, first.number, next)
 	s.names, s.start, s.body = s.start, s.start+1, s.body[1:]
 }

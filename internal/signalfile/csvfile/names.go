@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/nutc/nutc/internal/signalfile/stream"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // unitName matches what stands in a row of units: anything in brackets, or a
@@ -52,7 +52,7 @@ func (s *survey) doubtTitle() {
 	}
 	r := s.rows[s.start-1]
 	if s.names < 0 && !isComment(r.text) && count(r.kinds, textCell) > 1 && r.values == 0 {
-		s.warnf("line %d has %s and the rows have %d, so it is kept as a title and not as their names", r.number, stream.Count(len(r.cells), "cell"), len(s.kinds))
+		s.warnf("line %d has %s and the rows have %d, so it is kept as a title and not as their names", r.number, plural.Count(len(r.cells), "cell"), len(s.kinds))
 	}
 }
 
@@ -88,7 +88,7 @@ func (s *survey) lookPastStatusRows() {
 
 func (s *survey) warnOfStray(row int) {
 	if r := s.rows[row]; s.DataLine == 0 {
-		s.warnf("line %d, %.40q, is below the names but is not a row of numbers, so it is kept with the header; --data-line %d reads it as a row",
+		s.warnf("line %d, %.40q, is below the names but is not a row of numbers, so it is kept with the header; CSVOptions.DataLine %d reads it as a row",
 			r.number, r.text, r.number)
 	}
 }
@@ -160,7 +160,7 @@ func (s *survey) labels(row int) []string {
 }
 
 // findColumn returns the index of the column that a flag gives by name or number.
-func findColumn(flag, wanted string, names []string) (int, error) {
+func findColumn(option, wanted string, names []string) (int, error) {
 	if i := slices.Index(names, wanted); i >= 0 {
 		return i, nil
 	}
@@ -174,5 +174,5 @@ func findColumn(flag, wanted string, names []string) (int, error) {
 	if count(names, "") < len(names) {
 		known += fmt.Sprintf(", or %.40q", names[:min(len(names), 16)])
 	}
-	return 0, fmt.Errorf("%s: there is no column %q; the columns are %s", flag, wanted, known)
+	return 0, fmt.Errorf("%s: there is no column %q; the columns are %s", option, wanted, known)
 }

@@ -17,6 +17,7 @@ package csvfile
 
 import (
 	"fmt"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -24,7 +25,7 @@ import (
 )
 
 // Options settle what a table leaves open. The public CSVOptions, which has the
-// same fields, describes them. Messages call them by their command-line flags.
+// same fields, describes them. Messages call them by that type.
 type Options struct {
 	Delimiter    string
 	Decimal      string
@@ -54,43 +55,38 @@ var decimalMarks = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ',
 // Validate reports options that are wrong whatever the table.
 func (o *Options) Validate() error {
 	for _, option := range []struct {
-		flag, value, choices string
+		name, value, choices string
 		known                bool
 	}{
-		{"--delimiter", o.Delimiter, "comma, semicolon, tab, space, pipe, none", delimiters[o.Delimiter] != 0},
-		{"--decimal", o.Decimal, "point, comma", decimalMarks[o.Decimal] != 0},
-		{"--time-unit", o.TimeUnit, "ns, us, ms, s, min, h, d", timeUnits[o.TimeUnit] != 0},
-		{"--date-order", o.DateOrder, "dmy, mdy, ymd", false},
-		{"--blank-rows", o.BlankRows, "skip, missing", false},
-		{"--bad-rows", o.BadRows, "skip, missing", false},
+		{"CSVOptions.Delimiter", o.Delimiter, "comma, semicolon, tab, space, pipe, none", delimiters[o.Delimiter] != 0},
+		{"CSVOptions.Decimal", o.Decimal, "point, comma", decimalMarks[o.Decimal] != 0},
+		{"CSVOptions.TimeUnit", o.TimeUnit, "ns, us, ms, s, min, h, d", timeUnits[o.TimeUnit] != 0},
+		{"CSVOptions.DateOrder", o.DateOrder, "dmy, mdy, ymd", false},
+		{"CSVOptions.BlankRows", o.BlankRows, "skip, missing", false},
+		{"CSVOptions.BadRows", o.BadRows, "skip, missing", false},
 	} {
 		if option.value != "" && !option.known && !slices.Contains(strings.Split(option.choices, ", "), option.value) {
-			return fmt.Errorf("%s must be one of %s, not %q", option.flag, option.choices, option.value)
+			return fmt.Errorf("%s must be one of %s, not %q", option.name, option.choices, option.value)
 		}
 	}
 	if o.DataLine < 0 || o.DataLine > maxPreambleLines {
-		return fmt.Errorf("--data-line must be 1 to %d, not %d", maxPreambleLines, o.DataLine)
+		return fmt.Errorf("CSVOptions.DataLine must be 1 to %d, not %d", maxPreambleLines, o.DataLine)
 	}
 	if _, ok := charsetNamed(o.Charset); !ok {
-		return fmt.Errorf("--charset %q is not known: use a name such as utf-8, utf-16le, windows-1252 or shift_jis", o.Charset)
+		return fmt.Errorf("CSVOptions.Charset %q is not known: use a name such as utf-8, utf-16le, windows-1252 or shift_jis", o.Charset)
 	}
 	return nil
 }
 
-// Flags lists the command-line flags of the options that are set.
-func (o *Options) Flags() (flags []string) {
-	for flag, set := range map[string]bool{
-		"--delimiter": o.Delimiter != "", "--decimal": o.Decimal != "", "--charset": o.Charset != "", "--data-line": o.DataLine != 0,
-		"--time-column": o.TimeColumn != "", "--time-unit": o.TimeUnit != "", "--date-order": o.DateOrder != "",
-		"--skip-column": len(o.SkipColumns) > 0, "--exact": len(o.ExactColumns) > 0, "--missing": len(o.Missing) > 0,
-		"--blank-rows": o.BlankRows != "", "--bad-rows": o.BadRows != "", "--round-numbers": o.RoundNumbers,
-	} {
-		if set {
-			flags = append(flags, flag)
+// Given names the options that are set.
+func (o *Options) Given() (names []string) {
+	for field, value := range reflect.ValueOf(*o).Fields() {
+		if !value.IsZero() && (value.Kind() != reflect.Slice || value.Len() > 0) {
+			names = append(names, "CSVOptions."+field.Name)
 		}
 	}
-	slices.Sort(flags)
-	return flags
+	slices.Sort(names)
+	return names
 }
 
 // expression compiles a regular expression when it is first used, so that a

@@ -112,10 +112,10 @@ func (r *Reader) serialUnit(c *source, first, step float64) string {
 	case first < 32874, c.Decimals == 0 && !timeName().MatchString(c.name): // before 1990, or a counter
 		return "s"
 	case slices.ContainsFunc(usualPeriods, func(period float64) bool { return math.Abs(step*86400-period) < period/50 }):
-		r.warn.Warnf("column %q is taken as a spreadsheet's days since 1900; --time-unit d confirms that, and --time-unit s reads seconds", c.name)
+		r.warn.Warnf("column %q is taken as a spreadsheet's days since 1900; CSVOptions.TimeUnit d confirms that, and CSVOptions.TimeUnit s reads seconds", c.name)
 		return "d"
 	}
-	r.warn.Warnf("column %q is taken as seconds; --time-unit s confirms that, and --time-unit d reads a spreadsheet's days since 1900", c.name)
+	r.warn.Warnf("column %q is taken as seconds; CSVOptions.TimeUnit s confirms that, and CSVOptions.TimeUnit d reads a spreadsheet's days since 1900", c.name)
 	return "s"
 }
 

@@ -83,7 +83,7 @@ func (r *Reader) chooseExact(s *survey, values [][]float64) error {
 	names := s.labels(s.names)
 	var chosen []int
 	for _, wanted := range r.options.ExactColumns {
-		i, err := findColumn("--exact", wanted, names)
+		i, err := findColumn("CSVOptions.ExactColumns", wanted, names)
 		if err != nil && wanted != "none" {
 			return err
 		} else if err == nil {

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"github.com/nutc/nutc/internal/signalfile/stream"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // An oddity is something about rows that is told once, and counted after that.
@@ -111,7 +111,7 @@ func (r *Reader) noticeShape(l line) {
 		r.notice(cutRow, "the input ends inside this row: its last cells are read as missing")
 	}
 	if n := filled(r.cells); n > max(r.width, r.named) && r.options.kindOf(bare(r.cells[n-1])) == numberCell {
-		r.notice(longRows, "the row has %s and the table %d, so the rest is kept as text and not as samples", stream.Count(n, "cell"), r.width)
+		r.notice(longRows, "the row has %s and the table %d, so the rest is kept as text and not as samples", plural.Count(n, "cell"), r.width)
 	}
 }
 
@@ -181,7 +181,7 @@ func (r *Reader) readCells(l line) (values, words int) {
 // pushRow queues the frame, with a note for whatever the layout does not spell as the line does.
 func (r *Reader) pushRow(l line) {
 	if r.blankLine != 0 {
-		r.noticeAt(r.blankLine, blankLines, "blank lines are kept, but not as samples; --blank-rows missing reads each as a missing sample")
+		r.noticeAt(r.blankLine, blankLines, "blank lines are kept, but not as samples; CSVOptions.BlankRows missing reads each as a missing sample")
 		r.blankLine = 0
 	}
 	q, present := &r.queue, r.sources

@@ -125,7 +125,7 @@ func (r *Reader) findSeries(s *survey, values [][]float64, endless bool) {
 	}
 	for _, cell := range s.skipped {
 		if finer := g.split(s.body, cell); finer.groups > g.groups && search.improves(g, finer, s.kinds[cell] == textCell, false) {
-			r.warn.Warnf("column %d tells the sensors apart, so their rows are mixed without it; leave out --skip-column to keep it", cell+1)
+			r.warn.Warnf("column %d tells the sensors apart, so their rows are mixed without it; leave out CSVOptions.SkipColumns to keep it", cell+1)
 			return
 		}
 	}

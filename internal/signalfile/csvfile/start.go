@@ -123,7 +123,7 @@ func (s *survey) isData(r row) bool {
 func (s *survey) refineStart() {
 	if first := s.rows[s.start]; s.start == 0 && len(s.rows) > 1 && isNumbering(first, s.rows[1]) {
 		s.start++
-		s.warnf("line 1 is taken as a header that numbers the columns; --data-line 1 reads it as samples")
+		s.warnf("line 1 is taken as a header that numbers the columns; CSVOptions.DataLine 1 reads it as samples")
 		return
 	}
 	for s.start > 0 && s.isSpoiled(s.start-1) {
@@ -136,7 +136,7 @@ func (s *survey) refineStart() {
 	}
 	for _, r := range s.rows[:s.start] {
 		if count(r.kinds, numberCell) > 0 && r.values > 0 && count(r.kinds, textCell) == 0 {
-			s.warnf("line %d does not match the rows below it, so it is kept as a title and not as samples; --data-line %d reads it as a row", r.number, r.number)
+			s.warnf("line %d does not match the rows below it, so it is kept as a title and not as samples; CSVOptions.DataLine %d reads it as a row", r.number, r.number)
 			return
 		}
 	}
@@ -160,7 +160,7 @@ func (s *survey) isSpoiled(i int) bool {
 		return true
 	}
 	if 2*r.values >= len(r.cells) && bytes.ContainsAny(r.text, ".") {
-		s.warnf("line %d has numbers but starts with %.40q, so it is taken as a header; --data-line %d reads it as samples", r.number, r.cell(0), r.number)
+		s.warnf("line %d has numbers but starts with %.40q, so it is taken as a header; CSVOptions.DataLine %d reads it as samples", r.number, r.cell(0), r.number)
 	}
 	return false
 }

@@ -46,7 +46,7 @@ func (r *Reader) study(h *head, like *Layout) error {
 		r.takeLine(row.line)
 	}
 	if r.queue.size() == 0 && r.options.BadRows == "skip" {
-		return errors.New("--bad-rows skip leaves no rows")
+		return errors.New("CSVOptions.BadRows skip leaves no rows")
 	} else if r.queue.size() == 0 {
 		return errNoNumbers
 	}
@@ -59,7 +59,7 @@ func (r *Reader) study(h *head, like *Layout) error {
 func (s *survey) keptColumns() (kept []int, err error) {
 	names := s.labels(s.names)
 	for _, wanted := range s.SkipColumns {
-		i, err := findColumn("--skip-column", wanted, names)
+		i, err := findColumn("CSVOptions.SkipColumns", wanted, names)
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +71,7 @@ func (s *survey) keptColumns() (kept []int, err error) {
 		}
 	}
 	if !slices.ContainsFunc(kept, func(i int) bool { return s.kinds[i] != textCell }) || len(kept) > maxColumns {
-		return nil, fmt.Errorf("--skip-column must leave 1 to %d columns, and one of numbers among them", maxColumns)
+		return nil, fmt.Errorf("CSVOptions.SkipColumns must leave 1 to %d columns, and one of numbers among them", maxColumns)
 	}
 	return kept, nil
 }
@@ -154,7 +154,7 @@ func (r *Reader) keepPreamble(s *survey, kept []int) {
 		return
 	}
 	if r.named = len(s.rows[s.names].cells); l.Charset == "" && !utf8.Valid(s.rows[s.names].text) {
-		r.warn.Warnf("line %d is not UTF-8, so its names are shown as Windows-1252 and come back byte for byte; --charset gives another code page", s.rows[s.names].number)
+		r.warn.Warnf("line %d is not UTF-8, so its names are shown as Windows-1252 and come back byte for byte; CSVOptions.Charset gives another code page", s.rows[s.names].number)
 	}
 }
 

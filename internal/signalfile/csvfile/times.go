@@ -131,7 +131,7 @@ func (r *Reader) timeNoteOf(c *source, v float64) string {
 	k := &c.clocks
 	if c.OrderGuessed && k.read.order() != c.Clock.order() {
 		r.notice(otherDateOrder, "%.40q shows that the dates above it were read in the wrong order. They come back as they were, "+
-			"but --start and the sample rate need --date-order %s", bare(c.text), k.read.order())
+			"but the sample rate and a choice of rows by date need CSVOptions.DateOrder %s", bare(c.text), k.read.order())
 	}
 	detail, note := k.detail, ""
 	if detail != (timeDetail{}) {

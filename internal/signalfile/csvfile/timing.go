@@ -38,13 +38,13 @@ func (s *survey) findTime(kept []int) (int, error) {
 		return -1, nil
 	case "":
 	default:
-		i, err := findColumn("--time-column", s.TimeColumn, names)
+		i, err := findColumn("CSVOptions.TimeColumn", s.TimeColumn, names)
 		switch {
 		case err != nil:
 		case !slices.Contains(kept, i):
 			err = fmt.Errorf("column %d is both the time column and left out", i+1)
 		case s.kinds[i] == textCell:
-			err = fmt.Errorf("--time-column: column %d has text such as %.40q, and no known spelling of time; without the flag it is kept as text", i+1, s.body[0].cell(i))
+			err = fmt.Errorf("CSVOptions.TimeColumn: column %d has text such as %.40q, and no known spelling of time; without that option it is kept as text", i+1, s.body[0].cell(i))
 		}
 		return i, err
 	}

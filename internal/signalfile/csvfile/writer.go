@@ -172,7 +172,7 @@ func (w *Writer) gather(notes []codec.Note) {
 	}
 	if l.isPlain && l.source.Charset == "" && !w.guessed && slices.ContainsFunc(notes, func(n codec.Note) bool { return !utf8.ValidString(n.Text) }) {
 		w.guessed = true
-		w.warn.Warnf("row %d has text that is not UTF-8, so such text is read as Windows-1252; encoding with --charset gives another code page", w.rows+1)
+		w.warn.Warnf("row %d has text that is not UTF-8, so such text is read as Windows-1252; encoding with CSVOptions.Charset gives another code page", w.rows+1)
 	}
 	w.leftOut = l.respell(w.row, w.tail) || w.leftOut
 }
@@ -228,7 +228,7 @@ func (w *Writer) replace(start int, safe []byte) {
 
 func (w *Writer) noticeGuard(place string) {
 	if w.guarded++; w.guarded == 1 {
-		w.warn.Warnf("%s has text that a spreadsheet would run as a formula, so it is written with a ' in front; --keep-formulas writes it as it was", place)
+		w.warn.Warnf("%s has text that a spreadsheet would run as a formula, so it is written with a ' in front; WriteOptions.KeepFormulas writes it as it was", place)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -100,7 +101,7 @@ func (c *cutter) annotate(texts []string, onset time.Duration) {
 
 func (c *cutter) close() {
 	if n := c.left + len(c.pending); n > 0 {
-		c.warn.Warnf("leaving out %s that could not be read or found no room", stream.Count(n, "annotation"))
+		c.warn.Warnf("leaving out %s that could not be read or found no room", plural.Count(n, "annotation"))
 	}
 }
 

@@ -40,7 +40,7 @@ func NewPicker(h *Header, p Part, physical bool) (*Picker, error) {
 		return nil, fmt.Errorf("the recording has nothing but annotations: write it as %s", h.Name())
 	}
 	if slices.ContainsFunc(k.Channels, func(s Signal) bool { return s.Count != k.Channels[0].Count }) {
-		return nil, fmt.Errorf("only %s holds channels of different rates: choose those of one with --channel. %s", h.Name(), h.byRate(k.Channels))
+		return nil, fmt.Errorf("only %s holds channels of different rates: choose those of one with WriteOptions.Channels. %s", h.Name(), h.byRate(k.Channels))
 	}
 	k.scales = []float64{1e9}
 	for _, s := range k.Channels {

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -174,6 +175,6 @@ func (r *Reader) warnOfLength() {
 			r.Name(), recordsField.text(r.Bytes), r.records)
 	}
 	if n := r.next.Len(); n > 0 {
-		r.warn.Warnf("the %s file ends %s into a record of %d: that part is kept as it is, and not as samples", r.Name(), stream.Count(n, "byte"), r.recordSize)
+		r.warn.Warnf("the %s file ends %s into a record of %d: that part is kept as it is, and not as samples", r.Name(), plural.Count(n, "byte"), r.recordSize)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -181,7 +182,7 @@ func (w *Writer) Close() error {
 		return err
 	}
 	if w.missing > 0 {
-		w.warn.Warnf("%s cannot mark gaps, so it has a flat line in place of %s", w.source.Name(), stream.Count(w.missing, "missing sample"))
+		w.warn.Warnf("%s cannot mark gaps, so it has a flat line in place of %s", w.source.Name(), plural.Count(w.missing, "missing sample"))
 	}
 	if w.header == w.source {
 		if _, err := w.out.Write(w.tail); err != nil {
@@ -190,7 +191,7 @@ func (w *Writer) Close() error {
 		return w.out.Flush()
 	}
 	if len(w.tail) > 0 {
-		w.warn.Warnf("leaving out the %s after the last whole record", stream.Count(len(w.tail), "byte"))
+		w.warn.Warnf("leaving out the %s after the last whole record", plural.Count(len(w.tail), "byte"))
 	}
 	if w.cutter != nil {
 		w.cutter.close()

@@ -12,6 +12,7 @@ import (
 	"github.com/mewkiz/flac/frame"
 	"github.com/mewkiz/flac/meta"
 
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -92,7 +93,7 @@ func (r *Reader) readBlocks() error {
 		wanted := kind == meta.TypeStreamInfo || kind == meta.TypeVorbisComment || Keepable(byte(kind)) && !r.noTags
 		if wanted && kept+size+4 > MaxTags {
 			wanted = false
-			r.warn.Warnf("the FLAC file's %v block of %s is not kept: tags are limited to 960 KiB", kind, stream.Count(int64(size), "byte"))
+			r.warn.Warnf("the FLAC file's %v block of %s is not kept: tags are limited to 960 KiB", kind, plural.Count(int64(size), "byte"))
 		}
 		if kind > meta.TypePicture && !r.noTags {
 			r.warn.Warnf("the FLAC file's block of the unknown type %d is not kept", kind)
@@ -176,13 +177,13 @@ func (r *Reader) readBlock() error {
 	f, err := r.parseFrame()
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
-		r.warn.Warnf("the FLAC file is cut short: it ends inside a block, after %s", stream.Count(r.done, "frame"))
+		r.warn.Warnf("the FLAC file is cut short: it ends inside a block, after %s", plural.Count(r.done, "frame"))
 		return io.EOF
 	case err != nil && r.Frames >= 0 && r.done >= r.Frames:
 		r.warn.Warnf("what follows the end of the FLAC stream is left out")
 		return r.finish()
 	case err != nil:
-		return fmt.Errorf("the FLAC file is damaged after %s (%w); `flac -d -F` decodes past damage", stream.Count(r.done, "frame"), err)
+		return fmt.Errorf("the FLAC file is damaged after %s (%w); `flac -d -F` decodes past damage", plural.Count(r.done, "frame"), err)
 	}
 	r.block, r.next = f.Subframes, 0
 	r.digest.add(f.Subframes, r.Bits)
@@ -223,11 +224,11 @@ func (r *Reader) parseFrame() (f *frame.Frame, err error) {
 func (r *Reader) finish() error {
 	switch {
 	case r.done < r.Frames:
-		r.warn.Warnf("the FLAC file is cut short: it holds %d of the %s that its header promises", r.done, stream.Count(r.Frames, "frame"))
+		r.warn.Warnf("the FLAC file is cut short: it holds %d of the %s that its header promises", r.done, plural.Count(r.Frames, "frame"))
 	case !r.summed && !r.fitsSum():
 		return errors.New("the FLAC file is damaged: its samples do not match its MD5 sum; `flac -d -F` decodes them all the same")
 	case r.Frames >= 0 && r.done > r.Frames:
-		r.warn.Warnf("the FLAC header states %s, and the file holds %d: all are read", stream.Count(r.Frames, "frame"), r.done)
+		r.warn.Warnf("the FLAC header states %s, and the file holds %d: all are read", plural.Count(r.Frames, "frame"), r.done)
 	}
 	return io.EOF
 }

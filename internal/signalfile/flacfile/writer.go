@@ -8,6 +8,7 @@ import (
 	"github.com/mewkiz/flac/frame"
 	"github.com/mewkiz/flac/meta"
 
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
@@ -99,7 +100,7 @@ func (w *Writer) Close() error {
 		return w.out.Patch(w.header.marshal(w.frames, w.digest.Sum(nil)))
 	}
 	if w.promised >= 0 && w.promised != w.frames {
-		w.warn.Warnf("the FLAC header went down the pipe with a length of %s, and the signal had %d", stream.Count(w.promised, "frame"), w.frames)
+		w.warn.Warnf("the FLAC header went down the pipe with a length of %s, and the signal had %d", plural.Count(w.promised, "frame"), w.frames)
 	}
 	return w.out.Flush()
 }

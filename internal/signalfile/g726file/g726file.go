@@ -61,7 +61,7 @@ type Options struct {
 func (o *Options) isFFmpeg() bool {
 	if o.Dialect == "" && o.Bits == adpcm.MaxBits {
 		o.Warn.Warnf("following the ITU's standard, which ffmpeg departs from at 40 kbit/s: " +
-			"for a file that goes to or comes from ffmpeg, use --dialect ffmpeg")
+			"for a file that goes to or comes from ffmpeg, use G726Options.Dialect ffmpeg")
 	}
 	return o.Dialect == FFmpeg
 }

@@ -129,7 +129,7 @@ func TestOnlyAWAVRemembersItsDialect(t *testing.T) {
 	var warning string
 	_, err := read(t, nil, Options{Kind: BigEndian, Bits: 5, Warn: func(s string) { warning = s }})
 	require.NoError(t, err)
-	assert.Contains(t, warning, "--dialect ffmpeg")
+	assert.Contains(t, warning, "G726Options.Dialect ffmpeg")
 }
 
 func TestWAVDownAPipe(t *testing.T) {

@@ -52,10 +52,10 @@ func (r *Reader) checkPacking() {
 	}
 	var advice string
 	if isClearlyLower(residuals(head, other, bits), residuals(head, kind, bits)) {
-		advice = " --container " + string(other)
+		advice = " ReadOptions.Codes " + string(other)
 	}
 	if bits != r.Bits {
-		advice += fmt.Sprint(" --bits ", bits)
+		advice += fmt.Sprint(" G726Options.Bits ", bits)
 	}
 	if advice != "" {
 		r.options.Warn.Warnf("these codes seem to be packed another way, and so decode to noise: try%s", advice)

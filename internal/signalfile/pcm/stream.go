@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -43,7 +44,7 @@ func (r *Reader) Read(dst []float64) (int, error) {
 	if r.layout.Decode(dst[:frames*r.channels], stored) && !r.strayBits {
 		r.strayBits = true
 		r.warn.Warnf("the header says that each sample has %s, but the padding below is not all 0: it is left out",
-			stream.Count(r.layout.Bits, "valid bit"))
+			plural.Count(r.layout.Bits, "valid bit"))
 	}
 	_, err := r.in.Discard(len(stored))
 	return frames * r.channels, err
@@ -59,8 +60,8 @@ type RawReader struct{ *Reader }
 func (r RawReader) Read(dst []float64) (int, error) {
 	n, err := r.Reader.Read(dst)
 	if errors.Is(err, io.EOF) && r.in.Buffered() > 0 {
-		r.warn.Warnf("the input ends %s into a frame of %d, which is left out: check --raw and --channels",
-			stream.Count(r.in.Buffered(), "byte"), r.channels*r.layout.Width)
+		r.warn.Warnf("the input ends %s into a frame of %d, which is left out: check ReadOptions.Raw and ReadOptions.Channels",
+			plural.Count(r.in.Buffered(), "byte"), r.channels*r.layout.Width)
 	}
 	return n, err
 }

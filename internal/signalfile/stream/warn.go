@@ -12,11 +12,3 @@ func (w Warner) Warnf(format string, args ...any) {
 		w(fmt.Sprintf(format, args...))
 	}
 }
-
-// Count puts a number before a noun, which takes an s unless the number is 1.
-func Count[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/nutc/nutc/internal/signalfile/stream"
+	"github.com/nutc/nutc/internal/plural"
 )
 
 // MaxChunks is the most that is kept of a file's tags and other chunks, in bytes.
@@ -176,7 +176,7 @@ func (r *Reader) readTrailer(in *bufio.Reader) error {
 	}
 }
 
-const lengthAdvice = "if the header's length is wrong, --ignore-length reads samples to the end"
+const lengthAdvice = "if the header's length is wrong, ReadOptions.IgnoreLength reads samples to the end"
 
 // readExcess reads bytes that belong to no chunk, and warns unless they are filler.
 func (r *Reader) readExcess(in *bufio.Reader) error {
@@ -188,7 +188,7 @@ func (r *Reader) readExcess(in *bufio.Reader) error {
 		filler = filler && len(bytes.TrimLeft(buf[:n], "\x00")) == 0
 		if err != nil {
 			if !filler || count > int64(len(buf)) {
-				r.options.Warn.Warnf("leaving out %s after the end of the WAV file's samples; %s", stream.Count(count, "byte"), lengthAdvice)
+				r.options.Warn.Warnf("leaving out %s after the end of the WAV file's samples; %s", plural.Count(count, "byte"), lengthAdvice)
 			}
 			return ignoreEOF(err)
 		}

@@ -12,8 +12,8 @@ import (
 	"fmt"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
-	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
 // A Header is all that a WAV file holds but its samples.
@@ -72,7 +72,7 @@ const ConvertAdvice = "convert it with: ffmpeg -i INPUT -c:a pcm_f64le -rf64 aut
 // often wrong, so it is ignored.
 func (h *Header) parseFormat(body []byte, order binary.ByteOrder) error {
 	if len(body) < 16 {
-		return fmt.Errorf("the WAV fmt chunk has %s, and needs at least 16", stream.Count(len(body), "byte"))
+		return fmt.Errorf("the WAV fmt chunk has %s, and needs at least 16", plural.Count(len(body), "byte"))
 	}
 	tag, align, stored := order.Uint16(body), int(order.Uint16(body[12:])), int(order.Uint16(body[14:]))
 	h.Channels, h.Rate = int(order.Uint16(body[2:])), order.Uint32(body[4:])
@@ -106,7 +106,7 @@ func (h *Header) parseFormat(body []byte, order binary.ByteOrder) error {
 	if slot := align / h.Channels; slot > width && align%h.Channels == 0 && slot <= 4 && stored%8 == 0 {
 		if !h.Extensible {
 			return fmt.Errorf("the WAV file holds %d-bit PCM in %d-byte slots, and does not say which bytes are used: "+
-				"save it again with an extensible header, or strip the header and use --raw", stored, slot)
+				"save it again with an extensible header, or strip the header and use ReadOptions.Raw", stored, slot)
 		}
 		width = slot
 	}
@@ -130,7 +130,7 @@ func (h *Header) checkLayout(stored int) error {
 	}
 	if !fits {
 		return fmt.Errorf("the WAV file has %s samples of %s in %s, which are not supported; %s",
-			l.Encoding, stream.Count(max(l.Bits, 0), "bit"), stream.Count(l.Width, "byte"), ConvertAdvice)
+			l.Encoding, plural.Count(max(l.Bits, 0), "bit"), plural.Count(l.Width, "byte"), ConvertAdvice)
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -55,10 +56,10 @@ func (e Excerpt) Chunks(chunks []Chunk, warn stream.Warner) []Chunk {
 	}
 	e.trimLabels(moved, dropped)
 	if n := len(dropped); n > 0 {
-		warn.Warnf("leaving out %s outside the excerpt", stream.Count(n, "marker"))
+		warn.Warnf("leaving out %s outside the excerpt", plural.Count(n, "marker"))
 	}
 	if loops > 0 {
-		warn.Warnf("leaving out %s not wholly inside the excerpt", stream.Count(loops, "loop"))
+		warn.Warnf("leaving out %s not wholly inside the excerpt", plural.Count(loops, "loop"))
 	}
 	return moved
 }

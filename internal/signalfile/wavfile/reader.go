@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
@@ -169,7 +170,7 @@ func (r *Reader) Read(dst []float64) (int, error) {
 	loose := r.size % frame // bytes of a last frame that is not whole
 	switch {
 	case r.size >= 0 && done < r.size/frame:
-		r.options.Warn.Warnf("the WAV file is cut short: it holds %d of the %s that its header promises", done, stream.Count(r.size/frame, "frame"))
+		r.options.Warn.Warnf("the WAV file is cut short: it holds %d of the %s that its header promises", done, plural.Count(r.size/frame, "frame"))
 		return 0, io.EOF
 	case r.size < 0:
 		rest, _ := r.in.Peek(int(frame))
@@ -183,7 +184,7 @@ func (r *Reader) Read(dst []float64) (int, error) {
 		}
 	}
 	if isPad := loose == 1 && done*frame%2 == 1; loose > 0 && !isPad {
-		r.options.Warn.Warnf("the WAV file is cut short: it ends %s into a frame of %d, which is left out", stream.Count(loose, "byte"), frame)
+		r.options.Warn.Warnf("the WAV file is cut short: it ends %s into a frame of %d, which is left out", plural.Count(loose, "byte"), frame)
 	}
 	return 0, io.EOF
 }

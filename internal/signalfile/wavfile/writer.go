@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/pcm"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
@@ -86,7 +87,7 @@ func (w *Writer) Write(samples []float64) error {
 	fitted := w.size(w.frames) <= w.maxSize
 	w.frames += int64(len(samples) / w.header.Channels)
 	if !w.out.IsFile() && w.promised >= 0 && w.frames > w.promised {
-		return fmt.Errorf("the WAV header went down the pipe with a length of %s, and there are more", stream.Count(w.promised, "frame"))
+		return fmt.Errorf("the WAV header went down the pipe with a length of %s, and there are more", plural.Count(w.promised, "frame"))
 	}
 	if fitted && w.size(w.frames) > w.maxSize && !w.rf64 && w.out.IsFile() {
 		if err := w.growToRF64(); err != nil {
@@ -135,7 +136,7 @@ func (w *Writer) Close() error {
 	case w.out.IsFile():
 		return w.out.Patch(w.head(w.frames))
 	case w.promised >= 0:
-		w.warn.Warnf("the WAV header went down the pipe with a length of %s, and the signal had only %d", stream.Count(w.promised, "frame"), w.frames)
+		w.warn.Warnf("the WAV header went down the pipe with a length of %s, and the signal had only %d", plural.Count(w.promised, "frame"), w.frames)
 	}
 	return w.out.Flush()
 }

@@ -10,7 +10,14 @@ const MOST_WARNINGS = 20;
 
 export const hints = byId("hints", HTMLFormElement);
 
-const sentence = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1) + (text.endsWith(".") ? "" : ".");
+/** Returns one of the codec's messages as a sentence, which calls an option by the label of its field. */
+function sentence(message: string): string {
+  const text = message.replace(/\bfile\.(?:csv\.)?(\w+)/g, (option, name: string) => {
+    const label = hints.querySelector(`input[name="${name}"]`)?.parentElement?.textContent?.trim();
+    return label ? `“${label}”` : option;
+  });
+  return text.charAt(0).toUpperCase() + text.slice(1) + (text.endsWith(".") ? "" : ".");
+}
 
 /** Shows why something failed. If that was reading a file, it offers what might mend that. */
 export function showProblem(title: string, error: unknown, reading = false): void {
@@ -33,11 +40,11 @@ export function showProblem(title: string, error: unknown, reading = false): voi
   part("problem").hidden = false;
 }
 
-/** The codec's messages name the flags that would settle a doubt. This shows the fields for those, and any that are in use. */
+/** The codec's messages name the options that would settle a doubt. This shows the fields for those, and any that are in use. */
 export function offerHints(message: string, below: HTMLElement): void {
   const labels = [...hints.querySelectorAll("label")];
   for (const label of labels) {
-    label.hidden = !label.querySelector("input")?.value && !message.includes(label.dataset.flag ?? "--");
+    label.hidden = !label.querySelector("input")?.value && !message.includes(label.dataset.option ?? "file.");
   }
   hints.hidden = labels.every((label) => label.hidden);
   below.after(hints);

@@ -29,11 +29,14 @@ export interface FileOptions {
     charset?: string;
     dataLine?: number;
     timeColumn?: string;
-    timeUnit?: string;
-    dateOrder?: string;
+    timeUnit?: "ns" | "us" | "ms" | "s" | "min" | "h" | "d";
+    dateOrder?: "dmy" | "mdy" | "ymd";
     skipColumns?: string[];
     exactColumns?: string[];
     missing?: string[];
+    blankRows?: "skip" | "missing";
+    badRows?: "skip" | "missing";
+    roundNumbers?: boolean;
   };
 }
 
@@ -72,7 +75,7 @@ export interface CodingOptions {
   tune?: "listening";
   preset?: "default" | "better" | "best";
   mode?: "residual" | "flagged" | "adpcm" | "g726" | "pcm";
-  predictor?: string;
+  predictor?: "lattice" | "kalman-rls" | "rls";
   order?: number;
   forgetting?: number;
   bits?: number;

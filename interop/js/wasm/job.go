@@ -9,6 +9,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/optionname"
 	"github.com/nutc/nutc/interop/internal/binding"
 )
 
@@ -55,7 +56,7 @@ func open(text []byte, h host) (j *job, err error) {
 	return j, j.checkSize(j.source.Frames())
 }
 
-func (j *job) warn(message string) { j.Call("warn", message) }
+func (j *job) warn(message string) { j.Call("warn", optionname.AsJavaScript(message)) }
 
 func (j *job) checkSize(frames int64) error {
 	const bytesAsOneSample = 8

@@ -11,6 +11,7 @@ import (
 	"syscall/js"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/optionname"
 )
 
 var jobs = map[string]func(*job) error{
@@ -25,7 +26,7 @@ func main() {
 	js.Global().Set("run", js.FuncOf(func(_ js.Value, args []js.Value) any {
 		name, request, h := args[0].String(), args[1].String(), host{args[2]}
 		if err := run(jobs[name], request, h); err != nil {
-			h.Call("fail", codeOf(err), err.Error())
+			h.Call("fail", codeOf(err), optionname.AsJavaScript(err.Error()))
 		}
 		return nil
 	}))

@@ -18,7 +18,7 @@ const (
 func (w *window) estimateAtAnyScale(measured []float64, r *result) ([]float64, error) {
 	if w.Model != nil {
 		if largest := max(peak(measured), peak(w.input)); largest > largestModelled {
-			return nil, fmt.Errorf("a sample of size %.3g is beyond the %g that --model allows: use a larger unit, or leave out --model", largest, largestModelled)
+			return nil, fmt.Errorf("a sample of size %.3g is beyond the %g that SmoothOptions.Model allows: use a larger unit, or leave out SmoothOptions.Model", largest, largestModelled)
 		}
 		return w.estimate(measured, r)
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/repair"
+	"github.com/nutc/nutc/internal/optionname"
 	"github.com/nutc/nutc/internal/signalfile/origin"
 	"github.com/nutc/nutc/internal/table"
 	"github.com/nutc/nutc/interop/internal/binding"
@@ -130,7 +131,7 @@ func (c *call) decode(r *request, input []byte) error {
 		defer file.Close() //nolint:errcheck // it is only read
 		in, r.Open.File.Path = file, file.Name()
 	}
-	r.Open.File.Warn = func(message string) { c.Warnings = append(c.Warnings, message) }
+	r.Open.File.Warn = func(message string) { c.Warnings = append(c.Warnings, optionname.AsPython(message)) }
 	source, err := binding.Open(in, *r.Open)
 	if err != nil {
 		return err

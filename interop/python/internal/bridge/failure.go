@@ -5,6 +5,7 @@ import (
 	"syscall"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/internal/optionname"
 )
 
 // A failure is an error, with what Python needs to choose an exception.
@@ -17,7 +18,7 @@ type failure struct {
 }
 
 func failureOf(err error) *failure {
-	f := &failure{Message: err.Error()}
+	f := &failure{Message: optionname.AsPython(err.Error())}
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
 		f.Kind, f.Errno = "system", int(errno)
 	} else if damage, ok := errors.AsType[*codec.DamageError](err); ok {
