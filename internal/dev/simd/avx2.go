@@ -74,6 +74,11 @@ func (avx2) jumpUnlessLess(x, y *register, label string) {
 	emitJump("JGE", label)
 }
 
+func (avx2) jumpIfEqual(x *register, y int, label string) {
+	emitGeneral(nil, func() string { return fmt.Sprintf("CMPQ %s, $%d", amd64Name(x), y) }, x)
+	emitJump("JEQ", label)
+}
+
 func (m avx2) jumpUnlessAny(x part, label string) {
 	emitGeneral(nil, func() string { return fmt.Sprintf("VPTEST %[1]s, %[1]s", m.name(x)) }, x.register)
 	emitJump("JEQ", label)

@@ -71,6 +71,22 @@ func For(n Int, step int, body func(i Int)) {
 	})
 }
 
+// Switch runs body for the one of the cases that i equals, and then returns from the
+// kernel. If there is none, it runs `otherwise` instead. It is the last thing in a kernel.
+func Switch(i Int, cases []int, body func(int), otherwise func()) {
+	var labels []string
+	for _, value := range cases {
+		labels = append(labels, newLabel(fmt.Sprint("case", value, "_")))
+		target.jumpIfEqual(i.register, value, labels[len(labels)-1])
+	}
+	otherwise()
+	for k, value := range cases {
+		target.leave()
+		place(labels[k])
+		body(value)
+	}
+}
+
 func newLabel(stem string) string {
 	current.labels++
 	return fmt.Sprint(stem, current.labels)

@@ -16,6 +16,7 @@ type machine interface {
 	jump(label string)
 	jumpUnlessLess(x, y *register, label string)
 	jumpUnlessAny(x part, label string)
+	jumpIfEqual(x *register, y int, label string)
 
 	constant(l literal, bytes, uses int) []part // one for each use
 	load(at address, bytes int) part

@@ -62,6 +62,11 @@ func (neon) jumpUnlessLess(x, y *register, label string) {
 	emitJump("BGE", label)
 }
 
+func (neon) jumpIfEqual(x *register, y int, label string) {
+	emitGeneral(nil, func() string { return fmt.Sprintf("CMP $%d, %s", y, arm64Name(x)) }, x)
+	emitJump("BEQ", label)
+}
+
 func (m neon) jumpUnlessAny(x part, label string) {
 	low := m.toGeneral(m.word(0x6ea0a400, "umaxp v%d.4s, v%d.4s, v%d.4s", 16, x, x), 0)
 	emitGeneral(nil, func() string { return "CMP $0, " + arm64Name(low) }, low)
