@@ -32,7 +32,7 @@ var layers = []struct{ part, uses string }{
 	{`internal/(dev/|durable|plural|heap)`, `$^`},
 	{`internal/signalfile/`, `codec$|internal/plural|adpcm`},
 	{`internal/`, `internal/|codec|adpcm|predictor|bitstream`},
-	{`codec/remote`, `codec$|codec/internal/streamname|internal/durable|proto|bitstream`},
+	{`codec/remote`, `codec$|codec/internal/streamname|codec/signalfile$|internal/(background|durable)|proto|bitstream`},
 	{`codec/rtp`, `codec$|codec/internal/(mode$|streamname)|adpcm`},
 	{`codec/signalfile`, `codec$|internal/(signalfile/|plural)|adpcm`},
 	{`codec/repair`, `codec$|predictor`},

@@ -113,24 +113,25 @@ func (c *serveCommand) options(log *slog.Logger) (o remote.ReceiverOptions, err 
 	if min(c.MaxStreams, c.MaxChannels, c.MaxPacketSamples, c.MaxMessageBytes) <= 0 || o.Limits.Idle <= 0 {
 		return o, cli.Usage(errors.New("every limit must be above 0"))
 	}
-	o.TLS, o.Token, o.FollowToken, err = c.credentials()
+	credentials, err := c.credentials()
+	o.TLS, o.Token, o.FollowToken = credentials.TLS, credentials.Token, credentials.FollowToken
 	return o, err
 }
 
-func (c *serveCommand) credentials() (config *tls.Config, token, followToken string, err error) {
-	if config, err = c.tls(); err == nil {
-		token, err = secrets.Token(c.TokenFile)
+func (c *serveCommand) credentials() (s remote.Credentials, err error) {
+	if s.TLS, err = c.tls(); err == nil {
+		s.Token, err = secrets.Token(c.TokenFile)
 	}
 	if err == nil {
-		followToken, err = secrets.FollowToken(c.FollowTokenFile)
+		s.FollowToken, err = secrets.FollowToken(c.FollowTokenFile)
 	}
-	return config, token, followToken, err
+	return s, err
 }
 
 func (c *serveCommand) reload(receiver *remote.Receiver, log *slog.Logger) {
-	config, token, followToken, err := c.credentials()
+	credentials, err := c.credentials()
 	if err == nil {
-		err = receiver.Reload(config, token, followToken)
+		err = receiver.Reload(credentials)
 	}
 	if err != nil {
 		log.Error("not reloaded, so the old certificate and tokens stay", "cause", err)

@@ -103,13 +103,13 @@ func (c *sendCommand) encode(in *cli.Signal, name string, options remote.SenderO
 	if options.Coding, err = c.Options(format); err != nil {
 		return err
 	}
-	options.NeedsNotes = len(table.TextColumns(format)) > 0
+	options.OptionalNotes = len(table.TextColumns(format)) == 0
 	feed, err := live.NewFeed(in, c.Packet.frames(format.Rate), c.Realtime)
 	if err != nil {
 		return cli.Usage(fmt.Errorf("--packet: %w", err))
 	}
 	if c.Bitrate != nil {
-		if err := live.Rehearse(format, options.Coding, feed.PacketSamples()); err != nil {
+		if err := live.CheckBitrate(format, options.Coding, feed.PacketSamples()); err != nil {
 			return explainFailure(err, 0)
 		}
 	}
@@ -126,14 +126,18 @@ func (c *sendCommand) forward(in io.Reader, name string, options remote.SenderOp
 	if c.Packet.given() || c.Burst != nil || !reflect.ValueOf(c.CodingFlags).IsZero() {
 		return cli.Usage(errors.New("a .nutc input is sent as it is, so it takes no target, coding flag, --burst or --packet"))
 	}
+	feed, err := live.NewPacketFeed(in, c.Realtime)
+	if err != nil {
+		return cli.In(c.In, err)
+	}
 	transfer := live.NewTransfer(name, options)
-	forwarder, err := remote.NewForwarder(transfer.Context, c.To, name, in, options)
+	sender, err := remote.NewForwarder(transfer.Context, c.To, name, feed.Header, options)
 	if err != nil {
 		return live.AdviseOnTLS(cli.In(c.In, err))
 	}
 	c.forwarded = true
-	return c.send(transfer, forwarder.Sender, forwarder.Format(), func(interrupt context.Context) error {
-		return cli.In(c.In, live.Forward(interrupt, forwarder, c.Realtime))
+	return c.send(transfer, sender, feed.Format, func(interrupt context.Context) error {
+		return cli.In(c.In, feed.Run(interrupt, sender))
 	})
 }
 

@@ -45,7 +45,7 @@ func (a *attempt) run(ctx context.Context, l *link) (err error) {
 		}
 		err = a.note(response)
 	}
-	if at := a.backlog.standing(); errors.Is(err, io.EOF) && at.ending == abandoned && at.waiting == 0 {
+	if at := a.backlog.state(); errors.Is(err, io.EOF) && at.ending == abandoned && at.waiting == 0 {
 		return nil
 	}
 	return a.conn.explain(err)
@@ -55,7 +55,7 @@ func (a *attempt) open() (err error) {
 	if a.call, err = nutcv1.NewReceiverServiceClient(a.conn).Transmit(a.conn.ctx); err != nil {
 		return err
 	}
-	at := a.backlog.standing()
+	at := a.backlog.state()
 	_ = a.call.Send(&nutcv1.TransmitRequest{Open: &nutcv1.Open{ // Recv reports a failure, with its status
 		Name: a.name, Id: a.id[:], Header: a.header, Acknowledged: uint64(at.safe), Earliest: new(uint64(at.earliest)),
 		KeepaliveMillis: a.conn.keepaliveMillis(), Spooled: a.spool != nil, DelayedAcks: a.delayedAcks,
@@ -66,7 +66,7 @@ func (a *attempt) open() (err error) {
 // note takes in an acceptance, an acknowledgement or a keepalive.
 func (a *attempt) note(response *nutcv1.TransmitResponse) error {
 	defer a.release()
-	before, safe := a.backlog.standing(), int64(min(response.GetSafe(), math.MaxInt64))
+	before, safe := a.backlog.state(), int64(min(response.GetSafe(), math.MaxInt64))
 	switch {
 	case a.admitted:
 		a.progressed = a.progressed || safe > before.safe || before.waiting == 0
@@ -121,7 +121,7 @@ func (a *attempt) conclude() error {
 	if err := a.complete(); err != nil {
 		return err
 	}
-	defer time.AfterFunc(farewell, func() { a.conn.cancel(nil) }).Stop()
+	defer time.AfterFunc(hangUpTimeout, func() { a.conn.cancel(nil) }).Stop()
 	a.writer.Wait()
 	for err := a.call.CloseSend(); err == nil; {
 		_, err = a.call.Recv()

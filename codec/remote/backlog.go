@@ -102,18 +102,18 @@ func (b *backlog) startOf(i int) int64 {
 func (b *backlog) end(how ending) { b.update(func() { b.ending = cmp.Or(b.ending, how) }) }
 func (b *backlog) fail(err error) { b.update(func() { b.err = cmp.Or(b.err, err) }) }
 
-// A standing is where a backlog stands.
-type standing struct {
+// A backlogState is where a backlog stands.
+type backlogState struct {
 	earliest, safe int64 // the first frame that is held, and that is not acknowledged
 	waiting        int   // packets that are not acknowledged
 	ending         ending
 	err            error
 }
 
-func (b *backlog) standing() standing {
+func (b *backlog) state() backlogState {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return standing{b.first, b.startOf(b.acked), len(b.packets) - b.acked, b.ending, b.err}
+	return backlogState{b.first, b.startOf(b.acked), len(b.packets) - b.acked, b.ending, b.err}
 }
 
 // resume makes a new call start at a frame. That may be one that was acknowledged,

@@ -49,11 +49,11 @@ func (r *Receiver) answer(stream nutcv1.ReceiverService_TransmitServer) error {
 		}
 	}
 
-	err := authenticate(stream.Context(), r.guard.Load().token)
+	err := authenticate(stream.Context(), r.credentials.Load().Token)
 	if err == nil {
 		err = c.serve()
 	}
-	c.report(err)
+	c.logEnd(err)
 	r.disk.note(err)
 	if errors.Is(err, errAbandoned) || errors.Is(err, errPaused) {
 		return nil // as the sender asked
@@ -86,7 +86,7 @@ func (c *call) serve() (err error) {
 		return err
 	}
 	defer func() { c.roster.leave(place, err) }()
-	s, err := c.openSession(place, first.GetOpen())
+	s, err := c.openSession(c.ctx, place, first.GetOpen())
 	if err != nil {
 		return err
 	}
@@ -99,13 +99,13 @@ func (c *call) serve() (err error) {
 		}
 	}
 	responses.complete()
-	return c.awaitFarewell()
+	return c.awaitHangUp()
 }
 
 // carry takes an accepted stream, and returns nil once that is finished.
 func (c *call) carry(place *place, responses *responder) error {
 	s := c.session
-	c.greet()
+	c.logStart()
 	responses.accept(s, c.options.Limits.MessageBytes)
 	receiving, stopTasks := context.WithCancel(c.ctx)
 	var tasks sync.WaitGroup
@@ -122,7 +122,7 @@ func (c *call) carry(place *place, responses *responder) error {
 	err = cmp.Or(responses.commit(s, true), err)
 	stopTasks()
 	tasks.Wait()
-	if s.close(err != nil && !passing(err)); err != nil {
+	if s.close(err != nil && !transient(err)); err != nil {
 		return err
 	}
 	return s.handOver(c.ctx)
@@ -173,9 +173,9 @@ func (c *call) receive(request *nutcv1.TransmitRequest, place *place, responses 
 	return nil
 }
 
-// awaitFarewell waits for the sender to close its side, which shows that it knows
+// awaitHangUp waits for the sender to close its side, which shows that it knows
 // the stream is complete and will not ask again.
-func (c *call) awaitFarewell() error {
+func (c *call) awaitHangUp() error {
 	err := c.readRequests(func(*nutcv1.TransmitRequest) (bool, error) { return true, nil })
 	if !errors.Is(err, io.EOF) {
 		return err

@@ -2,7 +2,7 @@ package remote
 
 import "google.golang.org/grpc/status"
 
-func (c *call) greet() {
+func (c *call) logStart() {
 	if lost := c.session.lost; lost > 0 {
 		c.log.Error("the stream's file was removed or damaged", "lost_frames", lost)
 	}
@@ -15,8 +15,8 @@ func (c *call) greet() {
 	c.log.Info("started", "rate", f.Rate, "channels", f.Channels, "mode", o.Mode)
 }
 
-// report logs and counts a call that did not end with its stream.
-func (c *call) report(err error) {
+// logEnd logs and counts a call that did not end with its stream.
+func (c *call) logEnd(err error) {
 	s := c.session
 	if err == nil || s != nil && s.complete {
 		return
@@ -29,7 +29,7 @@ func (c *call) report(err error) {
 		}
 	}
 	switch {
-	case passing(err):
+	case transient(err):
 		log.Warn("interrupted")
 	case s == nil:
 		c.counts.refused.Add(1)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/nutc/nutc/codec"
+	"github.com/nutc/nutc/codec/remote/internal/inorder"
 	"github.com/nutc/nutc/codec/remote/internal/spool"
 )
 
@@ -38,6 +39,7 @@ func (p piece) from(frame, channels int) piece {
 type coding struct {
 	header  []byte
 	encoder *codec.PacketEncoder // nil if the packets come ready
+	checker *inorder.Decoder     // nil unless they do
 	peeker  *codec.PacketDecoder
 	outbox  *outbox // with a spool, nil until the stream has begun
 
@@ -52,7 +54,7 @@ type coding struct {
 // receiver reads, if that is another and can serve.
 func newCodings(f codec.Format, o SenderOptions) ([]*coding, error) {
 	asked, err := newEncoding(f, o.Coding)
-	if err != nil || o.Spool != "" || o.NeedsNotes {
+	if err != nil || o.Spool != "" || f.Notes && !o.OptionalNotes {
 		return []*coding{asked}, err
 	}
 	f.Notes, f.Series, o.Coding.Baseline = false, false, true

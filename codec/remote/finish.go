@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/nutc/nutc/codec/remote/internal/excerpt"
 	"github.com/nutc/nutc/internal/durable"
 )
 
@@ -63,10 +64,9 @@ func (s *session) makeFiles(ctx context.Context) error {
 }
 
 // compact replaces a whole journal with a smaller file of the same samples.
-func (f *folder) compact(k key, j *stored) error {
+func (f *folder) compact(k key, j *journalReader) error {
 	frames, err := j.Length()
-	e := j.excerpt(0, frames)
-	if err != nil || e.IsCompact() {
+	if err != nil || (excerpt.Excerpt{To: frames, Records: j.records(0)}).IsCompact() {
 		return err
 	}
 	file, err := f.replaceJournal(k)
@@ -74,7 +74,7 @@ func (f *folder) compact(k key, j *stored) error {
 		return err
 	}
 	defer file.Discard()
-	if err := e.Compact(file); err != nil {
+	if err := j.withExcerpt(0, frames, func(e excerpt.Excerpt) error { return e.Compact(file) }); err != nil {
 		return err
 	}
 	if info, err := file.Stat(); err != nil || info.Size() >= j.info.Size() {

@@ -7,30 +7,30 @@ import (
 )
 
 // section starts a run of packets at a frame.
-func (t *tour) section(header []byte, frame int64) error {
-	if t.response.GetSection() != nil || t.size > 0 {
-		if err := t.flush(); err != nil {
+func (c *followCall) section(header []byte, frame int64) error {
+	if c.response.GetSection() != nil || c.size > 0 {
+		if err := c.flush(); err != nil {
 			return err
 		}
 	}
-	t.response.Section = &nutcv1.Section{Header: header, Sequence: uint64(frame), Start: uint64(t.next), Tag: t.tag}
+	c.response.Section = &nutcv1.Section{Header: header, Sequence: uint64(frame), Start: uint64(c.next), Tag: c.tag}
 	return nil
 }
 
 // add takes a packet that nothing will change.
-func (t *tour) add(packet []byte) error {
-	t.response.Packets, t.size = append(t.response.Packets, packet), t.size+len(packet)+1
-	if t.size < maxBatch {
+func (c *followCall) add(packet []byte) error {
+	c.response.Packets, c.size = append(c.response.Packets, packet), c.size+len(packet)+1
+	if c.size < maxBatch {
 		return nil
 	}
-	return t.flush()
+	return c.flush()
 }
 
 // flush waits for as long as the follower does not read.
-func (t *tour) flush() error {
-	err := t.stream.Send(&t.response)
-	t.response.Reset()
-	if t.size, t.sentAt = 0, time.Now(); err != nil {
+func (c *followCall) flush() error {
+	err := c.stream.Send(&c.response)
+	c.response.Reset()
+	if c.size, c.sentAt = 0, time.Now(); err != nil {
 		return errLinkLost
 	}
 	return nil
@@ -39,25 +39,25 @@ func (t *tour) flush() error {
 // poll is how often a follower that has caught up looks for more.
 const poll = commitPeriod / 10
 
-func (t *tour) keepAlive() error {
-	if t.keepalive > 0 && time.Since(t.sentAt) >= t.keepalive-poll {
-		return t.flush()
+func (c *followCall) keepAlive() error {
+	if c.keepalive > 0 && time.Since(c.sentAt) >= c.keepalive-poll {
+		return c.flush()
 	}
 	return nil
 }
 
 // pause sends what is ready, or else gives the stream time to grow.
-func (t *tour) pause() error {
-	if t.response.GetSection() != nil || t.size > 0 {
-		return t.flush()
+func (c *followCall) pause() error {
+	if c.response.GetSection() != nil || c.size > 0 {
+		return c.flush()
 	}
-	if err := t.keepAlive(); err != nil {
+	if err := c.keepAlive(); err != nil {
 		return err
 	}
-	if t.running.Err() != nil { // but not before a last look at what has come
+	if c.running.Err() != nil { // but not before a last look at what has come
 		return errStopping
 	}
-	if sleep(t.stream.Context(), poll) != nil {
+	if sleep(c.stream.Context(), poll) != nil {
 		return errLinkLost
 	}
 	return nil

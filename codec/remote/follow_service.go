@@ -55,25 +55,25 @@ func (s followService) Follow(request *nutcv1.FollowRequest, stream nutcv1.Follo
 	if limit := s.options.Limits.Streams; s.followers.Add(1) > int64(limit) {
 		return withCode(codes.ResourceExhausted, fmt.Errorf("the receiver is at its limit on followers, %d", limit))
 	}
-	t := &tour{Receiver: s.Receiver, stream: stream, sentAt: time.Now()}
+	c := &followCall{Receiver: s.Receiver, stream: stream, sentAt: time.Now()}
 	if millis := request.GetKeepaliveMillis(); millis > 0 {
-		t.keepalive = max(time.Duration(millis)*time.Millisecond, minKeepalive)
+		c.keepalive = max(time.Duration(millis)*time.Millisecond, minKeepalive)
 	}
-	err := t.start(request)
+	err := c.start(request)
 	for errors.Is(err, errEmpty) {
-		if err = t.pause(); err == nil {
-			err = t.start(request)
+		if err = c.pause(); err == nil {
+			err = c.start(request)
 		}
 	}
 	if err == nil {
-		err = t.run()
+		err = c.run()
 	}
 	return localFailure("read the stream", err)
 }
 
-// A tour is one call of a follower. It goes through the stream's parts, if it starts
+// A followCall is one call of a follower. It goes through the stream's parts, if it starts
 // or falls that far back, and then along the journal.
-type tour struct {
+type followCall struct {
 	*Receiver
 	stream nutcv1.FollowService_FollowServer
 	key
@@ -93,103 +93,103 @@ func (k key) tag() uint64 {
 	return binary.LittleEndian.Uint64(sum[:]) | 1
 }
 
-func (t *tour) errNoStream() error {
-	return withCode(codes.NotFound, fmt.Errorf("no stream called %q is under way", t.name))
+func (c *followCall) errNoStream() error {
+	return withCode(codes.NotFound, fmt.Errorf("no stream called %q is under way", c.name))
 }
 
 // start finds the stream, and the first frame that is wanted.
-func (t *tour) start(request *nutcv1.FollowRequest) (err error) {
+func (c *followCall) start(request *nutcv1.FollowRequest) (err error) {
 	var held bool
-	if t.key, held = t.folder.owner(request.GetName()); held {
-		t.tag = t.key.tag()
+	if c.key, held = c.folder.owner(request.GetName()); held {
+		c.tag = c.key.tag()
 	}
-	if held && request.GetTag() != 0 && request.GetTag() != t.tag {
-		return withCode(codes.NotFound, fmt.Errorf("the stream has ended, and another is now called %q", t.name))
+	if held && request.GetTag() != 0 && request.GetTag() != c.tag {
+		return withCode(codes.NotFound, fmt.Errorf("the stream has ended, and another is now called %q", c.name))
 	}
-	parts, end := t.parts(), int64(0)
-	switch j, err := t.folder.read(t.key); {
+	parts, end := c.parts(), int64(0)
+	switch j, err := c.folder.read(c.key); {
 	case err == nil:
-		t.format = j.format
+		c.format = j.format
 		end, err = j.end()
 		if j.close(); err != nil {
 			return err
 		}
 	case held && errors.Is(err, errEmpty): // all of it is yet to come
 		if request.GetSeconds() == 0 {
-			t.next = int64(min(request.GetFrame(), math.MaxInt64))
+			c.next = int64(min(request.GetFrame(), math.MaxInt64))
 			return nil
 		}
 		return errEmpty
 	case len(parts) == 0 || request.GetStart() == nil:
-		return t.errNoStream()
+		return c.errNoStream()
 	default:
-		source, err := t.openPart(parts[0])
+		source, err := c.openPart(parts[0])
 		if err != nil {
 			return err
 		}
-		t.format, end = source.Format(), math.MaxInt64
+		c.format, end = source.Format(), math.MaxInt64
 		_ = source.Close() // it is only read
 	}
 
 	switch start := request.GetStart().(type) {
 	case *nutcv1.FollowRequest_Frame:
-		t.next = int64(min(start.Frame, math.MaxInt64))
+		c.next = int64(min(start.Frame, math.MaxInt64))
 	case *nutcv1.FollowRequest_Seconds:
 		if !(start.Seconds >= 0) {
 			return withCode(codes.InvalidArgument, fmt.Errorf("a stream has no time %g s", start.Seconds))
 		}
-		t.next = int64(min(math.Round(start.Seconds*t.format.Rate), 1<<60))
+		c.next = int64(min(math.Round(start.Seconds*c.format.Rate), 1<<60))
 	case *nutcv1.FollowRequest_UnixMillis:
-		t.next = min(end, t.frameAt(time.UnixMilli(start.UnixMillis), parts))
+		c.next = min(end, c.frameAt(time.UnixMilli(start.UnixMillis), parts))
 	default:
-		t.next = end
+		c.next = end
 	}
 	return nil
 }
 
 // frameAt goes by the timeline, and further back than that by the names of the parts.
-func (t *tour) frameAt(when time.Time, parts []part) int64 {
-	frame := t.folder.timeline(t.key, t.format.Rate).frameAt(when, 0)
+func (c *followCall) frameAt(when time.Time, parts []part) int64 {
+	frame := c.folder.timeline(c.key, c.format.Rate).frameAt(when, 0)
 	for i, p := range parts {
 		if p.began.After(when) {
 			if frame = min(frame, p.start); i > 0 {
-				frame = min(frame, parts[i-1].frameAt(when, t.format.Rate))
+				frame = min(frame, parts[i-1].frameAt(when, c.format.Rate))
 			}
 			return frame
 		}
 	}
-	if n := len(parts); n > 0 && t.tag == 0 {
-		return parts[n-1].frameAt(when, t.format.Rate)
+	if n := len(parts); n > 0 && c.tag == 0 {
+		return parts[n-1].frameAt(when, c.format.Rate)
 	}
 	return frame
 }
 
-func (t *tour) run() error {
+func (c *followCall) run() error {
 	for {
-		j, err := t.folder.read(t.key)
-		switch held := t.folder.owns(t.key); {
+		j, err := c.folder.read(c.key)
+		switch held := c.folder.owns(c.key); {
 		case err == nil && j.first >= 0:
-			err = t.sendParts(j.first)
+			err = c.sendParts(j.first)
 			if err == nil {
-				err = t.sendJournal(j)
+				err = c.sendJournal(j)
 			}
 			j.close()
 		case err == nil:
 			j.close()
-			err = t.pause()
+			err = c.pause()
 		case !held:
-			if len(t.parts()) == 0 {
-				return t.errNoStream()
+			if len(c.parts()) == 0 {
+				return c.errNoStream()
 			}
-			err = t.sendParts(math.MaxInt64)
-			t.response.End = true
+			err = c.sendParts(math.MaxInt64)
+			c.response.End = true
 		case errors.Is(err, errEmpty) || errors.Is(err, fs.ErrNotExist):
-			err = t.pause()
+			err = c.pause()
 		}
 		if err != nil {
 			return err
-		} else if t.response.GetEnd() {
-			return t.flush()
+		} else if c.response.GetEnd() {
+			return c.flush()
 		}
 	}
 }

@@ -109,8 +109,8 @@ func TestFollowingIsAPermissionOfItsOwn(t *testing.T) {
 		return status.Code(listed)
 	}
 	assert.Equal(t, codes.PermissionDenied, try("send"))
-	require.ErrorIs(t, s.Reload(nil, "send", "send"), codec.ErrOptions)
-	require.NoError(t, s.Reload(nil, "send", "watch"))
+	require.ErrorIs(t, s.Reload(Credentials{Token: "send", FollowToken: "send"}), codec.ErrOptions)
+	require.NoError(t, s.Reload(Credentials{Token: "send", FollowToken: "watch"}))
 	assert.Equal(t, []codes.Code{codes.Unauthenticated, codes.Unauthenticated, codes.OK}, []codes.Code{try(""), try("send"), try("watch")})
 	assert.Equal(t, codes.Unauthenticated, status.Code(s.sender(t, "talk", SenderOptions{Token: "watch"}).Close()))
 }

@@ -18,9 +18,9 @@ import (
 
 const (
 	probePeriod = 2 * time.Second
-	// convalescence is how long a disk that a stream has found full counts as full,
+	// fullFor is how long a disk that a stream has found full counts as full,
 	// even if there is room for a probe.
-	convalescence = 10 * time.Second
+	fullFor = 10 * time.Second
 )
 
 // A diskHealth makes the health service say whether streams can be stored, so that a
@@ -29,9 +29,9 @@ type diskHealth struct {
 	*health.Server
 	log *slog.Logger
 
-	mu     sync.Mutex
-	fullAt time.Time
-	sick   bool
+	mu         sync.Mutex
+	fullAt     time.Time
+	unwritable bool
 }
 
 func newDiskHealth(log *slog.Logger) *diskHealth {
@@ -61,7 +61,7 @@ func (d *diskHealth) probe(f *folder) {
 	err := f.probe()
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if err != nil || time.Since(d.fullAt) > convalescence {
+	if err != nil || time.Since(d.fullAt) > fullFor {
 		d.report(err)
 	}
 }
@@ -70,13 +70,13 @@ func (d *diskHealth) report(err error) {
 	status := grpc_health_v1.HealthCheckResponse_SERVING
 	switch {
 	case err != nil:
-		if status = grpc_health_v1.HealthCheckResponse_NOT_SERVING; !d.sick {
+		if status = grpc_health_v1.HealthCheckResponse_NOT_SERVING; !d.unwritable {
 			d.log.Error("cannot store streams", "cause", err)
 		}
-	case d.sick:
+	case d.unwritable:
 		d.log.Info("can store streams again")
 	}
-	d.sick = err != nil
+	d.unwritable = err != nil
 	d.SetServingStatus("", status)
 	d.SetServingStatus(nutcv1.ReceiverService_ServiceDesc.ServiceName, status)
 }

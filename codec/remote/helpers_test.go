@@ -3,6 +3,7 @@ package remote
 import (
 	"context"
 	"errors"
+	"flag"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -22,7 +23,10 @@ import (
 	nutcv1 "github.com/nutc/nutc/proto/nutc/v1"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "8") // as a default, since these tests mostly wait
+	goleak.VerifyTestMain(m)
+}
 
 const (
 	packetFrames = 160

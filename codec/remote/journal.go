@@ -73,7 +73,7 @@ func newJournal(f *folder, k key, file *os.File, header []byte) (j *journal, err
 //
 // An End record is left to be appended again, as the sender will repeat it.
 func (j *journal) recover(synced int64, replay func(packet []byte) (frames int, err error)) (first int64, err error) {
-	stored, err := newStored(j.file)
+	stored, err := newJournalReader(j.file)
 	if errors.Is(err, errEmpty) || err == nil && stored.first < 0 {
 		return 0, nil
 	} else if err != nil {

@@ -30,8 +30,8 @@ const (
 	// dynamic one by answering each lone packet with a ping, and lets it grow into
 	// a queue of 16 MiB before a slow receiver.
 	window = 128 << 10
-	// farewell bounds the wait for the other end to hang up.
-	farewell = time.Second
+	// hangUpTimeout bounds the wait for the other end to hang up.
+	hangUpTimeout = time.Second
 
 	defaultKeepalive     = 10 * time.Second
 	keepalivesPerTimeout = 4
@@ -140,8 +140,8 @@ func (c *connection) explain(err error) error {
 		return context.Cause(c.ctx)
 	case errors.Is(err, io.EOF):
 		return withCode(codes.Unavailable, errors.New("the receiver hung up"))
-	case refusal != nil && !c.answered.Load() && passing(err):
-		return withCode(codes.Unauthenticated, onTheWay{fmt.Errorf("no secure link to %s: %w", c.address, *refusal)})
+	case refusal != nil && !c.answered.Load() && transient(err):
+		return withCode(codes.Unauthenticated, gatewayError{fmt.Errorf("no secure link to %s: %w", c.address, *refusal)})
 	}
 	s := status.Convert(err)
 	message := printable(s.Message())
@@ -150,12 +150,12 @@ func (c *connection) explain(err error) error {
 	} else if strings.Contains(message, "server preface") && c.tls == nil {
 		message += " (does the receiver want TLS?)"
 	}
-	if passing(err) {
+	if transient(err) {
 		return withCode(s.Code(), errors.New(message))
 	}
 	err = fmt.Errorf("refused by %s: %s (%v)", c.address, message, s.Code())
 	if s.Code() == codes.Unimplemented || strings.Contains(message, "HTTP status code") {
-		err = onTheWay{err}
+		err = gatewayError{err}
 	}
 	return withCode(s.Code(), err)
 }
@@ -168,55 +168,4 @@ func printable(text string) string {
 		}
 		return ' '
 	}, text)
-}
-
-// A handshaker counts a connection's bytes, and keeps the failures of TLS that are
-// refusals. gRPC reduces those to text under the same code as a cut link.
-type handshaker struct {
-	credentials.TransportCredentials
-	connection *connection
-}
-
-func (h handshaker) ClientHandshake(ctx context.Context, authority string, raw net.Conn) (net.Conn, credentials.AuthInfo, error) {
-	conn, info, err := h.TransportCredentials.ClientHandshake(ctx, authority, countedConn{raw, &h.connection.traffic})
-	if err != nil {
-		h.examine(err)
-		return nil, nil, err
-	} else if h.connection.tls != nil {
-		conn = secureConn{conn, h}
-	}
-	return conn, info, nil
-}
-
-func (h handshaker) examine(err error) {
-	op, isOp := errors.AsType[*net.OpError](err)
-	isAlert := isOp && op.Op == "remote error" // crypto/tls exports no type for the peer's alerts
-	if isAlert || errors.As(err, new(*tls.CertificateVerificationError)) || errors.As(err, new(tls.RecordHeaderError)) {
-		h.connection.refusal.Store(&err)
-	}
-}
-
-type secureConn struct {
-	net.Conn
-	handshaker handshaker
-}
-
-// Read is where a TLS 1.3 client learns that its own certificate was refused.
-func (c secureConn) Read(p []byte) (int, error) {
-	n, err := c.Conn.Read(p)
-	if err != nil {
-		c.handshaker.examine(err)
-	}
-	return n, err
-}
-
-// Write keeps records short, since none of one can be read until all has come.
-func (c secureConn) Write(p []byte) (written int, err error) {
-	for record := range slices.Chunk(p, 2*maxBatch) {
-		n, err := c.Conn.Write(record)
-		if written += n; err != nil {
-			return written, err
-		}
-	}
-	return written, nil
 }

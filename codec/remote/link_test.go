@@ -120,8 +120,8 @@ func TestWhatIsWorthRetrying(t *testing.T) {
 	// For a new stream and for one that has been accepted, with a limit on retrying and with none.
 	for want, failures := range map[[4]bool][]error{
 		{true, true, true, true}:     {withCode(codes.Unavailable, cause), withCode(codes.Internal, cause)},
-		{false, true, true, true}:    {withCode(codes.Unimplemented, onTheWay{cause}), withCode(codes.ResourceExhausted, cause)},
-		{false, true, false, true}:   {withCode(codes.Unauthenticated, onTheWay{cause}), withCode(codes.PermissionDenied, onTheWay{cause})},
+		{false, true, true, true}:    {withCode(codes.Unimplemented, gatewayError{cause}), withCode(codes.ResourceExhausted, cause)},
+		{false, true, false, true}:   {withCode(codes.Unauthenticated, gatewayError{cause}), withCode(codes.PermissionDenied, gatewayError{cause})},
 		{false, false, false, true}:  {withCode(codes.FailedPrecondition, cause)},
 		{false, false, false, false}: {withCode(codes.Unauthenticated, cause), withCode(codes.AlreadyExists, cause), withCode(codes.DataLoss, cause)},
 	} {

@@ -74,7 +74,7 @@ func (o *outbox) deliver(parent context.Context, l *link) error {
 
 // load keeps the backlog filled from the spool.
 func (o *outbox) load(ctx context.Context, fail context.CancelCauseFunc) {
-	if err := o.spool.Load(ctx, o.spooled, o.backlog.standing().earliest, o.backlog.add); err != nil {
+	if err := o.spool.Load(ctx, o.spooled, o.backlog.state().earliest, o.backlog.add); err != nil {
 		fail(fmt.Errorf("cannot read the spool: %w", err))
 	} else if o.isFinished() {
 		o.backlog.end(finished)
@@ -85,7 +85,7 @@ func (o *outbox) load(ctx context.Context, fail context.CancelCauseFunc) {
 
 func (o *outbox) isFinished() bool {
 	if o.spool == nil {
-		return o.backlog.standing().ending == finished
+		return o.backlog.state().ending == finished
 	}
 	_, _, ended := o.spool.Extent(o.spooled)
 	return ended
@@ -110,7 +110,7 @@ func (o *outbox) persist(ctx context.Context, l *link) error {
 			if err := o.rename(l); err != nil {
 				return err
 			}
-		case code == codes.DeadlineExceeded && a.admitted && (a.progressed || o.backlog.standing().waiting == 0):
+		case code == codes.DeadlineExceeded && a.admitted && (a.progressed || o.backlog.state().waiting == 0):
 			l.log.Info("hung up on, until there is more to send", "cause", err)
 			o.backlog.await(ctx)
 			retries = retrier{link: l}
@@ -155,7 +155,7 @@ func (o *outbox) admit() error {
 // release frees the disk of what the backlog has let go of.
 func (o *outbox) release() {
 	if o.spool != nil {
-		o.spool.Release(o.spooled, o.backlog.standing().earliest)
+		o.spool.Release(o.spooled, o.backlog.state().earliest)
 	}
 }
 

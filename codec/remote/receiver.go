@@ -24,14 +24,14 @@ import (
 // those who [Follow]. It also offers the standard health and reflection services,
 // which need no token.
 type Receiver struct {
-	options   ReceiverOptions
-	listener  net.Listener
-	folder    *folder // nil without a Dir
-	roster    *roster
-	ip        net.IP
-	guard     atomic.Pointer[guard]
-	disk      *diskHealth
-	followers atomic.Int64
+	options     ReceiverOptions
+	listener    net.Listener
+	folder      *folder // nil without a Dir
+	roster      *roster
+	ip          net.IP
+	credentials atomic.Pointer[Credentials]
+	disk        *diskHealth
+	followers   atomic.Int64
 	// A connection gets a ping after this long without a frame, and is dropped after
 	// twice as long without a byte.
 	quiet time.Duration
@@ -59,14 +59,14 @@ func Listen(address string, o ReceiverOptions) (*Receiver, error) {
 		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}
 	local, err := net.ResolveTCPAddr("tcp", address)
-	if err == nil && !o.guard().protects(local.IP) && !o.Insecure {
+	if err == nil && !o.credentials().protects(local.IP) && !o.Insecure {
 		err = fmt.Errorf("other computers could reach %q without TLS and authentication, and %w", address, ErrInsecure)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", codec.ErrOptions, err)
 	}
 	r := &Receiver{options: o, ip: local.IP, disk: newDiskHealth(o.Logger), quiet: 25 * time.Second}
-	r.guard.Store(o.guard())
+	r.credentials.Store(o.credentials())
 	if r.listener, err = net.ListenTCP("tcp", local); err != nil {
 		return nil, err
 	}
@@ -139,9 +139,9 @@ func (r *Receiver) Serve(ctx context.Context) error {
 	}
 
 	r.disk.Shutdown()
-	impatience := time.AfterFunc(farewell, server.Stop) // a dead link never takes its leave
+	cutOff := time.AfterFunc(hangUpTimeout, server.Stop) // a dead link never takes its leave
 	server.GracefulStop()
-	impatience.Stop()
+	cutOff.Stop()
 	tasks.Wait()
 	r.roster.close()
 	if r.folder != nil {
@@ -170,7 +170,7 @@ func (r *Receiver) newServer() *grpc.Server {
 		grpc.WaitForHandlers(true),
 	}
 	if r.options.TLS != nil {
-		options = append(options, grpc.Creds(guardedTLS{credentials.NewTLS(r.options.TLS), r}))
+		options = append(options, grpc.Creds(reloadingTLS{credentials.NewTLS(r.options.TLS), r}))
 	}
 	return grpc.NewServer(options...)
 }

@@ -50,12 +50,9 @@ type ReceiverOptions struct {
 	// RemoveFinished removes a stream's file once Finish has succeeded.
 	RemoveFinished bool
 	// Rotate has streams finished in parts, each of which is a .nutc file in Dir that
-	// is passed to Finish. That may be beside a call of Deliver.
+	// is passed to Finish. That may be beside a call of Deliver. Followers can have a part
+	// while it is in Dir under [Stream.Part], even as a WAV, FLAC or CSV file.
 	Rotate Rotation
-	// Reread, if set, lets followers have parts that Finish has turned into other
-	// kinds of file. It opens the one at s.Path, which should have s.Format unless
-	// that is the zero value.
-	Reread func(s Stream) (Source, error)
 	// Once takes a single stream, through any reconnections, and then stops.
 	Once bool
 
@@ -74,14 +71,6 @@ type ReceiverOptions struct {
 	Limits Limits
 	// Logger, if set, is told what becomes of each stream.
 	Logger *slog.Logger
-}
-
-// A Source reads a signal, as a [codec.Decoder] does.
-type Source interface {
-	Format() codec.Format
-	Read(dst []float64) (int, error)
-	Notes() []codec.Note
-	Close() error
 }
 
 // Limits bound what senders can ask of a [Receiver]. The zero value of each field
@@ -121,7 +110,9 @@ func (o *ReceiverOptions) resolve() error {
 	case l.MessageBytes > bitstream.MaxPayload:
 		return fmt.Errorf("the limit on a message cannot be above %d bytes", bitstream.MaxPayload)
 	}
-	return o.guard().check()
+	return o.credentials().check()
 }
 
-func (o *ReceiverOptions) guard() *guard { return &guard{o.TLS, o.Token, o.FollowToken} }
+func (o *ReceiverOptions) credentials() *Credentials {
+	return &Credentials{o.TLS, o.Token, o.FollowToken}
+}

@@ -126,11 +126,11 @@ func TestExposureNeedsTLSAndAuthentication(t *testing.T) {
 	mutual := &tls.Config{ClientAuth: tls.RequireAndVerifyClientCert}
 	for _, ip := range []net.IP{nil, net.IPv4zero, net.IPv6unspecified, net.IPv4(192, 0, 2, 1)} {
 		for _, o := range []ReceiverOptions{{}, {Token: "t"}, {TLS: &tls.Config{}}, {TLS: &tls.Config{ClientAuth: tls.RequireAnyClientCert}}} {
-			assert.False(t, o.guard().protects(ip))
-			assert.True(t, o.guard().protects(net.IPv6loopback))
+			assert.False(t, o.credentials().protects(ip))
+			assert.True(t, o.credentials().protects(net.IPv6loopback))
 		}
 		for _, o := range []ReceiverOptions{{TLS: &tls.Config{}, Token: "t"}, {TLS: mutual}} {
-			assert.True(t, o.guard().protects(ip))
+			assert.True(t, o.credentials().protects(ip))
 		}
 	}
 }

@@ -13,22 +13,22 @@ import (
 type replay struct {
 	earlier  spool.Fingerprint // of the last sender's input
 	channels int
-	// telling means that a match shows a replay, even if all the frames are alike.
+	// distinctive means that a match shows a replay, even if all the frames are alike.
 	// Silence at the start of two live inputs does not.
-	telling bool
+	distinctive bool
 	// required means that no other input will do.
 	required bool
 
 	seen      spool.Fingerprint
 	held      []piece
 	heldSize  int
-	convinced bool
+	confirmed bool
 	isNew     bool
 }
 
-// convincing is how many samples must match for the rest to be taken on trust, until
+// enoughToMatch is how many samples must match for the rest to be taken on trust, until
 // the fingerprint's next mark.
-const convincing = 1 << 17
+const enoughToMatch = 1 << 17
 
 var (
 	errOtherInput   = errors.New("the spool holds part of another recording, or one coded another way")
@@ -39,7 +39,7 @@ var (
 func (r *replay) over() bool { return r.isNew || r.seen.Frames == r.earlier.Frames }
 
 // repeated reports whether all of the earlier input has come again.
-func (r *replay) repeated() bool { return r.over() && r.convinced }
+func (r *replay) repeated() bool { return r.over() && r.confirmed }
 
 func (r *replay) skipped() int64 {
 	if r.isNew {
@@ -56,16 +56,16 @@ func (r *replay) filter(p piece) (fresh []piece, err error) {
 	seen.Add(old, r.channels)
 	matches := seen.Begins(r.earlier) && (p.packet == nil || len(old) == len(p.samples))
 	switch {
-	case !matches && r.convinced:
+	case !matches && r.confirmed:
 		return nil, errInputChanged
 	case !matches && r.required:
 		return nil, errOtherInput
-	case !r.convinced:
+	case !r.confirmed:
 		r.hold(p, old)
-		enough := r.heldSize >= convincing || seen.Frames == r.earlier.Frames
-		if r.isNew = !matches || enough && !r.telling; r.isNew {
+		enough := r.heldSize >= enoughToMatch || seen.Frames == r.earlier.Frames
+		if r.isNew = !matches || enough && !r.distinctive; r.isNew {
 			return r.release(), nil
-		} else if r.convinced = enough; enough {
+		} else if r.confirmed = enough; enough {
 			r.release()
 		}
 	}
@@ -78,8 +78,8 @@ func (r *replay) filter(p piece) (fresh []piece, err error) {
 func (r *replay) hold(p piece, old []float64) {
 	r.held, r.heldSize = append(r.held, p.clone()), r.heldSize+len(old)
 	first := r.held[0].samples[:r.channels]
-	for i := 0; i < len(old) && !r.telling; i++ {
-		r.telling = math.Float64bits(old[i]) != math.Float64bits(first[i%r.channels])
+	for i := 0; i < len(old) && !r.distinctive; i++ {
+		r.distinctive = math.Float64bits(old[i]) != math.Float64bits(first[i%r.channels])
 	}
 }
 
@@ -95,7 +95,7 @@ func (r *replay) finish(how ending) (fresh []piece, err error) {
 	case r.over():
 	case r.seen.Frames == 0 && r.required && how == finished:
 		return nil, errOtherInput
-	case !r.telling || r.seen.Frames == 0:
+	case !r.distinctive || r.seen.Frames == 0:
 		r.isNew = true
 		return r.release(), nil
 	case how == finished:

@@ -20,11 +20,11 @@ const (
 	longestPause = 2 * time.Second
 )
 
-// An onTheWay is a refusal by something between the two ends, such as a proxy whose
+// A gatewayError is a refusal by something between the two ends, such as a proxy whose
 // backend is away, or a captive portal.
-type onTheWay struct{ error }
+type gatewayError struct{ error }
 
-func (e onTheWay) Unwrap() error { return e.error }
+func (e gatewayError) Unwrap() error { return e.error }
 
 // An outcome is how a call failed.
 type outcome struct {
@@ -48,14 +48,14 @@ type retrier struct {
 func (r *retrier) worthRetrying(o outcome) bool {
 	forever := r.retry == Forever
 	switch code := status.Code(o.err); {
-	case errors.As(o.err, new(onTheWay)):
+	case errors.As(o.err, new(gatewayError)):
 		return o.known || forever && code == codes.Unimplemented
 	case code == codes.ResourceExhausted: // a full receiver, or a full disk
 		return forever || o.known && !o.admitted
 	case code == codes.FailedPrecondition:
 		return forever && o.known
 	}
-	return passing(o.err)
+	return transient(o.err)
 }
 
 // wait returns nil when it is time for the next call, and else why there is none.
@@ -66,7 +66,7 @@ func (r *retrier) wait(ctx context.Context, o outcome) error {
 	case !r.worthRetrying(o):
 		return o.err
 	}
-	if r.pause = min(2*r.pause, longestPause); r.pause == 0 || o.admitted && passing(o.err) {
+	if r.pause = min(2*r.pause, longestPause); r.pause == 0 || o.admitted && transient(o.err) {
 		r.pause = firstPause
 	}
 	if o.progressed || r.failingSince.IsZero() {
@@ -78,12 +78,12 @@ func (r *retrier) wait(ctx context.Context, o outcome) error {
 	}
 	if code := status.Code(o.err); code != r.told {
 		r.told = code
-		r.log.Warn("no link to the receiver", "retry_for", r.patience(), "cause", o.err)
+		r.log.Warn("no link to the receiver", "retry_for", r.limit(), "cause", o.err)
 	}
 	return sleep(ctx, min(left, r.pause/2+rand.N(r.pause/2))) // the jitter spreads out those that one failure cut off
 }
 
-func (r *retrier) patience() string {
+func (r *retrier) limit() string {
 	if r.retry == Forever {
 		return "ever"
 	}

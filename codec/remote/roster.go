@@ -126,7 +126,7 @@ func (r *roster) leave(p *place, outcome error) {
 	defer r.mu.Unlock()
 	p.evict = nil
 	close(p.vacated)
-	switch mayReturn := outcome != nil && passing(outcome); {
+	switch mayReturn := outcome != nil && transient(outcome); {
 	case p.session == nil || r.options.Dir != "" && !r.options.Once:
 		delete(r.places, p.key)
 	case mayReturn:

@@ -3,7 +3,6 @@ package remote
 import (
 	"context"
 	"errors"
-	"io/fs"
 	"math"
 	"os"
 	"time"
@@ -29,19 +28,19 @@ func (r Rotation) isOn() bool { return r != Rotation{} }
 // grace is how long past its time a part waits to be filled.
 func (r Rotation) grace() time.Duration { return min(max(r.Every/10, 2*time.Second), time.Minute) }
 
-// A due says when a stream's next part may be ready: when the journal has passed a
+// A trigger says when a stream's next part may be ready: when the journal has passed a
 // frame, or grown by some bytes, or at a time.
-type due struct {
+type trigger struct {
 	frame, bytes int64
 	time         time.Time
 }
 
-var never = due{math.MaxInt64, math.MaxInt64, time.Unix(1<<40, 0)}
+var never = trigger{math.MaxInt64, math.MaxInt64, time.Unix(1<<40, 0)}
 
 // rotate finishes every part of a stream that is ready, which when the stream is whole
 // is all of them. It goes by the folder alone, so any receiver that holds the stream's
 // lock may do it, at any time. It returns the frames that are now in parts.
-func (r *Receiver) rotate(ctx context.Context, k key, whole bool) (done int64, next due, err error) {
+func (r *Receiver) rotate(ctx context.Context, k key, whole bool) (done int64, next trigger, err error) {
 	p, err := r.folder.progress(k)
 	if err != nil {
 		return 0, never, err
@@ -89,7 +88,7 @@ func (r *Receiver) rotate(ctx context.Context, k key, whole bool) (done int64, n
 }
 
 // cut returns the frame at which a part ends, or else 0 and when to look again.
-func (r *Receiver) cut(j *stored, times timeline, p part, whole bool) (to int64, next due, err error) {
+func (r *Receiver) cut(j *journalReader, times timeline, p part, whole bool) (to int64, next trigger, err error) {
 	limits, next := r.options.Rotate, never
 	if limits.Every > 0 {
 		next.time = p.began.Add(limits.Every + limits.grace())
@@ -128,7 +127,7 @@ func (r *Receiver) cut(j *stored, times timeline, p part, whole bool) (to int64,
 	case whole:
 		return 0, never, bitstream.ErrDamaged
 	case last < p.start:
-		return 0, due{p.start, never.bytes, never.time}, nil
+		return 0, trigger{p.start, never.bytes, never.time}, nil
 	case next.time.Before(quiet):
 		next.time = quiet
 	}
@@ -143,18 +142,20 @@ func (r *Receiver) cut(j *stored, times timeline, p part, whole bool) (to int64,
 }
 
 // publish makes a .nutc file of a part, and finishes that as it would a stream.
-func (r *Receiver) publish(k key, j *stored, p part, to int64) (err error) {
+func (r *Receiver) publish(k key, j *journalReader, p part, to int64) (err error) {
 	s := Stream{Name: k.name, Format: j.format, Part: p.name(k.name), Start: p.start}
-	if e := j.excerpt(p.start, to); r.options.RemoveFinished {
+	if r.options.RemoveFinished {
 		s.Path = r.folder.path(k.scratchFile())
 		defer os.Remove(s.Path) //nolint:errcheck // the next part writes over it
 		var file *os.File
 		if file, err = os.Create(s.Path); err == nil {
-			err = errors.Join(e.Write(file), file.Close())
+			err = errors.Join(j.withExcerpt(p.start, to, func(e excerpt.Excerpt) error { return e.Write(file) }), file.Close())
 		}
 	} else {
 		s.Path = r.folder.path(s.Part + ".nutc")
-		err = durable.Publish(s.Path, false, func(file *os.File) error { return e.Compact(file) })
+		err = durable.Publish(s.Path, false, func(file *os.File) error {
+			return j.withExcerpt(p.start, to, func(e excerpt.Excerpt) error { return e.Compact(file) })
+		})
 	}
 	if err == nil && r.options.Finish != nil {
 		err = r.options.Finish(s)
@@ -163,56 +164,4 @@ func (r *Receiver) publish(k key, j *stored, p part, to int64) (err error) {
 		r.options.Logger.Info("rotated", "stream", k.name, "part", s.Part, "frames", to-p.start)
 	}
 	return err
-}
-
-// tryRotating rotates an unfinished stream. A failure is logged, since the journal
-// keeps everything until a later try.
-func (r *Receiver) tryRotating(ctx context.Context, k key) (done int64, next due) {
-	const pause = 5 * time.Second
-	next = never
-	err := r.folder.withStream(ctx, k, func() (err error) {
-		if !r.folder.has(k.receiptFile()) {
-			done, next, err = r.rotate(ctx, k, false)
-		}
-		return err
-	})
-	if err == nil {
-		return done, next
-	}
-	if r.disk.note(err); ctx.Err() == nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errEmpty) {
-		r.options.Logger.Error("cannot rotate", "stream", k.name, "cause", err)
-	}
-	return 0, due{never.frame, never.bytes, time.Now().Add(pause)}
-}
-
-// keepRotating rotates a session's stream as it grows, and drops from the journal
-// what is in parts. It does so beside the call, which a long part does not hold up.
-func (s *session) keepRotating(ctx context.Context) {
-	next, base := due{bytes: never.bytes, time: never.time}, int64(0)
-	for s.journal.awaitCommit(ctx, next.time) == nil {
-		if frames, bytes := s.journal.committed(); frames > next.frame || bytes-base >= next.bytes || time.Now().After(next.time) {
-			var done int64
-			done, next = s.receiver.tryRotating(ctx, s.key)
-			if err := s.journal.trim(done); err != nil {
-				s.receiver.options.Logger.Warn("cannot shorten the stream's file", "stream", s.name, "cause", err)
-			}
-			s.times.trim(done)
-			base = bytes
-		}
-	}
-}
-
-// rotateAbsent finishes the parts whose time runs out while their senders are away.
-func (r *Receiver) rotateAbsent() {
-	period := time.Minute
-	if r.options.Rotate.Every > 0 {
-		period = r.options.Rotate.grace() / 2
-	}
-	for err := error(nil); err == nil; err = sleep(r.running, period) {
-		for _, k := range r.folder.streams() {
-			if !r.roster.has(k) {
-				r.tryRotating(r.running, k)
-			}
-		}
-	}
 }

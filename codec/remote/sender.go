@@ -131,7 +131,7 @@ func (s *Sender) take(p piece) error {
 // inUse returns the codings that a receiver may yet get, the likeliest first.
 func (s *Sender) inUse() []*coding {
 	if len(s.codings) > 1 {
-		s.codings = slices.DeleteFunc(slices.Clone(s.codings), func(c *coding) bool { return errors.Is(c.outbox.backlog.standing().err, errUnused) })
+		s.codings = slices.DeleteFunc(slices.Clone(s.codings), func(c *coding) bool { return errors.Is(c.outbox.backlog.state().err, errUnused) })
 	}
 	return s.codings
 }
@@ -186,7 +186,7 @@ func (s *Sender) Stats() SenderStats {
 		Coding: c.stats(), Packets: c.packets, WireSent: s.link.traffic.sent.Load(), WireReceived: s.link.traffic.received.Load(),
 	}
 	if c.outbox != nil {
-		stats.SafeFrames, stats.Reconnects = c.outbox.backlog.standing().safe, max(0, c.outbox.accepted.Load()-1)
+		stats.SafeFrames, stats.Reconnects = c.outbox.backlog.state().safe, max(0, c.outbox.accepted.Load()-1)
 	}
 	if s.spooler != nil {
 		stats.SkippedFrames = s.spooler.replay.skipped()

@@ -14,11 +14,11 @@ import (
 // SenderOptions adjust a [Sender]. The zero value of each field is its default.
 type SenderOptions struct {
 	// Coding says how to encode. A receiver that is too old for the result is sent
-	// the signal as [codec.Options.Baseline] codes it, and no notes, unless there
-	// is a Spool or NeedsNotes is set.
+	// the signal as [codec.Options.Baseline] codes it, unless there is a Spool or the
+	// format has notes.
 	Coding codec.Options
-	// NeedsNotes says that the signal is of no use without its notes.
-	NeedsNotes bool
+	// OptionalNotes lets such a receiver have the signal without its notes.
+	OptionalNotes bool
 	// TLS, if set, encrypts the link. Its Certificates serve for mutual TLS.
 	TLS *tls.Config
 	// Token is a bearer token to show the receiver.

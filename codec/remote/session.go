@@ -2,6 +2,7 @@ package remote
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"sync/atomic"
@@ -53,7 +54,7 @@ func (r *Receiver) newSession(k key, header []byte) (*session, error) {
 }
 
 // openSession starts or resumes the stream at a place.
-func (r *Receiver) openSession(p *place, open *nutcv1.Open) (*session, error) {
+func (r *Receiver) openSession(ctx context.Context, p *place, open *nutcv1.Open) (*session, error) {
 	if earlier := p.session; earlier != nil && r.folder == nil {
 		if !bytes.Equal(earlier.header, open.GetHeader()) {
 			return nil, withCode(codes.InvalidArgument, errors.New("the stream began with another header"))
@@ -65,9 +66,9 @@ func (r *Receiver) openSession(p *place, open *nutcv1.Open) (*session, error) {
 		return nil, err
 	}
 	if r.folder == nil {
-		return s, s.admit(r.claimOf(open), false)
+		return s, s.admit(r.resumptionOf(open), false)
 	}
-	return s, localFailure("store the stream", s.openJournal(r.claimOf(open)))
+	return s, localFailure("store the stream", s.openJournal(ctx, r.resumptionOf(open)))
 }
 
 // take checks, delivers and records the next packet, which was made at some time. It

@@ -50,7 +50,7 @@ func startSpooler(name string, f codec.Format, c *coding, o *SenderOptions, log 
 		return nil, err
 	}
 	s.channels, s.coding = f.Channels, c
-	s.replay = replay{earlier: s.spool.Input(), channels: f.Channels, telling: f.Timed || o.Recorded}
+	s.replay = replay{earlier: s.spool.Input(), channels: f.Channels, distinctive: f.Timed || o.Recorded}
 	for _, st := range s.spool.Streams() {
 		box := s.enqueue(st)
 		switch {

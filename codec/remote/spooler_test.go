@@ -44,7 +44,7 @@ func spoolOffline(t *testing.T, o SenderOptions, samples []float64) {
 
 func TestARestartedSenderDoublesNothing(t *testing.T) {
 	t.Parallel()
-	signal, silence := tone(convincing+8000), make([]float64, 500)
+	signal, silence := tone(enoughToMatch+8000), make([]float64, 500)
 	diverging := slices.Concat(signal[:300], signal[1000:2000])
 	for name, c := range map[string]struct {
 		first, second, want []float64
@@ -52,7 +52,7 @@ func TestARestartedSenderDoublesNothing(t *testing.T) {
 	}{
 		"new samples":            {signal[:1000], signal[1000:3000], signal[:3000], false},
 		"from the start":         {signal[:1001], signal[:3000], signal[:3000], false},
-		"too long to hold":       {signal[:convincing+1000], signal, signal, false},
+		"too long to hold":       {signal[:enoughToMatch+1000], signal, signal, false},
 		"the same again":         {signal[:1000], signal[:1000], signal[:1000], false},
 		"a like start":           {signal[:1000], diverging, slices.Concat(signal[:1000], diverging), false},
 		"live silence":           {silence[:200], silence, make([]float64, 700), false},

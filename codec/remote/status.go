@@ -24,10 +24,10 @@ func (e statusError) Unwrap() error { return e.error }
 // GRPCStatus lets gRPC, and [status.Code], find the code.
 func (e statusError) GRPCStatus() *status.Status { return status.New(e.code, e.Error()) }
 
-// passing reports whether a call that ended with err is worth making again.
+// transient reports whether a call that ended with err is worth making again.
 // Proxies report a broken link in most of these ways, so a receiver never uses
 // them for a failure that will last.
-func passing(err error) bool {
+func transient(err error) bool {
 	switch status.Code(err) {
 	case codes.Unavailable, codes.Aborted, codes.Canceled, codes.DeadlineExceeded, codes.Internal, codes.Unknown:
 		return true

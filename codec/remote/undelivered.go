@@ -8,25 +8,15 @@ import (
 	"github.com/nutc/nutc/codec/remote/internal/excerpt"
 )
 
-// Undelivered returns the frames that a sender with no spool holds, and that no
-// receiver has acknowledged.
-func (s *Sender) Undelivered() (from, to int64) {
-	if s.spooler != nil {
-		return 0, 0
-	}
-	c := s.inUse()[0]
-	return c.outbox.backlog.standing().safe, c.frames
-}
-
-// SaveUndelivered writes the frames of [Sender.Undelivered] as a .nutc stream. Call it
-// once Close or Abandon has failed.
+// SaveUndelivered writes the frames that no receiver has acknowledged as a .nutc stream.
+// They run from [SenderStats.SafeFrames] to the last that was sent. Call it once Close
+// or Abandon has failed.
 func (s *Sender) SaveUndelivered(w io.Writer) error {
 	if s.ending == undecided || s.spooler != nil {
 		return errors.New("only a sender that has ended, and has no spool, can save its packets")
 	}
-	box := s.inUse()[0].outbox
-	e := excerpt.Excerpt{Header: box.header, Records: box.backlog.records}
-	e.From, e.To = s.Undelivered()
+	c := s.inUse()[0]
+	e := excerpt.Excerpt{Header: c.header, From: c.outbox.backlog.state().safe, To: c.frames, Records: c.outbox.backlog.records}
 	return e.Compact(w)
 }
 

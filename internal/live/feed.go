@@ -50,10 +50,10 @@ const (
 	// lateness is how long past its time a packet waits for a live source to fill
 	// it. So rows that come more slowly than their stated rate are not held up.
 	lateness = 50 * time.Millisecond
-	// lastGasp is how long a pipe is still read after Ctrl-C, which also stops the
+	// lingerTime is how long a pipe is still read after Ctrl-C, which also stops the
 	// recorder at its other end and makes it write what it holds. After a failure of
 	// the link, it lets what waits in the pipe be saved.
-	lastGasp = 200 * time.Millisecond
+	lingerTime = 200 * time.Millisecond
 )
 
 // NewFeed returns a feed of packets of a length. In real time, each is due when its
@@ -116,7 +116,7 @@ func (f *Feed) Run(interrupt context.Context, sender Sender) error {
 			return
 		}
 		if live {
-			time.Sleep(lastGasp)
+			time.Sleep(lingerTime)
 		}
 		stop()
 	}()

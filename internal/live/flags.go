@@ -14,7 +14,7 @@ import (
 
 // LinkFlags are those of every command that calls a receiver.
 type LinkFlags struct {
-	Retry     Patience  `group:"Link" placeholder:"T" help:"How long to keep trying to reach the receiver, or forever (default 1m)."`
+	Retry     RetryTime `group:"Link" placeholder:"T" help:"How long to keep trying to reach the receiver, or forever (default 1m)."`
 	Keepalive *cli.Time `group:"Link" placeholder:"T" help:"Reconnect after the receiver has been silent this long (default 10s)."`
 
 	TLS     bool   `group:"Security" name:"tls" help:"Use TLS, trusting the system's authorities. Any of the next three implies it."`
@@ -44,19 +44,19 @@ func AdviseOnTLS(err error) error {
 	return err
 }
 
-// A Patience is a time or "forever", as [remote.SenderOptions.Retry] takes it.
-type Patience time.Duration
+// A RetryTime is a time or "forever", as [remote.SenderOptions.Retry] takes it.
+type RetryTime time.Duration
 
-// UnmarshalText parses a patience.
-func (p *Patience) UnmarshalText(text []byte) error {
+// UnmarshalText parses either.
+func (p *RetryTime) UnmarshalText(text []byte) error {
 	if string(text) == "forever" {
-		*p = Patience(remote.Forever)
+		*p = RetryTime(remote.Forever)
 		return nil
 	}
 	var t cli.Time
 	if t.UnmarshalText(text) != nil {
 		return fmt.Errorf("%q is neither a time such as 10m nor forever", text)
 	}
-	*p = Patience(cmp.Or(t.Duration(), -1))
+	*p = RetryTime(cmp.Or(t.Duration(), -1))
 	return nil
 }

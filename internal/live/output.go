@@ -9,11 +9,11 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
-	"runtime"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote"
 	"github.com/nutc/nutc/codec/signalfile"
+	"github.com/nutc/nutc/internal/background"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/durable"
 	"github.com/nutc/nutc/internal/optionname"
@@ -45,13 +45,12 @@ type Output struct {
 	OutputOptions
 	scratch  bool // Dir is only there for the sake of File
 	rotating bool
-	turns    chan struct{} // holds a token for each file being decoded
 	live     *signalfile.Writer
 }
 
 // NewOutput returns an output, whose Dir is where the receiver is to keep streams.
 func NewOutput(options OutputOptions) *Output {
-	o := &Output{OutputOptions: options, turns: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)-1))}
+	o := &Output{OutputOptions: options}
 	if o.File != "" && o.Dir == "" {
 		o.Dir, o.scratch = o.File+".part", true
 	}
@@ -60,7 +59,7 @@ func NewOutput(options OutputOptions) *Output {
 
 // Attach makes a gRPC receiver's streams go to o.
 func (o *Output) Attach(options *remote.ReceiverOptions) {
-	options.Dir, options.Reread, o.rotating = o.Dir, reread, options.Rotate != remote.Rotation{}
+	options.Dir, o.rotating = o.Dir, options.Rotate != remote.Rotation{}
 	if !o.Encoded {
 		options.Accept, options.Finish, options.RemoveFinished = o.Accept, o.Finish, true
 	}
@@ -140,6 +139,22 @@ func (o *Output) Finish(s remote.Stream) error {
 			return err
 		}
 	}
+	return o.publish(s, func(file *os.File, yield func()) error { return o.decode(file, s, yield) })
+}
+
+// publish makes a stream's file. Writing it is a job for [background.Run].
+func (o *Output) publish(s remote.Stream, write func(file *os.File, yield func()) error) error {
+	path := o.pathOf(s)
+	err := durable.Publish(path, o.Replace && o.File != "", func(file *os.File) error {
+		return background.Run(func(yield func()) error { return write(file, yield) })
+	})
+	if err == nil {
+		o.Log.Info("written", "stream", s.Name, "file", path)
+	}
+	return err
+}
+
+func (o *Output) decode(file *os.File, s remote.Stream, yield func()) error {
 	in, err := os.Open(s.Path)
 	if err != nil {
 		return err
@@ -149,65 +164,20 @@ func (o *Output) Finish(s remote.Stream) error {
 	if err != nil {
 		return err
 	}
-	path := o.pathOf(s)
-	err = durable.Publish(path, o.Replace && o.File != "", func(file *os.File) error {
-		out, err := o.newWriter(file, s, false, decoder.Frames())
-		if err != nil {
-			return err
-		}
-		if err := o.copyInTurns(out, decoder); err != nil {
-			return err
-		}
-		return out.Close()
-	})
-	if err == nil {
-		o.Log.Info("written", "stream", s.Name, "file", path)
+	out, err := o.newWriter(file, s, false, decoder.Frames())
+	if err != nil {
+		return err
 	}
-	return err
-}
-
-// copyInTurns decodes a whole stream. However many end at once, they leave a CPU
-// to those that are still live, and a short one need not wait for a long one.
-func (o *Output) copyInTurns(out *signalfile.Writer, in *codec.Decoder) error {
-	const samplesPerTurn = 1 << 15
-	o.turns <- struct{}{}
-	defer func() { <-o.turns }()
-	used := 0
-	_, err := cli.Pump(in, nil, func(samples []float64) error {
-		if used += len(samples); used >= samplesPerTurn {
-			<-o.turns
-			o.turns <- struct{}{}
-			used = 0
-		}
-		out.Annotate(in.Notes())
+	_, err = cli.Pump(decoder, nil, func(samples []float64) error {
+		yield()
+		out.Annotate(decoder.Notes())
 		return out.Write(samples)
 	})
-	return err
-}
-
-// reread opens a part that has been written, for a follower.
-func reread(s remote.Stream) (remote.Source, error) {
-	file, err := os.Open(s.Path)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	options := signalfile.ReadOptions{Path: s.Path}
-	if s.Format.Channels > 0 {
-		options.Continues, s.Format.Notes = &s.Format, true // without which no table is read as another was
-	}
-	reader, err := signalfile.NewReader(file, options)
-	if err != nil {
-		return nil, errors.Join(err, file.Close())
-	}
-	return openPart{reader, file}, nil
+	return out.Close()
 }
-
-type openPart struct {
-	*signalfile.Reader
-	file *os.File
-}
-
-func (p openPart) Close() error { return errors.Join(p.Reader.Close(), p.file.Close()) }
 
 // Tidy removes a scratch folder, unless it holds a stream that could be resumed.
 func (o *Output) Tidy() {

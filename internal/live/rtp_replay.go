@@ -62,15 +62,14 @@ var errNoGaps = errors.New("there is nothing to list")
 
 // publish decodes a journal of so many frames into the output file and its list.
 func (j *journal) publish(frames int64) (gaps bool, err error) {
-	path := j.out.pathOf(j.stream)
 	j.stream.Start = j.origin
 	writeSignal := func(list io.Writer) error {
-		return durable.Publish(path, j.out.Replace && j.out.File != "", func(file *os.File) error {
+		return j.out.publish(j.stream, func(file *os.File, yield func()) error {
 			out, err := j.out.newWriter(file, j.stream, false, frames)
 			if err != nil {
 				return err
 			}
-			r := replay{out: out, list: list, rate: j.stream.Format.Rate, channels: int64(j.stream.Format.Channels)}
+			r := replay{out: out, list: list, yield: yield, rate: j.stream.Format.Rate, channels: int64(j.stream.Format.Channels)}
 			if err = r.run(j.stream.Path, frames); err == nil {
 				err = out.Close()
 			}
@@ -92,9 +91,6 @@ func (j *journal) publish(frames int64) (gaps bool, err error) {
 	}); errors.Is(err, errNoGaps) {
 		err = nil
 	}
-	if err == nil {
-		j.out.Log.Info("written", "stream", j.stream.Name, "file", path)
-	}
 	return gaps, err
 }
 
@@ -102,6 +98,7 @@ func (j *journal) publish(frames int64) (gaps bool, err error) {
 type replay struct {
 	out      *signalfile.Writer
 	list     io.Writer
+	yield    func()
 	rate     float64
 	channels int64
 
@@ -158,6 +155,7 @@ func (r *replay) write(samples []float64, err error) error {
 		return err
 	}
 	r.samples, r.position = samples, r.position+int64(len(samples))/r.channels
+	r.yield()
 	r.out.Annotate(r.decoder.Notes())
 	return r.out.Write(samples)
 }

@@ -3,8 +3,6 @@ package secrets
 import (
 	"bytes"
 	"fmt"
-	"io"
-	"os"
 )
 
 // Key returns the shared key in a file, without the white space around it, or nil
@@ -14,12 +12,7 @@ func Key(path string) ([]byte, error) {
 	if path == "" {
 		return nil, nil
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the key: %w", err)
-	}
-	defer file.Close() //nolint:errcheck // it is only read
-	text, err := io.ReadAll(io.LimitReader(file, maxToken+1))
+	text, err := readShort(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the key: %w", err)
 	}

@@ -12,14 +12,11 @@ import (
 	"strings"
 )
 
-// TokenVariable is the environment variable that may hold the token.
-const TokenVariable = "NUTC_TOKEN"
-
 const maxToken = 8 << 10
 
 // Token returns the token in a file, or if none is named, in the environment.
 // A token that is given but empty is an error, lest it turn the check off.
-func Token(path string) (string, error) { return readToken(path, TokenVariable) }
+func Token(path string) (string, error) { return readToken(path, "NUTC_TOKEN") }
 
 // FollowToken is [Token] for the one that followers show.
 func FollowToken(path string) (string, error) { return readToken(path, "NUTC_FOLLOW_TOKEN") }
@@ -27,12 +24,7 @@ func FollowToken(path string) (string, error) { return readToken(path, "NUTC_FOL
 func readToken(path, source string) (string, error) {
 	token, given := os.LookupEnv(source)
 	if path != "" {
-		file, err := os.Open(path)
-		if err != nil {
-			return "", fmt.Errorf("cannot read the token: %w", err)
-		}
-		defer file.Close() //nolint:errcheck // it is only read
-		text, err := io.ReadAll(io.LimitReader(file, maxToken+1))
+		text, err := readShort(path)
 		if err != nil {
 			return "", fmt.Errorf("cannot read the token: %w", err)
 		}
@@ -45,6 +37,16 @@ func readToken(path, source string) (string, error) {
 		return "", fmt.Errorf("the token in %s is empty", source)
 	}
 	return token, nil
+}
+
+// readShort reads enough of a file to tell if it is longer than any secret.
+func readShort(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	return io.ReadAll(io.LimitReader(file, maxToken+1))
 }
 
 // ServerTLS shows a certificate. If authorities names a file, it also demands a

@@ -18,14 +18,14 @@ func file(t *testing.T, text string) string {
 }
 
 func TestToken(t *testing.T) {
-	t.Setenv(TokenVariable, "from-environment")
+	t.Setenv("NUTC_TOKEN", "from-environment")
 	for path, want := range map[string]string{"": "from-environment", file(t, "from-file\r\n"): "from-file"} {
 		token, err := Token(path)
 		require.NoError(t, err)
 		assert.Equal(t, want, token)
 	}
 
-	t.Setenv(TokenVariable, "")
+	t.Setenv("NUTC_TOKEN", "")
 	for path, want := range map[string]string{
 		"": "empty", file(t, "\n"): "empty", file(t, strings.Repeat("x", 9000)): "limit", t.TempDir(): "cannot read",
 	} {

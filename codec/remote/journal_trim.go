@@ -14,7 +14,7 @@ func (j *journal) trim(frame int64) error {
 	const mostCopied = 16 << 20
 	j.committing.Lock()
 	defer j.committing.Unlock()
-	old, err := newStored(j.file)
+	old, err := newJournalReader(j.file)
 	if err == nil {
 		_, err = old.Find(min(frame, j.safe-1))
 	}

@@ -12,10 +12,11 @@ import (
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/remote/internal/excerpt"
 	"github.com/nutc/nutc/codec/remote/internal/inorder"
+	"github.com/nutc/nutc/internal/background"
 )
 
-// A stored is a journal as it was when it was opened for reading.
-type stored struct {
+// A journalReader reads a journal as it was when it was opened.
+type journalReader struct {
 	*bitstream.Reader
 	file       *os.File
 	info       fs.FileInfo
@@ -27,8 +28,8 @@ type stored struct {
 
 var errEmpty = errors.New("the stream's file is empty")
 
-func newStored(file *os.File) (s *stored, err error) {
-	s = &stored{file: file, first: -1}
+func newJournalReader(file *os.File) (s *journalReader, err error) {
+	s = &journalReader{file: file, first: -1}
 	if s.info, err = file.Stat(); err != nil {
 		return nil, err
 	}
@@ -60,12 +61,12 @@ func diskFailure(err error) error {
 }
 
 // read opens a stream's journal.
-func (f *folder) read(k key) (*stored, error) {
+func (f *folder) read(k key) (*journalReader, error) {
 	file, err := f.root.Open(k.journalFile())
 	if err != nil {
 		return nil, err
 	}
-	s, err := newStored(file)
+	s, err := newJournalReader(file)
 	if err == nil && !f.owns(k) {
 		err = fs.ErrNotExist
 	}
@@ -75,10 +76,10 @@ func (f *folder) read(k key) (*stored, error) {
 	return s, nil
 }
 
-func (s *stored) close() { _ = s.file.Close() } // it is only read
+func (s *journalReader) close() { _ = s.file.Close() } // it is only read
 
 // records yields the intact records, from the block that holds a frame.
-func (s *stored) records(frame int64) iter.Seq2[bitstream.Record, error] {
+func (s *journalReader) records(frame int64) iter.Seq2[bitstream.Record, error] {
 	return func(yield func(bitstream.Record, error) bool) {
 		_, err := s.Find(frame)
 		for err == nil {
@@ -94,7 +95,7 @@ func (s *stored) records(frame int64) iter.Seq2[bitstream.Record, error] {
 }
 
 // end returns the frame that follows the last intact packet.
-func (s *stored) end() (frame int64, err error) {
+func (s *journalReader) end() (frame int64, err error) {
 	if frame, err = s.Length(); err == nil {
 		return frame, nil
 	}
@@ -116,6 +117,16 @@ func (s *stored) end() (frame int64, err error) {
 	return frame, nil
 }
 
-func (s *stored) excerpt(from, to int64) excerpt.Excerpt {
-	return excerpt.Excerpt{Header: s.Header(), From: from, To: to, Records: s.records(from)}
+// withExcerpt does a job with some of the frames, in the background.
+func (s *journalReader) withExcerpt(from, to int64, job func(excerpt.Excerpt) error) error {
+	return background.Run(func(giveWay func()) error {
+		records := func(yield func(bitstream.Record, error) bool) {
+			for record, err := range s.records(from) {
+				if giveWay(); !yield(record, err) {
+					return
+				}
+			}
+		}
+		return job(excerpt.Excerpt{Header: s.Header(), From: from, To: to, Records: records})
+	})
 }
