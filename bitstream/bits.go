@@ -1,6 +1,10 @@
 package bitstream
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/nutc/nutc/internal/entropy"
+)
 
 // A BitWriter packs fields into bytes, most significant bit first. The zero
 // value is ready to use. A copy of a BitWriter is a checkpoint: assigning it
@@ -107,7 +111,7 @@ func (r *BitReader) ReadGolomb(k uint) uint64 {
 
 // Fold maps 0, −1, 1, −2, 2… to 0, 1, 2, 3, 4…, so that numbers near zero get
 // short codes.
-func Fold(v int64) uint64 { return uint64(v<<1 ^ v>>63) }
+func Fold(v int64) uint64 { return entropy.Fold(v) }
 
 // Unfold is the inverse of [Fold].
-func Unfold(u uint64) int64 { return int64(u>>1) ^ -int64(u&1) }
+func Unfold(u uint64) int64 { return entropy.Unfold(u) }

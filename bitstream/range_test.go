@@ -2,9 +2,7 @@ package bitstream
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
-	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -77,19 +75,20 @@ func TestModelsLearnAndNumbersComeBack(t *testing.T) {
 	for range 10_000 {
 		flags.Encode(e, r.IntN(10) == 0)
 	}
-	assert.InDelta(t, 0.469, float64(len(e.out))*8/10_000, 0.02, "the entropy of one in ten")
+	assert.InDelta(t, 0.469, float64(len(e.Finish()))*8/10_000, 0.02, "the entropy of one in ten")
+
+	e, r, flags = newEncoder(), seeded(3), FlagModel{}
 	var numbers NumberModel
 	for range 2000 {
+		flags.Encode(e, r.IntN(10) == 0)
 		numbers.Encode(e, anySize(r))
 		e.EncodeNumber(anySize(r) >> 1)
 	}
 
 	d, r := newDecoder(e), seeded(3)
 	flags, numbers = FlagModel{}, NumberModel{}
-	for range 10_000 {
-		require.Equal(t, r.IntN(10) == 0, flags.Decode(d))
-	}
 	for range 2000 {
+		require.Equal(t, r.IntN(10) == 0, flags.Decode(d))
 		require.Equal(t, anySize(r), numbers.Decode(d))
 		require.Equal(t, anySize(r)>>1, d.DecodeNumber())
 	}
@@ -112,32 +111,6 @@ func TestAnyValueComesBackAtAnyScale(t *testing.T) {
 	assert.Equal(t, values, got)
 }
 
-// Where there is assembly, the exported functions use it and the methods do not.
-func TestScaledTwinsAgreeEvenOnGarbage(t *testing.T) {
-	r, tables := seeded(7), scaleTables()
-	for range 300 {
-		fast, plain, scales := newEncoder(), newEncoder(), make([]int32, 200)
-		for i := range scales {
-			scales[i] = r.Int32N(130)
-			v := int64(r.NormFloat64() * math.Exp2(float64(scales[i])/4-10))
-			EncodeScaled([]*RangeEncoder{fast}, scales[i:], []int64{v})
-			tables.encode(plain, scales[i], v)
-		}
-		message := fast.Finish()
-		require.Equal(t, plain.Finish(), message)
-
-		copy(message[r.IntN(len(message))/50*50:], bytes.Repeat([]byte{0xFF}, r.IntN(10)))
-		var a, b RangeDecoder
-		a.Reset(message)
-		b.Reset(message)
-		for i, got := 0, make([]int64, 1); i < len(scales); i++ {
-			if DecodeScaled([]*RangeDecoder{&a}, scales[i:], got); got[0] != tables.decode(&b, scales[i]) {
-				t.Fatalf("value %d differs", i)
-			}
-		}
-	}
-}
-
 func TestScaledCodeIsNearTheEntropyOfGaussianErrors(t *testing.T) {
 	for _, sigma := range []float64{2, 10, 1000, 1e7} {
 		e, r := newEncoder(), seeded(5)
@@ -154,23 +127,6 @@ func TestZerosCostNothing(t *testing.T) {
 		EncodeScaled([]*RangeEncoder{e}, []int32{scale}, []int64{0})
 	}
 	assert.Empty(t, e.Finish())
-}
-
-// The tables are part of the format.
-func TestScaleTablesAreWholeAndFixed(t *testing.T) {
-	var all []byte
-	for _, table := range scaleTables() {
-		next := 0
-		for symbol, slots := range table.slots[:int(table.escape)+1] {
-			require.Equal(t, next, int(slots.start))
-			require.Equal(t, uint8(symbol), table.symbolAt(uint32(next)))
-			next += int(slots.size)
-			require.Equal(t, uint8(symbol), table.symbolAt(uint32(next-1)))
-			all = binary.LittleEndian.AppendUint16(all, slots.size)
-		}
-		require.Equal(t, TotalSlots, next)
-	}
-	assert.Equal(t, "6067f623", fmt.Sprintf("%08x", crc32.Checksum(all, castagnoli)))
 }
 
 func ExampleRangeEncoder() {

@@ -188,7 +188,7 @@ func (e *Encoder) dispatch() error {
 		}
 	}
 	if !e.settled {
-		e.settle(w.Packets)
+		e.settle(w.Packets[:min(len(w.Packets), e.schedule.opening)])
 	}
 	w.start(e.schedule.inFlight > 0, func() error { return exported(work(&w.Window)) })
 	e.busy = append(e.busy, w)

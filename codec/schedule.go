@@ -9,6 +9,7 @@ import (
 // A schedule says how a stream's work is cut up.
 type schedule struct {
 	blocks   int // in a window, at most
+	opening  int // blocks at the stream's start that the header's choices rest on, at most
 	inFlight int // windows that are worked on at once; 0 means in the caller's goroutine
 	threads  int // for each window
 }
@@ -24,6 +25,7 @@ func independent(h *packet.Header, threads int) schedule {
 	for s.blocks > 1 && s.blocks*blockBytes(h) > windowBytes {
 		s.blocks /= 2
 	}
+	s.opening = min(s.blocks, (h.BlocksAtOnce()+1)/2)
 	if threads > 1 { // one spare, so that a thread that finishes finds work waiting
 		coded := h.BlockFrames * h.Signal.Channels * h.Signal.Bits / 4 // as tracks, and again as a packet
 		s.inFlight = max(2, min(threads+1, 3*windowBytes/(s.blocks*(blockBytes(h)+coded))))
@@ -39,6 +41,7 @@ func sequential(h *packet.Header, threads int) schedule {
 	for s.blocks > 1 && s.blocks*blockBytes(h) > windowBytes {
 		s.blocks /= 2
 	}
+	s.opening = s.blocks
 	return s
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/nutc/nutc/codec/internal/mode/residual"
-	"github.com/nutc/nutc/codec/internal/mode/residual/lanes"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/packet"
 )
@@ -12,6 +11,9 @@ import (
 // forgettings are the factors that the encoder chooses among: memories of 64 to
 // 1,024 samples. Speech changes fast, and music and heartbeats slowly.
 var forgettings = []float64{1 - 1.0/64, 1 - 1.0/128, 1 - 1.0/256, 1 - 1.0/512, 1 - 1.0/1024}
+
+// sampled is how many tracks stand for a stream.
+const sampled = 16
 
 // tune chooses the forgetting factor by coding a sample of a stream's first
 // blocks losslessly with each in turn. It walks from the usual one for the sample
@@ -52,7 +54,7 @@ func tune(h *packet.Header, blocks []*packet.Outgoing) {
 	h.Seal()
 }
 
-// sampleTracks returns one bank's worth of tracks, from all over some blocks.
+// sampleTracks returns up to [sampled] tracks, from all over some blocks.
 func sampleTracks(blocks []*packet.Outgoing) (tracks []track.Track) {
 	if len(blocks) > 1 && blocks[len(blocks)-1].Frames < blocks[0].Frames {
 		blocks = blocks[:len(blocks)-1]
@@ -62,8 +64,8 @@ func sampleTracks(blocks []*packet.Outgoing) (tracks []track.Track) {
 	}
 	channels, frames := len(blocks[0].Channels), min(blocks[0].Frames, 8192)
 	total := len(blocks) * channels
-	for n := range min(total, lanes.Width) {
-		at := n * total / min(total, lanes.Width)
+	for n := range min(total, sampled) {
+		at := n * total / min(total, sampled)
 		p := blocks[at/channels]
 		p.Analyse()
 		t := p.Track(at%channels, 0)

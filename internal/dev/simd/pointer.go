@@ -133,6 +133,9 @@ func (p Pointer) Gather(indexes Vector) Vector {
 	return indexes.each(func(_ int, i part) part { return target.gather(p.at, i) }).As(Uint32)
 }
 
+// LowHalf returns the place of an int, as that of an int32.
+func (p Pointer) LowHalf() Pointer { return Pointer{p.at, types.Typ[types.Int32]} }
+
 // Int loads an int.
 func (p Pointer) Int() Int { return Int{target.loadInt(p.at)} }
 

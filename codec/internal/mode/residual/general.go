@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/internal/entropy"
 	"github.com/nutc/nutc/predictor"
 )
 
@@ -48,7 +48,7 @@ func (c *generalCoder) Encode(tracks []track.Track) error {
 			aim := float64(t.Input[n]) + t.Shaper.Feedback()
 			index := q.Index(aim - guess)
 			t.Shaper.Add(float32(aim-q.Sample(guess, index)), float32(q.Step))
-			bitstream.EncodeScaled([]*bitstream.RangeEncoder{&t.Encoder}, []int32{scale}, []int64{index})
+			(*entropy.Encoder)(&t.Encoder).EncodeScaled(scale, index)
 			if index != 0 {
 				t.Sent++
 			}
@@ -66,9 +66,7 @@ func (c *generalCoder) Decode(tracks []track.Track) {
 			c.channels[i].start(readOpening(t, false), t)
 		}
 		c.channels[i].run(t, func(_ int, _ float64, scale int32) int64 {
-			var index [1]int64
-			bitstream.DecodeScaled([]*bitstream.RangeDecoder{&t.Decoder}, []int32{scale}, index[:])
-			return index[0]
+			return (*entropy.Decoder)(&t.Decoder).DecodeScaled(scale)
 		})
 	}
 	c.started = true
@@ -89,7 +87,7 @@ func (c *channel) run(t *track.Track, index func(n int, guess float64, scale int
 			c.model.Skip()
 			continue
 		}
-		sample := q.Sample(guess, index(n, guess, bitstream.ScaleOf(c.spread.Mean()*float32(q.PerStep))))
+		sample := q.Sample(guess, index(n, guess, entropy.ScaleOf(c.spread.Mean()*float32(q.PerStep))))
 		t.Output[n] = int32(sample)
 		c.spread.Add(float32(math.Abs(sample - guess)))
 		c.model.Observe(sample - c.level)

@@ -1,104 +1,116 @@
 package residual
 
 import (
+	"slices"
 	"sync"
 
-	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/residual/lanes"
-	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/internal/entropy"
 )
 
-// A rank is a bank and the tracks in its lanes.
+// ranks codes up to [lanes.Width] pairs side by side. A follower has the same lane as its
+// leader, in a second bank.
+type ranks [2]rank
+
+var ranksPool = sync.Pool{New: func() any { return new(ranks) }}
+
+// A rank is a bank and the tracks in its lanes. The vectors come first, where they are aligned.
 type rank struct {
-	rows            [lanes.Span]lanes.Row
-	bank            *lanes.Bank
-	tracks          []*track.Track // nil in a lane that is empty
-	inputs, outputs lanes.Tracks
-	encoders        [lanes.Width]*bitstream.RangeEncoder
-	decoders        [lanes.Width]*bitstream.RangeDecoder
-	gaps            bool // some lane is empty or has missing samples
-	marked          bool // rows may hold Absent marks
+	bank    lanes.Bank
+	rows    [lanes.Chunk]lanes.Row
+	indexes [lanes.Chunk]entropy.Row
+	reader  entropy.Decoders
+	writer  entropy.Encoders
+	tracks
+	_ [48]byte
 }
 
-var rankPool = sync.Pool{New: func() any { return new([2]rank) }}
+// tracks has an element for each lane in each field, which is zero for an idle lane.
+type tracks struct {
+	members         [lanes.Width]member
+	lattices        [lanes.Width]*lanes.Lattice
+	inputs, outputs lanes.Tracks
+	encoders        [lanes.Width]*entropy.Encoder
+	decoders        [lanes.Width]*entropy.Decoder
+	count           int  // of lanes up to the last that is not idle
+	gaps            bool // some track has missing samples
+}
 
-func (r *rank) attach() {
-	r.gaps = false
-	for lane, t := range r.tracks {
-		if t == nil {
-			r.gaps = true
-			continue
-		}
-		r.gaps = r.gaps || t.Missing != nil
-		r.inputs[lane], r.outputs[lane] = t.Input, t.Output
-		r.encoders[lane], r.decoders[lane] = &t.Encoder, &t.Decoder
-		r.bank.SetQuantiser(lane, t.Quantiser())
+func (r *ranks) encode(pairs []pair) {
+	r.run(pairs, func(*rank) {}, (*rank).encode, func(*rank) {})
+}
+
+func (r *ranks) decode(pairs []pair) {
+	r.run(pairs, func(r *rank) { r.reader.Attach(r.decoders[:r.count]) }, (*rank).decode, func(r *rank) { r.reader.Detach() })
+}
+
+// run codes the pairs a chunk at a time, the leaders first.
+func (r *ranks) run(pairs []pair, begin func(*rank), code func(r, leaders *rank, from, to int), end func(*rank)) {
+	used, leaders := r[:1], [2]*rank{nil, &r[0]}
+	if slices.ContainsFunc(pairs, func(p pair) bool { return p[1].Track != nil }) {
+		used = r[:]
 	}
-	if r.marked && !r.gaps {
+	for place := range used {
+		r[place].attach(pairs, place)
+		begin(&r[place])
+	}
+	for from, length := 0, len(pairs[0][0].Output); from < length; from += lanes.Chunk {
+		for place := range used {
+			code(&r[place], leaders[place], from, min(length, from+lanes.Chunk))
+		}
+	}
+	for place := range used {
+		end(&r[place])
+		r[place].detach()
+	}
+}
+
+func (r *rank) attach(pairs []pair, place int) {
+	for lane, p := range pairs {
+		if m := p[place]; m.Track != nil {
+			r.members[lane], r.lattices[lane], r.inputs[lane], r.outputs[lane] = m, m.lattice, m.Input, m.Output
+			r.encoders[lane], r.decoders[lane] = m.encoder(), m.decoder()
+			r.count, r.gaps = lane+1, r.gaps || m.Missing != nil
+		}
+	}
+	r.bank.Load(r.lattices[:r.count])
+}
+
+// detach leaves no sample marked absent, and keeps the pool from holding on to a signal.
+func (r *rank) detach() {
+	if r.bank.Store(r.lattices[:r.count]); r.gaps {
 		clear(r.rows[:])
 	}
-	r.marked = r.gaps
-}
-
-// detach counts what was sent, and keeps the pool from holding on to a signal.
-func (r *rank) detach() {
-	for lane, t := range r.tracks {
-		if t != nil {
-			t.Sent += len(t.Input) - int(r.bank.Unsent[lane])
-		}
-		r.tracks[lane], r.inputs[lane], r.outputs[lane], r.encoders[lane], r.decoders[lane] = nil, nil, nil, nil, nil
-	}
-	clear(r.bank.Unsent[:])
-	r.bank = nil
-}
-
-func (r *rank) writeOpenings(leaders *rank) {
-	for lane, t := range r.tracks {
-		if t == nil {
-			continue
-		}
-		var leader *track.Track
-		if leaders != nil {
-			leader = leaders.tracks[lane]
-		}
-		o := open(t, leader)
-		o.write(t, leaders != nil)
-		r.start(lane, o)
-	}
-}
-
-func (r *rank) readOpenings(leaders *rank) {
-	for lane, t := range r.tracks {
-		if t != nil {
-			r.start(lane, readOpening(t, leaders != nil))
-		}
-	}
-}
-
-func (r *rank) start(lane int, o opening) {
-	level, spread := o.inSamples(r.tracks[lane].Step)
-	r.bank.Staggered = r.tracks[lane].Short
-	r.bank.Start(lane, float64(o.link), level, spread)
+	r.tracks = tracks{}
 }
 
 func (r *rank) encode(leaders *rank, from, to int) {
-	rows, encoders := r.mark(from, to), r.encoders[:len(r.tracks)]
+	rows := r.mark(from, to)
 	r.inputs.Load(rows, from)
-	var scales [lanes.Width]int32
 	for i := range rows {
-		scales = *r.scales(&rows[i], &scales)
-		r.bank.Encode(&rows[i], leaders.row(i))
-		bitstream.EncodeScaled(encoders, scales[:], rows[i].Index[:])
+		r.bank.Encode(&rows[i], leaders.row(i), &r.indexes[i])
 	}
+	r.writer.Encode(r.encoders[:r.count], r.indexes[:len(rows)])
 	r.outputs.Store(rows, from)
+	for lane, m := range r.members[:r.count] {
+		if m.Track != nil {
+			m.Sent += len(rows) - int(r.writer.Zeros[lane])
+		}
+	}
 }
 
 func (r *rank) decode(leaders *rank, from, to int) {
-	rows, decoders := r.mark(from, to), r.decoders[:len(r.tracks)]
-	var scales [lanes.Width]int32
+	rows, indexes := r.mark(from, to), &r.indexes[0]
 	for i := range rows {
-		bitstream.DecodeScaled(decoders, r.scales(&rows[i], &scales)[:], rows[i].Index[:])
-		r.bank.Decode(&rows[i], leaders.row(i))
+		scales := r.bank.Scales()
+		if r.gaps {
+			for lane, absent := range &rows[i].Absent {
+				indexes.Scale[lane] = scales[lane] | absent // all ones is entropy.NoScale
+			}
+			scales = &indexes.Scale
+		}
+		r.reader.Decode(scales, indexes)
+		r.bank.Decode(&rows[i], leaders.row(i), indexes)
 	}
 	r.outputs.Store(rows, from)
 }
@@ -110,28 +122,12 @@ func (r *rank) row(i int) *lanes.Row {
 	return &r.rows[i]
 }
 
-// scales returns the scales for a row, in spare if they are not the bank's own.
-func (r *rank) scales(row *lanes.Row, spare *[lanes.Width]int32) *[lanes.Width]int32 {
-	if !r.gaps {
-		return &r.bank.Scale
-	}
-	for lane, absent := range &row.Absent {
-		spare[lane] = r.bank.Scale[lane] | absent // all ones is bitstream.NoScale
-	}
-	return spare
-}
-
 // mark returns the rows for a range of samples, with the absent ones marked.
 func (r *rank) mark(from, to int) []lanes.Row {
 	rows := r.rows[:to-from]
-	if r.gaps {
-		for lane, t := range r.tracks {
-			for i := range rows {
-				rows[i].Absent[lane] = 0
-				if t == nil || !t.Known(from+i) {
-					rows[i].Absent[lane] = -1
-				}
-			}
+	for lane := 0; r.gaps && lane < r.count; lane++ {
+		for i := 0; r.members[lane].Track != nil && i < len(rows); i++ {
+			rows[i].Absent[lane] = r.members[lane].absent(from + i)
 		}
 	}
 	return rows

@@ -4,61 +4,69 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/residual/lanes"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
 // NewSearch is [NewLattice] with an encoder that tries several sequences of indexes
-// (see [lanes.Beam]) and obeys [track.Track.Shaper]. The format is the same.
+// (see [lanes.Search]) and obeys [track.Track.Shaper]. The format is the same.
 func NewSearch(channels, order int, forgetting float32) track.Coder {
-	return &latticeCoder{channels: channels, order: order, forgetting: forgetting, searches: true}
+	return &latticeCoder{channels: channels, model: lanes.Model{Order: order, Forgetting: forgetting}, searches: true}
 }
 
 // leavesChoice reports whether a search is of use, and is safe: only one index
-// keeps a bound, and a beam is sure to find it only at a step of 1.
+// keeps a bound, and a search is sure to find it only at a step of 1.
 func leavesChoice(tracks []track.Track) bool {
 	return slices.ContainsFunc(tracks, func(t track.Track) bool { return !t.Bounded }) &&
 		!slices.ContainsFunc(tracks, func(t track.Track) bool { return t.Bounded && t.Step > 1 })
 }
 
-var beamPool = sync.Pool{New: func() any { return new(lanes.Beam) }}
-
-// search has a beam choose the indexes of some rows, and then codes them. The bank
-// takes them just as the decoder's will, so the search cannot break the mirror.
-func (r *rank) search(leaders *rank, from, to int) {
-	rows, encoders := r.mark(from, to), r.encoders[:len(r.tracks)]
-	for at := 0; at < len(rows); at += lanes.Chunk {
-		r.inputs.Load(rows[at:min(len(rows), at+lanes.Chunk)], from+at)
-	}
-	r.choose(rows, leaders)
-	var scales [lanes.Width]int32
-	for i := range rows {
-		bitstream.EncodeScaled(encoders, r.scales(&rows[i], &scales)[:], rows[i].Index[:])
-		r.bank.Decode(&rows[i], leaders.row(i))
-		for lane, index := range rows[i].Index[:len(encoders)] {
-			r.bank.Unsent[lane] += 1 - min(abs(index), 1)
-		}
-	}
-	for at := 0; at < len(rows); at += lanes.Chunk {
-		r.outputs.Store(rows[at:min(len(rows), at+lanes.Chunk)], from+at)
-	}
+// A searcher is the memory for searching a few pairs.
+type searcher struct {
+	beam     lanes.Beam
+	searches [lanes.BeamTracks]lanes.Search
+	samples  [lanes.BeamTracks][2][lanes.Span]lanes.Sample
+	scales   [lanes.BeamTracks][lanes.Span]int32
 }
 
-func (r *rank) choose(rows []lanes.Row, leaders *rank) {
-	beam := beamPool.Get().(*lanes.Beam)
-	defer beamPool.Put(beam)
-	var leading []lanes.Row
-	if leaders != nil {
-		leading = leaders.rows[:]
-	}
-	var shapers [lanes.Width]*track.Shaper
-	for lane, t := range r.tracks {
-		if t != nil {
-			shapers[lane] = t.Shaper
+var searcherPool = sync.Pool{New: func() any { return new(searcher) }}
+
+func search(pairs []pair) {
+	s := searcherPool.Get().(*searcher)
+	defer searcherPool.Put(s)
+	for some := range slices.Chunk(pairs, lanes.BeamTracks) {
+		for from, length := 0, len(some[0][0].Output); from < length; from += lanes.Span {
+			s.encode(some, 0, from, min(lanes.Span, length-from))
+			s.encode(some, 1, from, min(lanes.Span, length-from))
 		}
 	}
-	for first := 0; first < len(r.tracks); first += lanes.BeamTracks {
-		beam.Search(r.bank, first, shapers[first:min(len(r.tracks), first+lanes.BeamTracks)], rows, leading)
+	clear(s.searches[:])
+}
+
+// encode searches and codes some samples of the pairs' leaders, or of their followers.
+func (s *searcher) encode(pairs []pair, place, from, count int) {
+	searches := s.searches[:0]
+	for n, p := range pairs {
+		m, samples := p[place], s.samples[n][place][:count]
+		if m.Track == nil {
+			continue
+		}
+		for i := range samples {
+			samples[i].Input, samples[i].Absent = m.Input[from+i], m.absent(from+i)
+		}
+		search := lanes.Search{Lattice: m.lattice, Shaper: m.Shaper, Samples: samples, Scales: s.scales[n][:count]}
+		if place == 1 {
+			search.Leader = s.samples[n][0][:count]
+		}
+		searches = append(searches, search)
+	}
+	if len(searches) == 0 {
+		return
+	}
+	s.beam.Run(searches)
+	for n, p := range pairs {
+		for i := 0; p[place].Track != nil && i < count; i++ {
+			p[place].send(from+i, &s.samples[n][place][i], s.scales[n][i])
+		}
 	}
 }

@@ -1,185 +1,140 @@
-// Package lanes is the inner loop of the default codec: a Burg lattice and its
-// quantiser, run on sixteen unrelated tracks at once.
-//
-// One lattice is a chain of dependent operations, which leaves a CPU idle. But
-// blocks and channels are independent, so each becomes one lane of a vector,
-// and every lane does exactly the arithmetic of the scalar code in step.go.
-// That file is the definition. The AVX2 twin that gen/ writes gives the same
-// bits.
 package lanes
 
 import (
-	"math"
-
-	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/internal/entropy"
 )
 
-// Width is the number of lanes in a [Bank].
-const Width = 16
+// Width is the number of lanes in a [Bank]. They fill several registers, so that the CPU
+// has other work while one waits.
+const Width = entropy.Width
 
-// MaxOrder is the most stages that a lattice may have.
-const MaxOrder = 32
-
-// A Row is one sample of each lane.
+// A Row is one [Sample] of each lane, but for the indexes, which are in an [entropy.Row].
 type Row struct {
-	Input  [Width]int32 // what the encoder is to code
-	Absent [Width]int32 // −1 for a sample to step over, else 0
-	Index  [Width]int64 // what is sent; within ±2⁵⁰
-	Output [Width]int32 // the reconstruction
-
-	surprise [Width]float32 // Output less its prediction
+	Input, Absent, Output [Width]int32
+	residual              [Width]float32
 }
 
-// A Bank is the state of [Width] lanes. The zero value is not ready: see
-// [Bank.Reset]. Assigning a Bank copies it.
-//
-// A lane may follow a lane of another bank, its leader, which has already coded
-// the same instant of a related channel.
+// A Bank is up to [Width] lattices of one model and age, each field as an array. It needs
+// vector code: see [Vectorised].
 type Bank struct {
-	// Scale is the entropy coder's scale for each lane's next index.
-	Scale [Width]int32
-	// Unsent counts the indices of 0 that an encoder has made.
-	Unsent [Width]int64
+	Step, PerStep, Rounding, Lowest, Highest, link, level [Width]float64
 
-	step, perStep, rounding, lowest, highest [Width]float64 // each lane's track.Quantiser
-	perStep32, noise                         [Width]float32 // noise is the error that quantising adds
+	perStep32, noise, forecast, variance [Width]float32
+	spread                               [3][Width]float32
+	coupling, cross, power               [Width]float32
+	scale                                [Width]int32
 
-	link     [Width]float64    // how much of the leader's sample to subtract: 0, 1 or −1
-	level    [Width]float64    // the running mean of what is left
-	forecast [Width]float32    // the lattice's prediction of the rest
-	spread   [3][Width]float32 // each lane's track.Spread
-	doubt    [Width]float32    // the inverse of the last sample's weight
+	centred, decay [Width]float32 // pass from one part of the kernel to the next
+	stages         [MaxOrder]stage
 
-	// The leader's surprise predicts a lane's own, by least squares.
-	coupling, cross, power [Width]float32
-
-	stages [MaxOrder]stage
-
-	active, order int
-	age           int // rows since Reset
-	forgetting    float32
-	// Staggered makes each stage start its sums only when the signal reaches it. What
-	// it has summed until then would hold its coefficient near 0.
-	Staggered bool
-	_         [35]byte // fills a cache line, so that the vectors of banks in a slice stay aligned
+	Model
+	lanes, age int
+	_          [32]byte // fills a cache line, so that what follows a bank stays aligned
 }
 
-// A stage is one section of the lattice. With forward error f and backward
-// error b, Burg's reflection coefficient is k = 2Σfb / Σ(f²+b²). Kept as
-// (Σ(f+b)² − Σ(f−b)²) / (Σ(f+b)² + Σ(f−b)²) it cannot round to beyond ±1.
-type stage struct {
-	reflection, backward [Width]float32
-	sum, difference      [Width]float32
-}
+type stage struct{ reflection, backward, sum, difference [Width]float32 }
 
-const (
-	levelRate     = 1.0 / 1024
-	noisePerStep  = 0.2
-	noiseFloor    = 0.1
-	couplingDecay = 0.998
-	prior         = 1 // a stage's sums start at this many times the squared error
-
-	// In silence the sums would decay into denormal numbers, which are slow.
-	// Raising them to a floor now and then is cheaper than doing it each time.
-	sumFloor   = 0x1p-20
-	floorEvery = 256
-)
-
-// Reset prepares the first `active` lanes of b for a new block. Each then needs
-// [Bank.SetQuantiser] and [Bank.Start]. The forgetting factor (λ) is at least 0.9.
-func (b *Bank) Reset(active, order int, forgetting float32) {
-	*b = Bank{active: active, order: order, forgetting: forgetting}
-	for lane := range Width { // vector code runs the idle lanes too
-		b.SetQuantiser(lane, track.Quantiser{Step: 1, PerStep: 1})
-		b.Start(lane, 0, 0, 1)
+// Load gives each lattice a lane. One that is nil leaves its lane idle, but the last is not.
+func (b *Bank) Load(lattices []*Lattice) {
+	last := lattices[len(lattices)-1]
+	b.Model, b.lanes, b.age = last.Model, len(lattices), last.age
+	var idle Lattice // vector code runs the idle lanes too
+	idle.Start(b.Model, track.Quantiser{Step: 1, PerStep: 1}, 0, 0, 1)
+	for lane := range Width {
+		if lane < len(lattices) && lattices[lane] != nil {
+			b.exchange(lane, lattices[lane], true)
+		} else {
+			b.exchange(lane, &idle, true)
+		}
 	}
 }
 
-// SetQuantiser sets how a lane codes the rows that follow.
-func (b *Bank) SetQuantiser(lane int, q track.Quantiser) {
-	b.step[lane], b.perStep[lane], b.rounding[lane] = q.Step, q.PerStep, q.Rounding
-	b.lowest[lane], b.highest[lane] = q.Lowest, q.Highest
-	b.perStep32[lane] = float32(q.PerStep)
-	b.noise[lane] = float32(float32(q.Step)*noisePerStep) + noiseFloor
-	b.rescale(lane)
-}
-
-func (b *Bank) rescale(lane int) {
-	spread := b.spreadOf(lane)
-	b.Scale[lane] = bitstream.ScaleOf(spread.Mean() * b.perStep32[lane])
-}
-
-// Start gives a lane its link to its leader, and first guesses of the signal's
-// level and of the size of the prediction error.
-func (b *Bank) Start(lane int, link, level float64, spread float32) {
-	b.link[lane], b.level[lane] = link, level
-	b.spread[0][lane], b.spread[1][lane], b.spread[2][lane] = spread, spread, spread
-	b.rescale(lane)
-	size := spread + b.noise[lane]
-	b.doubt[lane] = doubtOf(size)
-	energy := float32(size*size) * prior
-	b.power[lane] = energy
-	for s := range b.stages[:b.order] {
-		b.stages[s].sum[lane], b.stages[s].difference[lane] = energy, energy
+// Store gives the lattices of [Bank.Load] the state that their lanes have reached.
+func (b *Bank) Store(lattices []*Lattice) {
+	for lane, l := range lattices {
+		if l != nil {
+			b.exchange(lane, l, false)
+		}
 	}
 }
 
-// Encode fills row's Index and Output from its Input. The leader is nil in a
-// bank that follows none.
-func (b *Bank) Encode(row, leader *Row) {
-	if vectorised {
-		b.encodeVector(row, leader)
+// exchange copies a lattice into a lane, or else out of it.
+func (b *Bank) exchange(lane int, l *Lattice, in bool) {
+	if lane %= Width; in {
+		b.Step[lane], b.PerStep[lane], b.Rounding[lane], b.Lowest[lane], b.Highest[lane] = l.Step, l.PerStep, l.Rounding, l.Lowest, l.Highest
+		b.perStep32[lane], b.noise[lane], b.link[lane] = l.perStep32, l.noise, l.link
 	} else {
-		b.encodeScalar(row, leader)
+		l.age = b.age
+	}
+	move(in, &b.scale[lane], &l.scale)
+	move(in, &b.level[lane], &l.level)
+	move(in, &b.forecast[lane], &l.forecast)
+	move(in, &b.variance[lane], &l.variance)
+	move(in, &b.coupling[lane], &l.coupling)
+	move(in, &b.cross[lane], &l.cross)
+	move(in, &b.power[lane], &l.power)
+	for i := range l.spread {
+		move(in, &b.spread[i][lane], &l.spread[i])
+	}
+	for i := range b.stages[:b.Order] {
+		s := &b.stages[i]
+		move(in, &s.reflection[lane], &l.reflection[i])
+		move(in, &s.backward[lane], &l.backward[i])
+		move(in, &s.sum[lane], &l.sum[i])
+		move(in, &s.difference[lane], &l.difference[i])
+	}
+}
+
+func move[T int32 | float32 | float64](in bool, lane, own *T) {
+	if in {
+		*lane = *own
+	} else {
+		*own = *lane
+	}
+}
+
+// Scales is [Lattice.Scale] for a row in which no sample is absent.
+func (b *Bank) Scales() *[Width]int32 { return &b.scale }
+
+// Encode is [Lattice.Encode]. It also sets the scales that the indexes are to be coded at.
+func (b *Bank) Encode(row, leader *Row, indexes *entropy.Row) {
+	if leader == nil {
+		encodeBank(b, row, indexes)
+	} else {
+		encodeBankFollowing(b, row, indexes, leader)
 	}
 	b.grow()
 }
 
-// Decode fills row's Output from its Index.
-func (b *Bank) Decode(row, leader *Row) {
-	if vectorised {
-		b.decodeVector(row, leader)
+// Decode is [Lattice.Decode].
+func (b *Bank) Decode(row, leader *Row, indexes *entropy.Row) {
+	if leader == nil {
+		decodeBank(b, row, indexes)
 	} else {
-		b.decodeScalar(row, leader)
+		decodeBankFollowing(b, row, indexes, leader)
 	}
 	b.grow()
 }
 
 func (b *Bank) grow() {
-	if b.age < b.order && b.Staggered {
-		b.restart(&b.stages[b.age])
-	}
-	if b.age++; b.age%floorEvery == 0 {
-		b.raiseSums()
+	if b.age++; b.age <= b.Order || b.age%floorEvery == 0 {
+		b.maintain()
 	}
 }
 
-func (b *Bank) restart(s *stage) {
-	for lane := range b.active {
-		spread := b.spreadOf(lane)
+// maintain is [Lattice.maintain].
+func (b *Bank) maintain() {
+	if b.age > b.Order {
+		raiseBank(b)
+		for lane := range Width {
+			floorCoupling(&b.cross[lane], &b.power[lane])
+		}
+		return
+	}
+	for lane := 0; lane < b.lanes && b.Staggered; lane++ {
+		spread, s := track.Spread{b.spread[0][lane], b.spread[1][lane], b.spread[2][lane]}, &b.stages[b.age-1]
 		size := spread.Mean() + b.noise[lane]
 		s.sum[lane], s.difference[lane] = size*size, size*size
-	}
-}
-
-func (b *Bank) raiseSums() {
-	for s := range b.stages[:b.order] {
-		raise(&b.stages[s].sum)
-		raise(&b.stages[s].difference)
-	}
-	raise(&b.power)
-	for lane, cross := range &b.cross {
-		if math.Abs(float64(cross)) < sumFloor*sumFloor {
-			b.cross[lane] = 0
-		}
-	}
-}
-
-func raise(sums *[Width]float32) {
-	for lane, sum := range sums {
-		if sum < sumFloor {
-			sums[lane] = sumFloor
-		}
 	}
 }

@@ -1,14 +1,14 @@
 package lanes
 
-// Tracks holds a run of samples for each lane, or nil for a lane that is empty.
+// Tracks holds a run of samples for each lane, or nil for a lane that is idle.
 type Tracks [Width][]int32
+
+// Chunk is the most rows that [Tracks.Load] and [Tracks.Store] take. A bank and so many
+// rows fit in the first-level cache.
+const Chunk = 32
 
 // quad is how many rows the vector code turns at a time.
 const quad = 4
-
-// Chunk is the most rows that [Tracks.Load] and [Tracks.Store] take. Two banks
-// and their rows then fit in the first-level cache.
-const Chunk = 32
 
 // Load sets the rows' Input from the samples that start at `from`.
 func (t *Tracks) Load(rows []Row, from int) {
@@ -32,10 +32,10 @@ func (t *Tracks) Store(rows []Row, from int) {
 
 // turn loads or stores as many rows as the vector code can, and returns how many.
 func (t *Tracks) turn(rows []Row, from int, load bool) (done int) {
-	if done = len(rows) / quad * quad; !vectorised || done == 0 {
+	if done = len(rows) / quad * quad; done == 0 {
 		return 0
 	}
-	var spare [Chunk]int32 // stands in for an empty lane
+	var spare [Chunk]int32 // stands in for an idle lane
 	var starts [Width]*int32
 	for lane := range t {
 		if t[lane] == nil {
@@ -45,9 +45,9 @@ func (t *Tracks) turn(rows []Row, from int, load bool) (done int) {
 		}
 	}
 	if load {
-		loadRows(&rows[0], done, &starts)
+		loadRows(rows[:done], &starts)
 	} else {
-		storeRows(&rows[0], done, &starts)
+		storeRows(rows[:done], &starts)
 	}
 	return done
 }

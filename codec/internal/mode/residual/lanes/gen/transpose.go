@@ -1,63 +1,60 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-)
+import . "github.com/nutc/nutc/internal/dev/simd"
 
-// generateTransposes writes the twins of transpose.go. Both move four samples of
-// eight lanes at a time, as two 4×4 matrices in the halves of four registers.
-func generateTransposes() {
-	eachTile("loadRows", "Input", func(samples func(lane int) operand.Mem, row func(i int) operand.Mem) {
-		var tile [4]vector
-		for lane := range tile {
-			tile[lane] = build.YMM()
-			build.VMOVUPS(samples(lane), tile[lane].AsX())
-			build.VINSERTF128(operand.U8(1), samples(lane+4), tile[lane], tile[lane])
-		}
-		for i, x := range transpose(tile) {
-			store(row(i), x)
-		}
-	})
-	eachTile("storeRows", "Output", func(samples func(lane int) operand.Mem, row func(i int) operand.Mem) {
-		var tile [4]vector
-		for i := range tile {
-			tile[i] = load(row(i))
-		}
-		for lane, x := range transpose(tile) {
-			build.VMOVUPS(x.AsX(), samples(lane))
-			build.VEXTRACTF128(operand.U8(1), x, samples(lane+4))
-		}
-	})
-}
+// A tile is four samples of as many lanes as fill a register. Each quad of lanes is a 4×4
+// matrix, in the same quad of four registers.
+type tile [Quad]Vector
 
-func eachTile(name, field string, move func(samples, row func(int) operand.Mem)) {
-	build.Implement(name)
-	rows := parameter("rows", "Row")
-	count, starts := build.Load(build.Param("count"), build.GP64()), build.Load(build.Param("starts"), build.GP64())
-	i := build.GP64()
-	build.XORQ(i, i)
-
-	build.Label("tile")
-	for first := 0; first < width; first += 8 {
-		move(func(lane int) operand.Mem {
-			start := build.GP64()
-			build.MOVQ(operand.Mem{Base: starts, Disp: 8 * (first + lane)}, start)
-			return operand.Mem{Base: start, Index: i, Scale: 4}
-		}, func(row int) operand.Mem { return rows.At(field, first).Offset(row * rows.Size()) })
-	}
-	build.ADDQ(operand.U32(4*rows.Size()), rows.Address)
-	build.ADDQ(operand.U8(4), i)
-	build.CMPQ(i, count)
-	build.JL(operand.LabelRef("tile"))
-	build.VZEROUPPER()
-	build.RET()
-}
-
-func transpose(m [4]vector) [4]vector {
-	low, high := binary(build.VUNPCKLPS), binary(build.VUNPCKHPS)
+func (t tile) transposed() tile {
 	for range 2 { // two perfect shuffles
-		m = [4]vector{low(m[0], m[2]), high(m[0], m[2]), low(m[1], m[3]), high(m[1], m[3])}
+		a, b := Zip(t[0], t[2])
+		c, d := Zip(t[1], t[3])
+		t = tile{a, b, c, d}
 	}
-	return m
+	return t
+}
+
+func loadRows() {
+	eachTile(func(rows Pointer, first int, samples func(lane int) Pointer) {
+		var t tile
+		for i := range t {
+			var quads []Vector
+			for lane := i; lane < Lanes(Int32); lane += Quad {
+				quads = append(quads, samples(first+lane).Load(Quad))
+			}
+			t[i] = Join(quads...)
+		}
+		for i, x := range t.transposed() {
+			rows.At(i).Field("Input").At(first).Store(x)
+		}
+	})
+}
+
+func storeRows() {
+	eachTile(func(rows Pointer, first int, samples func(lane int) Pointer) {
+		var t tile
+		for i := range t {
+			t[i] = rows.At(i).Field("Output").At(first).Load(Lanes(Int32))
+		}
+		for i, x := range t.transposed() {
+			for lane := 0; lane < x.Len(); lane += Quad {
+				samples(first + lane + i).Store(x.Slice(lane, Quad))
+			}
+		}
+	})
+}
+
+// eachTile takes a few lanes down all the rows, so that their samples' addresses stay in registers.
+func eachTile(move func(rows Pointer, first int, samples func(lane int) Pointer)) {
+	for first := 0; first < int(Constant("Width")); first += Lanes(Int32) {
+		rows, samples := Param("rows").Variable(), map[int]Pointer{}
+		for lane := first; lane < first+Lanes(Int32); lane++ {
+			samples[lane] = Param("starts").At(lane).Follow()
+		}
+		For(Len("rows"), Quad, func(i Int) {
+			move(rows, first, func(lane int) Pointer { return samples[lane].Index(i) })
+			rows.Advance(Quad)
+		})
+	}
 }
