@@ -18,10 +18,37 @@ func extremes(r *rand.Rand, n, width int) []int32 {
 	return samples
 }
 
-func TestConversionsStopAtTheFirstMisfit(t *testing.T) {
+// onEachWidth runs a test with the widest vectors that the CPU has, and without AVX-512.
+func onEachWidth(t *testing.T, test func(*testing.T)) {
+	if test(t); hasAVX512 {
+		hasAVX512 = false
+		defer func() { hasAVX512 = true }()
+		t.Run("AVX2", test)
+	}
+}
+
+func TestPairs(t *testing.T) { onEachWidth(t, testPairs) }
+
+func testPairs(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	for n := range 70 {
+		pairs, left, right, floats := extremes(r, 2*n, 24), make([]int32, n), make([]int32, n), make([]float64, 2*n)
+		SplitPairs(left, right, pairs)
+		shifts := [2]int{r.IntN(9), r.IntN(9)}
+		FloatPairs(floats, left, right, shifts[0], shifts[1])
+		for i, x := range pairs {
+			require.Equal(t, x, [][]int32{left, right}[i%2][i/2])
+			require.Equal(t, math.Ldexp(float64(x), shifts[i%2]), floats[i])
+		}
+	}
+}
+
+func TestConversionsStopAtTheFirstMisfit(t *testing.T) { onEachWidth(t, testConversions) }
+
+func testConversions(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for range 500 {
-		n, width := 1+r.IntN(40), 4+r.IntN(29)
+		n, width := 1+r.IntN(70), 4+r.IntN(29)
 		want, floats, got := extremes(r, n, width), make([]float64, n), make([]int32, n)
 		Floats(floats, want, 32-width)
 		require.Equal(t, math.Ldexp(float64(want[0]), 32-width), floats[0])
@@ -35,7 +62,9 @@ func TestConversionsStopAtTheFirstMisfit(t *testing.T) {
 	}
 }
 
-func TestDistanceIsExact(t *testing.T) {
+func TestDistanceIsExact(t *testing.T) { onEachWidth(t, testDistance) }
+
+func testDistance(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for width := 4; width <= 32; width++ {
 		xs := extremes(r, r.IntN(5000), width)

@@ -21,12 +21,12 @@ var muLawLevels, aLawLevels = func() (mu, a [256]float64) {
 	return mu, a
 }()
 
-var s16le = Layout{Encoding: codec.Integer, Width: 2, Bits: 16}
-
 // Decode fills dst from the len(dst) samples in src. It reports whether any
 // integer had a bit set below its valid bits.
 func (l Layout) Decode(dst []float64, src []byte) (strayBits bool) {
 	src = src[:len(dst)*l.Width]
+	done := l.widen(dst, src)
+	dst, src = dst[done:], src[done*l.Width:]
 	switch {
 	case l == s16le:
 		decode16(dst, src)
@@ -53,8 +53,6 @@ func (l Layout) Decode(dst []float64, src []byte) (strayBits bool) {
 }
 
 func decode16(dst []float64, src []byte) {
-	done := widen16(dst, src)
-	dst, src = dst[done:], src[2*done:]
 	for len(dst) >= 4 && len(src) >= 8 {
 		four := binary.LittleEndian.Uint64(src)
 		dst[0], dst[1] = float64(int16(four)), float64(int16(four>>16))

@@ -37,6 +37,8 @@ func (c *Changes) Integer(v, fullScale float64) int32 {
 // Encode stores the samples of src in dst, and counts those that it changes.
 func (l Layout) Encode(dst []byte, src []float64, c *Changes) {
 	dst = dst[:len(src)*l.Width]
+	done := l.narrow(dst, src)
+	dst, src = dst[done*l.Width:], src[done:]
 	switch {
 	case l == s16le:
 		encode16(dst, src, c)
@@ -70,8 +72,6 @@ func (l Layout) Encode(dst []byte, src []float64, c *Changes) {
 }
 
 func encode16(dst []byte, src []float64, c *Changes) {
-	done := narrow16(dst, src)
-	dst, src = dst[2*done:], src[done:]
 	for i, v := range src {
 		// The conversion of a v out of range depends on the CPU, but no result
 		// of it passes the comparison.

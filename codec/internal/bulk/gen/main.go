@@ -1,123 +1,85 @@
-// Gen writes the AVX2 twins of package bulk's loops.
+// Gen writes the kernels of package bulk.
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import . "github.com/nutc/nutc/internal/dev/simd"
 
 func main() {
-	build.ConstraintExpr("!purego")
-	build.Package("github.com/nutc/nutc/codec/internal/bulk")
-	integers()
-	floats()
-	distance()
-	build.Generate()
-}
-
-func integers() {
-	build.Implement("integers")
-	i := build.GP64()
-	dst, src, spare := elements("dst", i, 4), elements("src", i, 8), count("spareBits")
-	eachVector("src", i, func() {
-		for half := range 2 {
-			x, whole, back, same := build.YMM(), build.XMM(), build.YMM(), build.GP32()
-			build.VMOVUPD(src.Offset(32*half), x)
-			build.VCVTTPD2DQY(x, whole)
-			build.VPSLLD(spare, whole, whole)
-			build.VPSRAD(spare, whole, whole)
-			build.VMOVDQU(whole, dst.Offset(16*half))
-			build.VCVTDQ2PD(whole, back)
-			build.VCMPPD(operand.U8(0), x, back, back)
-			build.VMOVMSKPD(back, same)
-			build.CMPL(same, operand.U8(0b1111))
-			build.JNE(operand.LabelRef("done"))
-		}
+	Generate("kernel", func() {
+		lanes := int(Constant("lanes"))
+		WideFunc("integers", func() { integers(lanes) })
+		WideFunc("floats", func() { floats(lanes) })
+		WideFunc("floatPairs", func() { floatPairs(Lanes(Int32)) })
+		WideFunc("splitPairs", func() { splitPairs(Lanes(Int32)) })
+		WideFunc("distance", func() { distance(lanes) })
 	})
-	build.Store(i, build.Return("done"))
-	leave()
 }
 
-func floats() {
-	build.Implement("floats")
-	i := build.GP64()
-	dst, src, shift := elements("dst", i, 8), elements("src", i, 4), count("shift")
-	eachVector("src", i, func() {
-		for half := range 2 {
-			whole, x := build.XMM(), build.YMM()
-			build.VMOVDQU(src.Offset(16*half), whole)
-			build.VPSLLD(shift, whole, whole)
-			build.VCVTDQ2PD(whole, x)
-			build.VMOVUPD(x, dst.Offset(32*half))
-		}
+func integers(n int) {
+	dst, src, highest := Param("dst"), Param("src"), Arg("highest").Load(1).Broadcast(n)
+	lowest := highest.Xor(Const(-1))
+	i, end := NewInt(0), Len("dst")
+	While(i.Less(end), func() {
+		x := src.Index(i).Load(n)
+		whole := x.To(Int32).Max(lowest).Min(highest)
+		dst.Index(i).Store(whole)
+		If(whole.To(Float64).Sub(x).Any(), func() {
+			end.Set(0)
+			i.Advance(-n)
+		})
+		i.Advance(n)
 	})
-	leave()
+	Result().StoreInt(i)
 }
 
-func distance() {
-	build.Implement("distance")
-	i, sum, largest := build.GP64(), build.YMM(), build.YMM()
-	xs, ys := elements("xs", i, 4), elements("ys", i, 4)
-	build.VPXOR(sum, sum, sum)
-	build.VPXOR(largest, largest, largest)
-	eachVector("xs", i, func() {
-		even, odd := build.YMM(), build.YMM()
-		build.VMOVDQU(xs, even)
-		build.VPSUBD(ys, even, even)
-		build.VPABSD(even, even)
-		build.VPMAXUD(even, largest, largest)
-		build.VPSRLQ(operand.U8(32), even, odd)
-		build.VPMULUDQ(even, even, even)
-		build.VPMULUDQ(odd, odd, odd)
-		build.VPADDQ(even, odd, odd)
-		build.VPADDQ(odd, sum, sum)
+func floats(n int) {
+	dst, src, shift := Param("dst"), Param("src"), Arg("shift").Load(1).Broadcast(n)
+	For(Len("src"), n, func(i Int) {
+		dst.Index(i).Store(src.Index(i).Load(n).ShiftLeft(shift).To(Float64))
 	})
-	build.Store(fold(sum, build.VPADDQ, 8), build.Return("squares"))
-	build.Store(fold(largest, build.VPMAXUD, 8, 4).As32(), build.Return("largest"))
-	leave()
 }
 
-// fold combines a vector's two halves, and then its parts so many bytes apart.
-func fold(x reg.VecVirtual, combine func(...operand.Op), distances ...operand.U8) reg.GPVirtual {
-	rest, result := build.XMM(), build.GP64()
-	build.VEXTRACTI128(operand.U8(1), x, rest)
-	combine(rest, x.AsX(), x.AsX())
-	for _, bytes := range distances {
-		build.VPSRLDQ(bytes, x.AsX(), rest)
-		combine(rest, x.AsX(), x.AsX())
+// A pair of samples is a lane of 64 bits, with the left one in its low half.
+
+func floatPairs(n int) {
+	channel := func(name string) func(Int) Vector {
+		samples, shift := Param(name), Arg(name+"Shift").Load(1).Broadcast(n)
+		return func(i Int) Vector { return samples.Index(i).Load(n).ShiftLeft(shift).As(Uint32).To(Uint64) }
 	}
-	build.VMOVQ(x.AsX(), result)
-	return result
+	dst, left, right := Param("dst"), channel("left"), channel("right")
+	For(Len("left"), n, func(i Int) {
+		dst.Skip(i, 2*dst.Size()).Store(left(i).Or(right(i).ShiftLeft(Const(32))).As(Int32).To(Float64))
+	})
 }
 
-// elements returns the address of element i of a slice parameter.
-func elements(name string, i reg.Register, size uint8) operand.Mem {
-	return operand.Mem{Base: build.Load(build.Param(name).Base(), build.GP64()), Index: i, Scale: size}
+func splitPairs(n int) {
+	left, right, src := Param("left"), Param("right"), Param("pairs")
+	For(Len("left"), n, func(i Int) {
+		pairs := src.Skip(i, 2*src.Size()).Load(2 * n).As(Uint64)
+		left.Index(i).Store(pairs.To(Int32))
+		right.Index(i).Store(pairs.ShiftRight(Const(32)).To(Int32))
+	})
 }
 
-// count returns a parameter as the count of a vector shift.
-func count(name string) reg.VecVirtual {
-	x := build.XMM()
-	build.VMOVQ(build.Load(build.Param(name), build.GP64()), x)
+func distance(n int) {
+	xs, ys := Param("xs"), Param("ys")
+	squares, largest := Fill(Uint64, n/2, Const(0)).Variable(), Fill(Uint32, n, Const(0)).Variable()
+	For(Len("xs"), n, func(i Int) {
+		x, y := xs.Index(i).Load(n), ys.Index(i).Load(n)
+		size := x.Max(y).Sub(x.Min(y)).As(Uint32)
+		largest.Set(largest.Max(size))
+		even := size.As(Uint64)
+		odd := even.ShiftRight(Const(32))
+		squares.Set(squares.Add(even.MulLow(even).Add(odd.MulLow(odd))))
+	})
+	result := Param("result")
+	result.Field("squares").Store(fold(squares, Vector.Add))
+	result.Field("largest").Store(fold(largest, Vector.Max))
+}
+
+// fold combines all of a vector's lanes into one.
+func fold(x Vector, combine func(Vector, Operand) Vector) Vector {
+	for half := x.Len() / 2; half > 0; half /= 2 {
+		x = combine(x.Slice(0, half), x.Slice(half, half))
+	}
 	return x
-}
-
-// eachVector runs body with i at the start of each whole vector of a slice.
-func eachVector(name string, i reg.Register, body func()) {
-	end := build.Load(build.Param(name).Len(), build.GP64())
-	build.ANDQ(operand.I8(-8), end)
-	build.XORQ(i, i)
-	build.Label("next")
-	build.CMPQ(i, end)
-	build.JGE(operand.LabelRef("done"))
-	body()
-	build.ADDQ(operand.U8(8), i)
-	build.JMP(operand.LabelRef("next"))
-	build.Label("done")
-}
-
-func leave() {
-	build.VZEROUPPER()
-	build.RET()
 }
