@@ -28,7 +28,7 @@ func (p *Outgoing) Analyse() {
 			c.Grid = p.chooseGrid(c)
 		}
 		c.Moments, c.Noise = resized(c.Moments, p.Segments()), resized(c.Noise, p.Segments())
-		c.literals, c.Rounding = c.literals[:0], 0
+		c.literals, c.Whole, c.Rounding = c.literals[:0], Moments{}, 0
 
 		bound := p.bound(i)
 		switch {
@@ -114,8 +114,10 @@ func (p *Outgoing) analyseIntegers(c *Source) {
 	for i := range c.Moments {
 		s := p.Segment(i)
 		energy, _ := bulk.Distance(c.input[s.From:s.To], nil, c.Grid.Bits)
-		c.Moments[i] = Moments{Count: float64(s.Len()), Energy: energy * unit * unit}
+		c.Moments[i] = Moments{Count: float64(s.Len()), Energy: float64(energy * unit * unit)}
+		c.Whole.Energy += c.Moments[i].Energy
 	}
+	c.Whole.Count = float64(p.Frames)
 }
 
 // analyseReals snaps a channel to its grid and returns the largest error that
@@ -131,6 +133,7 @@ func (p *Outgoing) analyseReals(channel int, bound float64, exact bool) (worst f
 		} else {
 			c.Moments[i] = momentsOf(c.values[s.From:s.To], p.Signal.Encoding == Table)
 		}
+		c.Whole.Merge(c.Moments[i])
 	}
 	if c.Grid.Rest != grid.None {
 		p.split(channel)
@@ -141,7 +144,7 @@ func (p *Outgoing) analyseReals(channel int, bound float64, exact bool) (worst f
 		noise, peak := c.snap(s, low, high, exact)
 		energy := c.Moments[i].Energy
 		if kind == mode.SNR {
-			energy = c.Whole().Energy
+			energy = c.Whole.Energy
 		}
 		if kind == mode.MaxError && peak > bound ||
 			(kind == mode.SNR || kind == mode.SegmentalSNR) && noise > energy/portable.PowerRatio(bound)/4 {
@@ -192,7 +195,7 @@ func (p *Outgoing) setTolerance(c *Source, bound float64) {
 		c.Steps[0] = int64(c.tolerance)
 	}
 	if p.Coding.Mode != mode.Residual && p.Coding.Target.Kind == mode.SNR {
-		c.AllowNoise(c.Whole().Energy / portable.PowerRatio(p.Coding.Target.Value(0)))
+		c.AllowNoise(c.Whole.Energy / portable.PowerRatio(p.Coding.Target.Value(0)))
 	}
 }
 

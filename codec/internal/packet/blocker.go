@@ -43,7 +43,7 @@ func (b *Blocker) End() { b.left = 0 }
 // Place decides whether p, which follows s, starts a block, and analyses it. A
 // block ends when it is due, or early if values have come that its grids cannot hold.
 func (b *Blocker) Place(p *Outgoing, s *State) {
-	p.Opens = s.coder == nil || b.left <= 0
+	p.Opens = s.frames == 0 || b.left <= 0
 	if b.left <= 0 {
 		b.left, b.recent, b.current = b.header.BlockFrames, b.current, b.recent
 		clear(b.current)

@@ -20,6 +20,7 @@ type Header struct {
 
 	encoded []byte
 	seed    uint32 // the CRC of encoded, from which each block's check starts
+	segment int    // the frames that are measured together, or 0 for whole packets
 }
 
 // NewHeader settles the length of a stream's blocks. The signal and the settings
@@ -49,9 +50,18 @@ func (h *Header) Shorten(frames int) {
 // Seal serialises h. It must be called again after any change.
 func (h *Header) Seal() { h.setBytes(h.marshal()) }
 
+// setBytes gives a finished header its bytes, and works out what packets keep asking.
 func (h *Header) setBytes(encoded []byte) {
 	h.encoded, h.seed = encoded, crc32.Checksum(encoded, castagnoli)
+	// Segments are pointless for a slow signal, unless the target asks for them.
+	if h.segment = 0; h.Segmental() || h.Signal.Rate >= mode.AudioRate {
+		h.segment = h.SegmentFrames()
+	}
 }
+
+// StandInFor makes h check packets as a header of other bytes would. It is for a
+// stream whose own header is damaged.
+func (h *Header) StandInFor(encoded []byte) { h.setBytes(encoded) }
 
 // Bytes returns h as a stream holds it. The caller must not change them.
 func (h *Header) Bytes() []byte { return h.encoded }

@@ -83,8 +83,8 @@ func (h *Header) marshal() (out []byte) {
 // together is for the caller to check, by the rules that it has for an encoder.
 func ParseHeader(encoded []byte) (*Header, error) {
 	h := new(Header)
-	h.setBytes(bytes.Clone(encoded))
-	s, c, in := &h.Signal, &h.Coding, &headerFields{rest: h.encoded}
+	encoded = bytes.Clone(encoded)
+	s, c, in := &h.Signal, &h.Coding, &headerFields{rest: encoded}
 
 	flags := in.number("set of flags", knownFlags)
 	if flags&^knownFlags != 0 {
@@ -125,6 +125,7 @@ func ParseHeader(encoded []byte) (*Header, error) {
 	if in.err == nil && c.Sensor && !h.canSense() {
 		in.err = errors.New("it is a sensor stream, of a mode or an encoding that has none")
 	}
+	h.setBytes(encoded)
 	return h, in.err
 }
 

@@ -71,30 +71,40 @@ func (p *Incoming) Get(dst []float64, s Span) {
 			dst[i*stride] = t
 		}
 	}
+	switch c := p.Channels; {
+	case len(c) == 1 && p.onPlainIntegers(&c[0]):
+		bulk.Floats(dst, c[0].output[s.From:s.To], c[0].Grid.Exponent)
+	case len(c) == 2 && p.onPlainIntegers(&c[0]) && p.onPlainIntegers(&c[1]):
+		bulk.FloatPairs(dst, c[0].output[s.From:s.To], c[1].output[s.From:s.To], c[0].Grid.Exponent, c[1].Grid.Exponent)
+	default:
+		for j := range c {
+			p.getChannel(dst[first+j:], &c[j], s)
+		}
+	}
 	for j := range p.Channels {
-		c, own := &p.Channels[j], dst[first+j:]
-		switch {
-		case c.Grid.Rest != grid.None:
-			for i, x := range c.exact[s.From:s.To] {
-				own[i*stride] = x
-			}
-		case p.onPlainIntegers(c) && stride == 1:
-			bulk.Floats(own, c.output[s.From:s.To], c.Grid.Exponent)
-		case p.onPlainIntegers(c):
-			at, shift := 0, uint(c.Grid.Exponent)%32
-			for _, n := range c.output[s.From:s.To] {
-				own[at] = float64(n << shift)
-				at += stride
-			}
-		default:
-			for i, n := range c.output[s.From:s.To] {
-				own[i*stride] = c.Grid.Value(n)
+		for c, i := &p.Channels[j], s.From; c.gaps && i < s.To; i++ {
+			if c.missing[i] {
+				dst[(i-s.From)*stride+first+j] = c.literal(i)
 			}
 		}
-		for i := s.From; c.gaps && i < s.To; i++ {
-			if c.missing[i] {
-				own[(i-s.From)*stride] = c.literal(i)
-			}
+	}
+}
+
+// getChannel is Get for the samples of one channel that are on its grid.
+func (p *Incoming) getChannel(dst []float64, c *Channel, s Span) {
+	switch stride := p.Signal.Channels; {
+	case c.Grid.Rest != grid.None:
+		for i, x := range c.exact[s.From:s.To] {
+			dst[i*stride] = x
+		}
+	case p.onPlainIntegers(c):
+		shift := uint(c.Grid.Exponent) % 32
+		for i, n := range c.output[s.From:s.To] {
+			dst[i*stride] = float64(n << shift)
+		}
+	default:
+		for i, n := range c.output[s.From:s.To] {
+			dst[i*stride] = c.Grid.Value(n)
 		}
 	}
 }

@@ -1,11 +1,7 @@
 package packet
 
 import (
-	"math"
-
 	"github.com/nutc/nutc/bitstream"
-	"github.com/nutc/nutc/codec/internal/bulk"
-	"github.com/nutc/nutc/codec/internal/grid"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
@@ -29,6 +25,7 @@ type Outgoing struct {
 type Source struct {
 	*Channel
 	Moments  []Moments // of the signal in each segment
+	Whole    Moments   // of all the segments
 	Rounding float64   // the noise that snapping to the grid has added
 
 	// These measure the last encoding.
@@ -117,10 +114,7 @@ func Encode(coder track.Coder, packets []*Outgoing) error {
 	}
 	for _, p := range packets {
 		for i := range p.Sources {
-			c := &p.Sources[i]
-			for segment := range c.Noise {
-				c.Worst = max(c.Worst, p.Measure(c, segment))
-			}
+			p.Sources[i].Worst = p.Measure(&p.Sources[i], 0, p.Segments())
 		}
 	}
 	return nil
@@ -132,41 +126,4 @@ func CountSent(packets []*Outgoing, tracks []track.Track) {
 		channels := len(packets[0].Sources)
 		packets[i/channels].Sources[i%channels].Sent += tracks[i].Sent
 	}
-}
-
-// Measure compares a segment of a channel's output with what was given. It sets
-// the segment's noise, and returns its largest error.
-func (p *Outgoing) Measure(c *Source, segment int) (worst float64) {
-	s := p.Segment(segment)
-	p.blank(c.Channel, s)
-	noise, steps := bulk.Distance(c.input[s.From:s.To], c.output[s.From:s.To], c.Grid.Bits)
-	if unit := c.Grid.Unit(); c.Rounding == 0 && c.Grid.Gain == 0 || c.Grid.Rest != grid.None {
-		c.Noise[segment] = noise * unit * unit
-		return c.Grid.Distance(steps)
-	}
-	noise = 0
-	for j := s.From; j < s.To; j++ {
-		if !c.missing[j] {
-			err := c.values[j] - c.Grid.Value(c.output[j])
-			noise, worst = noise+float64(err*err), max(worst, math.Abs(err))
-		}
-	}
-	c.Noise[segment] = noise
-	return worst
-}
-
-// Whole returns the moments of all of a channel's segments.
-func (c *Source) Whole() (m Moments) {
-	for _, segment := range c.Moments {
-		m.Merge(segment)
-	}
-	return m
-}
-
-// TotalNoise returns the noise in all of a channel's segments.
-func (c *Source) TotalNoise() (sum float64) {
-	for _, noise := range c.Noise {
-		sum += noise
-	}
-	return sum
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/codec/internal/grid"
-	"github.com/nutc/nutc/codec/internal/mode"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/notes"
 )
@@ -66,26 +65,21 @@ type Span struct{ From, To int }
 // Len returns the number of frames.
 func (s Span) Len() int { return s.To - s.From }
 
-// segmented reports whether p is measured in 20 ms segments, or else as a whole.
-// That is pointless for slow signals unless the target asks for it.
-func (p *Packet) segmented() bool { return p.Segmental() || p.Signal.Rate >= mode.AudioRate }
-
 // Segments returns the number of parts in which p is measured.
 func (p *Packet) Segments() int {
-	if !p.segmented() {
+	if p.segment == 0 {
 		return 1
 	}
-	return (p.phase+p.Frames-1)/p.SegmentFrames() + 1
+	return (p.phase+p.Frames-1)/p.segment + 1
 }
 
 // Segment returns the part of p that lies in its i-th segment.
 func (p *Packet) Segment(i int) Span {
-	if !p.segmented() {
+	if p.segment == 0 {
 		return Span{0, p.Frames}
 	}
-	length := p.SegmentFrames()
-	from := i*length - p.phase
-	return Span{max(0, from), min(p.Frames, from+length)}
+	from := i*p.segment - p.phase
+	return Span{max(0, from), min(p.Frames, from+p.segment)}
 }
 
 // Pieces returns the number of calls in which a coder takes p, each with a step
@@ -123,7 +117,7 @@ func (p *Packet) Allocate() {
 }
 
 // resized returns a slice of length n, with s's storage if that is enough.
-func resized[T int32 | int64 | float64 | bool | Moments](s []T, n int) []T {
+func resized[T int32 | int64 | float64 | bool | Moments | grid.Grid](s []T, n int) []T {
 	return slices.Grow(s[:0], n)[:n]
 }
 

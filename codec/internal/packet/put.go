@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/nutc/nutc/codec/internal/bulk"
 )
@@ -30,11 +31,12 @@ func (p *Outgoing) Put(samples []float64) error {
 // putReals returns the index of a sample that the format does not allow, or −1.
 func (p *Outgoing) putReals(samples []float64) (bad int) {
 	stride, first := p.Signal.Channels, p.Signal.FirstTrack()
+	frames := len(samples) / stride
 	if p.Signal.Timed {
-		p.times = appendChannel(p.times, samples, stride, p.room())
+		pick(lengthen(&p.times, frames, p.room()), samples, stride)
 	}
 	for i := range p.Sources {
-		p.Sources[i].values = appendChannel(p.Sources[i].values, samples[first+i:], stride, p.room())
+		pick(lengthen(&p.Sources[i].values, frames, p.room()), samples[first+i:], stride)
 	}
 	allows := p.Signal.restriction()
 	if allows == nil {
@@ -52,14 +54,19 @@ func (p *Outgoing) room() int {
 	return p.BlockFrames
 }
 
-// appendChannel appends every stride-th sample.
-func appendChannel[T int32 | float64](dst, samples []T, stride, room int) []T {
-	had, frames := len(dst), (len(samples)+stride-1)/stride
-	dst = slices.Grow(dst, max(frames, room-had))[:had+frames]
-	for i, added := 0, dst[had:]; i < len(added); i++ {
-		added[i] = samples[i*stride]
+// lengthen adds n samples to a channel, which it gives room for so many in all, and
+// returns them.
+func lengthen[T int32 | float64](channel *[]T, n, room int) (added []T) {
+	had := len(*channel)
+	*channel = slices.Grow(*channel, max(n, room-had))[:had+n]
+	return (*channel)[had:]
+}
+
+// pick fills dst with every stride-th sample.
+func pick[T int32 | float64](dst, samples []T, stride int) {
+	for i := range dst {
+		dst[i] = samples[i*stride]
 	}
-	return dst
 }
 
 // putIntegers returns the index of a sample that is neither an integer of the
@@ -67,20 +74,36 @@ func appendChannel[T int32 | float64](dst, samples []T, stride, room int) []T {
 func (p *Outgoing) putIntegers(samples []float64) (bad int) {
 	channels := len(p.Sources)
 	if c := &p.Sources[0]; channels == 1 {
-		c.input = slices.Grow(c.input, max(len(samples), p.room()-p.Frames))[:p.Frames+len(samples)]
-		return p.convert(c.input[p.Frames:], samples, p.Frames)
+		return p.convert(lengthen(&c.input, len(samples), p.room()), samples, p.Frames)
 	}
-	var converted [4 * MaxChannels]int32
+	converted := interleavedPool.Get().(*interleaved)
+	defer interleavedPool.Put(converted)
 	for from, most := 0, len(converted)/channels*channels; from < len(samples); from += most {
-		part := samples[from:min(len(samples), from+most)]
-		if bad := p.convert(converted[:len(part)], part, p.Frames+from/channels); bad >= 0 {
+		part := converted[:min(len(samples)-from, most)]
+		if bad := p.convert(part, samples[from:][:len(part)], p.Frames+from/channels); bad >= 0 {
 			return from + bad
 		}
-		for i := range p.Sources {
-			p.Sources[i].input = appendChannel(p.Sources[i].input, converted[i:len(part)], channels, p.room())
-		}
+		p.deal(part)
 	}
 	return -1
+}
+
+// interleaved is room for integers on their way to their channels. It fits in the cache.
+type interleaved [4 * MaxChannels]int32
+
+var interleavedPool = sync.Pool{New: func() any { return new(interleaved) }}
+
+// deal appends whole frames to the channels' inputs.
+func (p *Outgoing) deal(samples []int32) {
+	channels := len(p.Sources)
+	added := func(i int) []int32 { return lengthen(&p.Sources[i].input, len(samples)/channels, p.room()) }
+	if channels == 2 {
+		bulk.SplitPairs(added(0), added(1), samples)
+		return
+	}
+	for i := range channels {
+		pick(added(i), samples[i:], channels)
+	}
 }
 
 // convert fills dst with interleaved samples that start at a frame of p, and marks

@@ -20,7 +20,7 @@ const repeatSpan = 16
 type trail struct {
 	heads   [repeatSpan]int32
 	count   int
-	opener  []byte // of the block, while that is young; replaced, never changed
+	opener  []byte // of the block while that is young, and then empty
 	packets int    // in the block
 	frames  int
 }
@@ -28,21 +28,21 @@ type trail struct {
 func (t *trail) add(p *Packet) {
 	t.heads[t.count%repeatSpan], t.count = int32(p.head()), t.count%repeatSpan+1
 	if p.Opens {
-		t.opener, t.packets, t.frames = nil, 0, 0
+		t.opener, t.packets, t.frames = t.opener[:0], 0, 0
 		// With other grids, version 1 may open two blocks alike in quick succession.
 		if !p.Short && (p.hasFixedGrid() || p.Signal.Timed) {
-			t.opener = bytes.Clone(p.Payload)
+			t.opener = append(t.opener, p.Payload...)
 		}
 	}
 	if t.packets, t.frames = t.packets+1, t.frames+p.Frames; t.packets > repeatSpan || t.frames >= p.BlockFrames {
-		t.opener = nil
+		t.opener = t.opener[:0]
 	}
 }
 
 // distinguish ends a marshalled packet with a zero byte, which changes nothing that
 // it says, if it would otherwise look like a duplicate.
 func (p *Outgoing) distinguish(s *State) {
-	if p.Opens && s != nil && s.trail.opener != nil && bytes.Equal(p.Payload[headSize:], s.trail.opener[headSize:]) {
+	if p.Opens && s != nil && len(s.trail.opener) > 0 && bytes.Equal(p.Payload[headSize:], s.trail.opener[headSize:]) {
 		p.Payload = append(p.Payload, 0)
 	}
 }

@@ -106,8 +106,8 @@ func sizeOf(p *packet.Outgoing) int {
 }
 
 // meet has packets encoded until every allocation's search has ended.
-func meet(allocations []allocation, encode func(stale []*packet.Outgoing) error) error {
-	var stale []*packet.Outgoing
+func (c *Controller) meet(allocations []allocation, encode func(stale []*packet.Outgoing) error) error {
+	stale := c.stale[:0]
 	retry := func(a *allocation) {
 		a.apply()
 		for _, p := range a.packets {
@@ -123,7 +123,7 @@ func meet(allocations []allocation, encode func(stale []*packet.Outgoing) error)
 		if err := encode(stale); err != nil {
 			return err
 		}
-		stale = stale[:0]
+		stale, c.stale = stale[:0], stale
 		for i := range allocations {
 			if a := &allocations[i]; a.Observe(a.cost()) {
 				retry(a)

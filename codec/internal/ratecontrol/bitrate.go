@@ -10,6 +10,7 @@ import (
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode"
 	"github.com/nutc/nutc/codec/internal/mode/listening"
+	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/packet"
 	"github.com/nutc/nutc/codec/internal/portable"
 )
@@ -133,7 +134,9 @@ func sizeTracks(job []*packet.Outgoing) error {
 	for i := range tracks {
 		tracks[i].Encoder.Reset()
 	}
-	return newQuickCoder(job[0].Header).Encode(tracks)
+	coder := newQuickCoder(job[0].Header)
+	defer track.Release(coder)
+	return coder.Encode(tracks)
 }
 
 // trackSizes adds up the tracks that took any bytes.
@@ -204,7 +207,7 @@ func weights(h *packet.Header, columns []packet.Moments, packets []*packet.Outgo
 	weights := make([]float64, len(columns))
 	for i := range columns {
 		for _, p := range packets {
-			columns[i].Merge(p.Sources[i].Whole())
+			columns[i].Merge(p.Sources[i].Whole)
 		}
 		weights[i] = max(math.Sqrt(columns[i].Energy/max(1, columns[i].Count)), packets[0].Sources[i].Grid.Unit())
 	}
@@ -216,7 +219,7 @@ func (a *allocation) guessForBytes() packet.Level {
 	var energy, samples float64
 	for _, p := range a.packets {
 		for i := range p.Sources {
-			energy += p.Sources[i].Whole().Energy / a.weight(i) / a.weight(i)
+			energy += p.Sources[i].Whole.Energy / a.weight(i) / a.weight(i)
 			samples += float64(p.Frames)
 		}
 	}

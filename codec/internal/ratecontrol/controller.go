@@ -65,6 +65,7 @@ type Controller struct {
 	previewed bool
 	length    int64 // in frames, as previewed
 	position  int64
+	stale     []*packet.Outgoing // room for meet
 }
 
 // New returns the controller for a stream.
@@ -146,7 +147,7 @@ func (c *Controller) encode(w *Window) error {
 	case len(allocations) == 0:
 		err = c.attempt(w, w.Packets, false)
 	default:
-		err = meet(allocations, func(stale []*packet.Outgoing) error { return c.attempt(w, stale, true) })
+		err = c.meet(allocations, func(stale []*packet.Outgoing) error { return c.attempt(w, stale, true) })
 	}
 	if err == nil {
 		err = w.kept()
@@ -167,7 +168,7 @@ func (c *Controller) warmStart(allocations []allocation) error {
 		aim := (a.Low + a.High) / 2 / 0.75
 		a.Low, a.High, a.Blends = aim*0.98, aim*1.02, false
 	}
-	err := meet(quick, func(stale []*packet.Outgoing) error { return c.encodeBlocks(stale, newQuickCoder) })
+	err := c.meet(quick, func(stale []*packet.Outgoing) error { return c.encodeBlocks(stale, newQuickCoder) })
 	for i := range allocations {
 		allocations[i].Start(quick[i].Level())
 	}
@@ -197,9 +198,11 @@ func (c *Controller) attempt(w *Window, packets []*packet.Outgoing, trial bool) 
 		return c.encodeBlocks(packets, (*packet.Header).NewCoder)
 	}
 	p := packets[0]
-	coder := w.State.CoderFor(&p.Packet)
-	if (trial || w.Keep != nil) && !p.Opens {
-		coder = coder.Clone()
+	var coder track.Coder
+	if trial || w.Keep != nil {
+		coder = w.State.TrialCoderFor(&p.Packet)
+	} else {
+		coder = w.State.CoderFor(&p.Packet)
 	}
 	if w.coder, err = encodeTracks(coder, packets); err == nil {
 		p.Marshal(w.State)

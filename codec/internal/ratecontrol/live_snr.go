@@ -1,8 +1,6 @@
 package ratecontrol
 
 import (
-	"slices"
-
 	"github.com/nutc/nutc/codec/internal/packet"
 	"github.com/nutc/nutc/codec/internal/portable"
 )
@@ -15,6 +13,7 @@ const packetPatience = 6
 type noiseReservoir struct {
 	noiseAccounts
 	allocations []allocation
+	trial       []packet.Moments // room for what an account would have seen with the packet
 }
 
 func (n *noiseReservoir) allocate(w *Window) ([]allocation, error) {
@@ -28,9 +27,9 @@ func (n *noiseReservoir) allocate(w *Window) ([]allocation, error) {
 	n.allocations = n.allocations[:0]
 	for i := range n.accounts {
 		account := &n.accounts[i]
-		seen := slices.Clone(account.seen) // the packet may be only a trial
-		outline := account.outline(p, seen)
-		reservoir := max(outline.Floor, n.allowance(seen)-account.spent)
+		n.trial = append(n.trial[:0], account.seen...)
+		outline := account.outline(p, n.trial)
+		reservoir := max(outline.Floor, n.allowance(n.trial)-account.spent)
 		guess := levelForNoise(reservoir*min(1, float64(p.Frames)/held), outline.Samples)
 		if i < len(previous) { // a small change is not worth its bits
 			if last := previous[i].Level(); max(guess-last, last-guess) < 2*p.Grain() {
@@ -71,7 +70,7 @@ func newChannelReservoirs(h *packet.Header) *channelReservoirs {
 func (n *channelReservoirs) allocate(w *Window) ([]allocation, error) {
 	for i := range w.Packets[0].Sources {
 		c, seen := &w.Packets[0].Sources[i], n.seen[i]
-		c.AllowNoise(n.saved[i] + seen.Merge(c.Whole())/n.ratio)
+		c.AllowNoise(n.saved[i] + seen.Merge(c.Whole)/n.ratio)
 	}
 	return nil, nil
 }
@@ -80,7 +79,7 @@ func (n *channelReservoirs) spend(w *Window, _ []allocation) error {
 	p := w.Packets[0]
 	for i := range p.Sources {
 		c := &p.Sources[i]
-		n.saved[i] = max(0, n.saved[i]+n.seen[i].Merge(c.Whole())/n.ratio-c.TotalNoise())
+		n.saved[i] = max(0, n.saved[i]+n.seen[i].Merge(c.Whole)/n.ratio-c.TotalNoise())
 	}
 	return nil
 }

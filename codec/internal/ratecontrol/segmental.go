@@ -54,7 +54,7 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 			}
 			for i := range lanes {
 				l := &lanes[i]
-				l.worst = l.p.Measure(l.c, segment)
+				l.worst = l.p.Measure(l.c, segment, segment+1)
 				again = l.search.Observe(l.c.Noise[segment]) || again
 			}
 		}

@@ -66,7 +66,7 @@ const outlineCapacity = 2048
 func (account *noiseAccount) outline(p *packet.Outgoing, running []packet.Moments) stretch {
 	s := stretch{Frames: float64(p.Frames)}
 	for i := account.from; i < account.to; i++ {
-		whole := p.Sources[i].Whole()
+		whole := p.Sources[i].Whole
 		s.Samples += whole.Count
 		s.Floor += p.Sources[i].Rounding
 		s.Demand += running[i-account.from].Merge(whole)
