@@ -1,6 +1,8 @@
 package main
 
 import (
+	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -66,14 +68,15 @@ func (c *encodeCommand) encode(task *cli.Task) (none cli.Summary, _ error) {
 		return none, err
 	}
 	defer out.Discard()
-	encoder, err := c.newSink(task.In, in, out, path, options)
+	buffered := bufio.NewWriterSize(out, 64<<10) // a block alone is not worth a system call
+	encoder, err := c.newSink(task.In, in, out, buffered, path, options)
 	if err != nil {
 		return none, err
 	}
 	progress := task.Progress(in.Frames() * c.passes(encoder))
 	defer progress.Finish()
 	if in.CanRewind() {
-		err = encodeFile(encoder, in, progress)
+		err = cmp.Or(encodeFile(encoder, in, progress), buffered.Flush())
 	} else {
 		err = record(encoder, in, out, task.Alone(), progress)
 	}
@@ -118,7 +121,7 @@ func (c *encodeCommand) create(task *cli.Task, in *cli.Signal) (path string, out
 	return path, out, out.RefuseTerminal()
 }
 
-func (c *encodeCommand) newSink(name string, in *cli.Signal, out *cli.Output, path string, o codec.Options) (sink, error) {
+func (c *encodeCommand) newSink(name string, in *cli.Signal, out *cli.Output, buffered io.Writer, path string, o codec.Options) (sink, error) {
 	f := in.Format()
 	if o.Mode == codec.G726 {
 		if err := checkG726(f); err != nil {
@@ -137,7 +140,7 @@ func (c *encodeCommand) newSink(name string, in *cli.Signal, out *cli.Output, pa
 	case namesAFormat(path):
 		return nil, cli.Usage(fmt.Errorf("%s would not be what its name says: end the output's name in .nutc", path))
 	case in.CanRewind():
-		return codec.NewEncoder(out, f, o)
+		return codec.NewEncoder(buffered, f, o)
 	default:
 		return recording.New(out.File, f, o)
 	}
