@@ -3,6 +3,7 @@ package codec_test
 import (
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
@@ -53,6 +54,17 @@ func (c liveCase) coders(t testing.TB) (encodeAll, decodeAll func()) {
 	}
 	encodeAll()
 	return encodeAll, decodeAll
+}
+
+func TestAPacketAllocatesNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector, which runs the short tests, empties pools at random")
+	}
+	for _, c := range liveCases {
+		encodeAll, decodeAll := c.coders(t)
+		assert.Zero(t, testing.AllocsPerRun(3, encodeAll), "encoding %s", c.name)
+		assert.Zero(t, testing.AllocsPerRun(3, decodeAll), "decoding %s", c.name)
+	}
 }
 
 // BenchmarkLive has this module's G.726 as the peer.
