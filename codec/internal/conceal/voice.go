@@ -1,6 +1,10 @@
 package conceal
 
-import "math"
+import (
+	"math"
+
+	"github.com/nutc/nutc/internal/lpc"
+)
 
 // A voice continues one channel beyond its last sample. It drives the samples'
 // all-pole filter with the last pitch period of their prediction error, again and
@@ -40,7 +44,7 @@ func newVoice(x []float64, rate float64) voice {
 	for i := range x {
 		x[i] -= v.mean
 	}
-	v.taps = burg(x, min(maxOrder, int(rate/500), len(x)/4))
+	v.taps = fit(x, min(maxOrder, int(rate/500), len(x)/4))
 	for k := range v.taps {
 		v.recent = append(v.recent, x[len(x)-1-k])
 	}
@@ -66,21 +70,12 @@ func (v *voice) next() float64 {
 	return v.mean + float64(gain*y)
 }
 
-// burg fits a stable predictor to x by Burg's method, which suits short windows.
-func burg(x []float64, order int) (taps []float64) {
-	forward, backward := append([]float64(nil), x[1:]...), append([]float64(nil), x[:len(x)-1]...)
-	for range order {
-		k := 2 * dot(forward, backward) / (dot(forward, forward) + dot(backward, backward) + math.SmallestNonzeroFloat32)
-		for i, j := 0, len(taps)-1; i <= j; i, j = i+1, j-1 {
-			taps[i], taps[j] = taps[i]-float64(k*taps[j]), taps[j]-float64(k*taps[i])
-		}
-		taps = append(taps, k)
-		for i, f := range forward {
-			forward[i], backward[i] = f-float64(k*backward[i]), backward[i]-float64(k*f)
-		}
-		forward, backward = forward[1:], backward[:len(backward)-1]
-	}
-	scale := 1.0
+// fit returns the taps of a stable predictor of x.
+func fit(x []float64, order int) []float64 {
+	taps := lpc.Burg(x, order, func(forward, backward []float64) (float64, bool) {
+		return -2 * dot(forward, backward) / (dot(forward, forward) + dot(backward, backward) + math.SmallestNonzeroFloat32), true
+	})[1:]
+	scale := -1.0
 	for i := range taps {
 		scale *= damping
 		taps[i] *= scale

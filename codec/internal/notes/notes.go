@@ -12,6 +12,8 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/codec/internal/mode/wire"
 )
 
 // A Note is a text that belongs to a frame.
@@ -108,17 +110,18 @@ func (c *Coder) Encode(notes []Note, series []uint16) []byte {
 	if c.lookup == nil {
 		c.lookup = map[wording]id{}
 	}
-	l := link{encoding: true}
-	l.encoder.Reset()
-	l.number(&c.count, len(notes))
+	var stream track.Stream
+	stream.Encoder.Reset()
+	w := new(wire.Over(&stream, true))
+	number(w, &c.count, len(notes))
 	frame := -1
 	for _, n := range notes {
-		c.move(&l, step{n.Frame - frame, n.Key})
-		c.text(&l, n.Text, MaxWeight)
+		c.move(w, step{n.Frame - frame, n.Key})
+		c.text(w, n.Text, MaxWeight)
 		frame = n.Frame
 		c.label(series, frame)
 	}
-	return l.encoder.Finish()
+	return stream.Encoder.Finish()
 }
 
 var errDamaged = errors.New("its notes are out of order or too long")
@@ -126,20 +129,21 @@ var errDamaged = errors.New("its notes are out of order or too long")
 // Decode returns the notes of a packet of so many frames, and fills series as
 // Encode does.
 func (c *Coder) Decode(message []byte, frames int, series []uint16) ([]Note, error) {
-	var l link
-	l.decoder.Reset(message)
-	count := l.number(&c.count, 0)
+	var stream track.Stream
+	stream.Decoder.Reset(message)
+	w := new(wire.Over(&stream, false))
+	count := number(w, &c.count, 0)
 	room := MaxWeight - min(count, MaxWeight)*Weight("")
 	if room < 0 {
 		return nil, errDamaged
 	}
 	notes, last := make([]Note, 0, count), Note{Frame: -1, Key: MaxKey}
 	for range count {
-		s := c.move(&l, step{})
+		s := c.move(w, step{})
 		if s.gap >= frames-last.Frame || s.gap == 0 && s.key <= last.Key {
 			return nil, errDamaged
 		}
-		last = Note{last.Frame + s.gap, s.key, c.text(&l, "", room)}
+		last = Note{last.Frame + s.gap, s.key, c.text(w, "", room)}
 		if room -= len(last.Text); room < 0 {
 			return nil, errDamaged
 		}
@@ -149,16 +153,21 @@ func (c *Coder) Decode(message []byte, frames int, series []uint16) ([]Note, err
 	return notes, nil
 }
 
+// number passes v. It holds what it reads to 2³⁰, which is past every limit.
+func number(w *wire.Wire, m *bitstream.NumberModel, v int) int {
+	return int(min(w.Number(m, uint64(v)), 1<<30))
+}
+
 // move passes the step to a note, and makes that note's column the current one.
-func (c *Coder) move(l *link, s step) step {
+func (c *Coder) move(w *wire.Wire, s step) step {
 	from := c.current
 	if len(c.columns) > 0 {
-		if col := &c.columns[from]; !l.flag(&col.stepped, s != col.next) {
+		if col := &c.columns[from]; !w.Flag(&col.stepped, s != col.next) {
 			c.current = col.nextSlot
 			return col.next
 		}
 	}
-	s = step{l.number(&c.gap, s.gap), min(l.number(&c.key, s.key), MaxKey)}
+	s = step{number(w, &c.gap, s.gap), min(number(w, &c.key, s.key), MaxKey)}
 	slot, seen := c.slots[s.key]
 	if !seen {
 		if c.slots == nil {
@@ -176,16 +185,16 @@ func (c *Coder) move(l *link, s step) step {
 
 // text passes the text of a note of the current column. A decoder gives up on one
 // that is longer than limit.
-func (c *Coder) text(l *link, text string, limit int) string {
+func (c *Coder) text(w *wire.Wire, text string, limit int) string {
 	col := &c.columns[c.current]
-	found := c.guess(l, col, text)
+	found := c.guess(w, col, text)
 	if found == 0 && len(col.known) > 0 {
-		found = c.lookUp(l, col, text)
+		found = c.lookUp(w, col, text)
 	}
 	if found != 0 {
 		text = c.entries[found-1].text
 	} else {
-		text = c.speller.spell(l, col, text, limit)
+		text = c.speller.spell(w, col, text, limit)
 		found = c.add(col, text)
 	}
 
@@ -204,7 +213,7 @@ func (c *Coder) text(l *link, text string, limit int) string {
 
 // guess tries the candidates: a label that holds, one of a cycle, and one that goes
 // with its neighbour. It starts with the kind that was right last time.
-func (c *Coder) guess(l *link, col *column, text string) id {
+func (c *Coder) guess(w *wire.Wire, col *column, text string) id {
 	guesses := [candidates]id{col.last}
 	if col.last != 0 {
 		guesses[1] = c.entries[col.last-1].successor
@@ -221,7 +230,7 @@ func (c *Coder) guess(l *link, col *column, text string) id {
 			continue
 		}
 		tried[turn] = guess
-		if !l.flag(&models[i], c.entries[guess-1].text != text) {
+		if !w.Flag(&models[i], c.entries[guess-1].text != text) {
 			col.outcome = i
 			return guess
 		}
@@ -230,15 +239,15 @@ func (c *Coder) guess(l *link, col *column, text string) id {
 	return 0
 }
 
-func (c *Coder) lookUp(l *link, col *column, text string) id {
+func (c *Coder) lookUp(w *wire.Wire, col *column, text string) id {
 	found, rank := c.lookup[wording{col.key, text}], 0
 	if found != 0 {
 		rank = c.entries[found-1].rank
 	}
-	if !l.flag(&col.listed, found != 0) {
+	if !w.Flag(&col.listed, found != 0) {
 		return 0
 	}
-	return col.known[min(l.number(&col.rank, rank), len(col.known)-1)]
+	return col.known[min(number(w, &col.rank, rank), len(col.known)-1)]
 }
 
 // add puts a new text in the dictionary, if there is room.

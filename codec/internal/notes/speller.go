@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/mode/wire"
 )
 
 // A speller passes a text byte by byte. It guesses the byte above, in the column's
@@ -50,7 +51,7 @@ func symbolAt(text string, i int) symbol {
 }
 
 // spell passes a text. A decoder stops one byte past limit.
-func (s *speller) spell(l *link, col *column, text string, limit int) string {
+func (s *speller) spell(w *wire.Wire, col *column, text string, limit int) string {
 	if s.follows == nil {
 		s.follows, s.trees = make([]symbol, 1<<hashBits), make([]*tree, 2*symbols)
 	}
@@ -60,14 +61,14 @@ func (s *speller) spell(l *link, col *column, text string, limit int) string {
 		now, above := symbolAt(text, len(s.buffer)), symbolAt(col.above, len(s.buffer))
 		follows, way := &s.follows[recent*2654435761>>(32-hashBits)], 0
 		switch {
-		case !l.flag(&col.copied[history], now != above):
+		case !w.Flag(&col.copied[history], now != above):
 			now = above
-		case *follows != above && !l.flag(&s.repeated[history], now != *follows):
+		case *follows != above && !w.Flag(&s.repeated[history], now != *follows):
 			now, way = *follows, 1
 		case history%9 == 0 && len(s.buffer) > 0: // the texts have kept in step
-			now, way = s.literal(l, symbols+above, now), 2
+			now, way = s.literal(w, symbols+above, now), 2
 		default:
-			now, way = s.literal(l, previous, now), 2
+			now, way = s.literal(w, previous, now), 2
 		}
 		if *follows = now; now == end {
 			break
@@ -75,23 +76,23 @@ func (s *speller) spell(l *link, col *column, text string, limit int) string {
 		s.buffer = append(s.buffer, byte(now-1))
 		previous, history, recent = now, (history*3+way)%histories, (recent<<8|uint32(now-1))&0xFFFFFF
 	}
-	if l.encoding {
+	if w.Encoding() {
 		return text
 	}
 	return string(s.buffer)
 }
 
-func (s *speller) literal(l *link, context, now symbol) symbol {
+func (s *speller) literal(w *wire.Wire, context, now symbol) symbol {
 	if s.trees[context] == nil {
 		s.trees[context] = new(tree)
 	}
 	t := s.trees[context]
-	if !l.flag(&t[0], now != end) {
+	if !w.Flag(&t[0], now != end) {
 		return end
 	}
 	node := 1
 	for bit := 7; bit >= 0; bit-- {
-		set := l.flag(&t[node], (now-1)>>bit&1 == 1)
+		set := w.Flag(&t[node], (now-1)>>bit&1 == 1)
 		if node *= 2; set {
 			node++
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/nutc/nutc/adpcm"
+	"github.com/nutc/nutc/internal/lpc"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
 
@@ -77,21 +78,17 @@ func residuals(codes []byte, kind Kind, bits int) (levels []float64) {
 	}
 }
 
-// residual returns the power that Burg's method leaves of a frame, which it overwrites.
-func residual(forward []float64) (power float64) {
-	backward := slices.Clone(forward)
-	for range trialOrder {
-		forward, backward = forward[1:], backward[:len(backward)-1]
+// residual returns the power that Burg's method leaves of a frame.
+func residual(frame []float64) (power float64) {
+	lpc.Burg(frame, trialOrder, func(forward, backward []float64) (float64, bool) {
 		cross, energy := 0.0, 1e-9
 		for i, f := range forward {
 			cross, energy = cross+2*f*backward[i], energy+f*f+backward[i]*backward[i]
 		}
-		reflection := cross / energy
-		for i, f := range forward {
-			forward[i], backward[i] = f-reflection*backward[i], backward[i]-reflection*f
-		}
-		power = energy * (1 - reflection*reflection) / float64(2*len(forward))
-	}
+		k := -cross / energy
+		power = energy * (1 - k*k) / float64(2*len(forward))
+		return k, true
+	})
 	return power
 }
 

@@ -49,7 +49,7 @@ type advice struct {
 }
 
 // about describes a question that is asked of every index that is left.
-func (w *link) about(question int, yes Span) {
+func (w *ballot) about(question int, yes Span) {
 	if w.advisor != nil {
 		w.advice = advice{question, yes, anywhere}
 	}

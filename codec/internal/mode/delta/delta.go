@@ -8,10 +8,13 @@
 // few predictors (guess.go) and odds that it learns (vote.go). All of it is
 // integer arithmetic, in about a kilobyte of state.
 //
-// docs/format/sensors.md defines the arithmetic.
+// docs/format/delta.md defines the arithmetic.
 package delta
 
-import "github.com/nutc/nutc/codec/internal/mode/track"
+import (
+	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+)
 
 // A Shape says what a channel's indexes mean, for one block. With the zero value
 // an index moves the sample by that many steps.
@@ -75,7 +78,7 @@ type Clues struct {
 // Encode writes a track and fills its Output. It leaves each sample's index in
 // indexes, 0 for a missing one.
 func (c *Channel) Encode(t *track.Track, indexes []int64, clues Clues) {
-	w := newLink(t.Stream, true, c.dither, c.advisor)
+	w := newBallot(t.Stream, true, c.dither, c.advisor)
 	if first := firstKnown(t); !c.started && first >= 0 {
 		c.start(&w, t, c.chooseStart(t, t.Input[first]))
 	}
@@ -85,7 +88,7 @@ func (c *Channel) Encode(t *track.Track, indexes []int64, clues Clues) {
 
 // Decode reads what [Channel.Encode] wrote.
 func (c *Channel) Decode(t *track.Track, indexes []int64, clues Clues) {
-	w := newLink(t.Stream, false, c.dither, c.advisor)
+	w := newBallot(t.Stream, false, c.dither, c.advisor)
 	if !c.started && firstKnown(t) >= 0 {
 		c.start(&w, t, 0)
 	}
@@ -102,9 +105,9 @@ func firstKnown(t *track.Track) int {
 }
 
 // start carries the position before the first sample.
-func (c *Channel) start(w *link, t *track.Track, position int64) {
+func (c *Channel) start(w *ballot, t *track.Track, position int64) {
 	grain := startGrain(t)
-	c.started, c.position = true, limit(w.number(position/grain)*grain)
+	c.started, c.position = true, limit(bitstream.Unfold(w.Sized(bitstream.Fold(position/grain)))*grain)
 	c.bottom = c.position
 }
 
@@ -117,7 +120,7 @@ func startGrain(t *track.Track) int64 {
 }
 
 // run is the mirrored loop.
-func (c *Channel) run(w *link, t *track.Track, indexes []int64, clues Clues) {
+func (c *Channel) run(w *ballot, t *track.Track, indexes []int64, clues Clues) {
 	lowest, highest := t.Range()
 	worth := c.worth(t)
 	for i := range t.Output {

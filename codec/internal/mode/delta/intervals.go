@@ -25,7 +25,7 @@ type Intervals struct {
 
 // Code writes an interval, or else reads one, and returns it.
 func (c *Intervals) Code(s *track.Stream, encoding bool, interval int64) int64 {
-	w := newLink(s, encoding, c.dither, nil)
+	w := newBallot(s, encoding, c.dither, nil)
 	a, b := &c.byOne[c.recent[0]], &c.byThree[(int(c.recent[0])*29+int(c.recent[1])*11+int(c.recent[2]))%64]
 	r := &c.byRun[c.run]
 	rank := 0

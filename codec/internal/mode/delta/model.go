@@ -46,7 +46,7 @@ type model struct {
 }
 
 // code carries an index, once the guesses at it are made.
-func (m *model) code(w *link, index int64) int64 {
+func (m *model) code(w *ballot, index int64) int64 {
 	guess, way := m.guesses[m.trusted%predictors], sign(m.move)
 	spread := (m.fast + m.slow) >> 1
 	past, run, lead := &m.byPast[m.pastContext(way)], &m.byRun[m.runContext(m.guesses[follow]*way)], &m.byGuess[m.guessContext(way, spread)]
@@ -95,7 +95,7 @@ func (m *model) code(w *link, index int64) int64 {
 
 // codeMiss carries an index that lies one way from the guess, unless it is against
 // that way. It counts the miss's binary digits from the number expected, up or down.
-func (m *model) codeMiss(w *link, index, guess, way int64, against bool, spread int32, wide *[questions]vote) int64 {
+func (m *model) codeMiss(w *ballot, index, guess, way int64, against bool, spread int32, wide *[questions]vote) int64 {
 	lastContext := 5
 	if m.run == 0 {
 		lastContext = clip(int64(m.last-spread+128)>>8, -2, 2)
@@ -136,7 +136,7 @@ func (m *model) codeMiss(w *link, index, guess, way int64, against bool, spread 
 		w.advice = advice{askHigh, beyond(guess, way, first+first/2, 2*first-1), beyond(guess, way, first, 2*first-1)}
 	}
 	high := w.ask(magnitude>>(most-1)&1 == 1, &wide[askHigh], &m.byDigits[0][clip(int64(most-expected), -2, 2)], &m.byDigits[1][min(most-1, 4)])
-	return guess + way*int64(uint64(2+digit(high))<<(most-1)|w.bits(magnitude, most-1))
+	return guess + way*int64(uint64(2+digit(high))<<(most-1)|w.Bits(magnitude, uint(most-1)))
 }
 
 // Contexts see indexes as along the way of the last move or against it, so that

@@ -1,11 +1,11 @@
 package delta
 
 import (
-	"math/bits"
 	"sync"
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/codec/internal/mode/wire"
 )
 
 // A vote is what one context has learnt about one yes-or-no question. Its top
@@ -55,35 +55,33 @@ func (v vote) learnt(miss, size, dither int32) vote {
 	return vote(lean<<ageBits + age - (dither-size*ageing[age]>>8)>>31)
 }
 
-// A link carries fields in either direction, so that one function is both their
-// writer and their reader. Each method takes a value that only the encoder needs
-// to know, and returns it at both ends.
-type link struct {
-	*track.Stream
-	encoding bool
-	dither   uint16
-	advisor  Advisor // or nil
+// A ballot is a wire that also carries answers, at the odds that votes give them.
+type ballot struct {
+	wire.Wire
+	stream  *track.Stream
+	dither  uint16
+	advisor Advisor // or nil
 	advice
 	slotsOfNo *[2 * (maxOdds + 1)]uint16
 }
 
-func newLink(s *track.Stream, encoding bool, dither uint16, advisor Advisor) link {
-	return link{Stream: s, encoding: encoding, dither: dither, advisor: advisor, slotsOfNo: slotsOfNo()}
+func newBallot(s *track.Stream, encoding bool, dither uint16, advisor Advisor) ballot {
+	return ballot{Wire: wire.Over(s, encoding), stream: s, dither: dither, advisor: advisor, slotsOfNo: slotsOfNo()}
 }
 
 // ask carries an answer at the odds of three votes, which learn from it.
-func (w *link) ask(yes bool, a, b, c *vote) bool {
+func (w *ballot) ask(yes bool, a, b, c *vote) bool {
 	odds := int32(*a>>ageBits) + int32(*b>>ageBits) + int32(*c>>ageBits)
 	miss := int32(w.slotsOfNo[(max(-maxOdds, min(maxOdds, odds))+maxOdds)&(2*maxOdds+1)])
 	slots := uint32(miss)
 	if w.advisor != nil {
 		slots = w.advisor.Odds(w.question, w.yes, w.all, float64(odds)/256)
 	}
-	if w.encoding {
+	if w.Encoding() {
 		mask := uint32(-digit(yes)) // no branch, since the answer is hard to foresee
-		w.Encoder.Encode(slots&mask, slots+(bitstream.TotalSlots-2*slots)&mask)
+		w.stream.Encoder.Encode(slots&mask, slots+(bitstream.TotalSlots-2*slots)&mask)
 	} else {
-		yes = w.Decoder.DecodeFlag(slots)
+		yes = w.stream.Decoder.DecodeFlag(slots)
 	}
 	if w.advisor != nil {
 		w.advisor.Answer(yes)
@@ -93,23 +91,4 @@ func (w *link) ask(yes bool, a, b, c *vote) bool {
 	size, dither := max(miss, -miss), int32(w.dither)
 	*a, *b, *c = a.learnt(miss, size, dither), b.learnt(miss, size, dither), c.learnt(miss, size, dither)
 	return yes
-}
-
-// bits carries the low n bits of v as they are.
-func (w *link) bits(v uint64, n int) uint64 {
-	if !w.encoding {
-		return w.Decoder.DecodeBits(uint(n))
-	}
-	w.Encoder.EncodeBits(v, uint(n))
-	return v & (1<<n - 1)
-}
-
-// number carries a number within ±2⁶² of which nothing is known.
-func (w *link) number(v int64) int64 {
-	folded := bitstream.Fold(v)
-	digits := int(w.bits(uint64(bits.Len64(folded)), 6))
-	if digits == 0 {
-		return 0
-	}
-	return bitstream.Unfold(1<<(digits-1) | w.bits(folded, digits-1))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/portable"
+	"github.com/nutc/nutc/internal/lpc"
 )
 
 // Every product that feeds a sum is converted, so that no compiler fuses the two.
@@ -143,16 +144,9 @@ func dot(x, y []float64) float64 {
 // variance that it leaves.
 func levinson(r *polynomial, order int) (a polynomial, variance float64) {
 	a[0], variance = 1, r[0]
-	for m := 1; m <= order; m++ {
-		var sum float64
-		for i := range m {
-			sum += float64(a[i] * r[m-i])
-		}
-		reflection, old := -sum/variance, a
-		for i := 1; i <= m; i++ {
-			a[i] += float64(reflection * old[m-i])
-		}
-		variance = float64(variance * (1 - float64(reflection*reflection)))
+	for f := lpc.Filter(a[:1]); len(f) <= order; {
+		k := f.Levinson(r[:], variance)
+		f, variance = f.AddStage(k), float64(variance*(1-float64(k*k)))
 	}
 	return a, variance
 }

@@ -13,23 +13,19 @@ type scratch struct {
 	wholes []*track.Track
 	due    []int32 // the frames of the wholes that have a sample
 	parts  []track.Track
-
-	samples []int32
-	marks   []bool
+	subset track.Subset
 }
 
 var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
 
 // gather makes a part of each whole. At the fastest rate that is the whole itself.
 func (s *scratch) gather() {
-	n := len(s.due)
-	s.parts, s.samples, s.marks = s.parts[:0], s.samples[:0], s.marks[:0]
+	s.subset.Reset(s.due)
+	s.parts = s.parts[:0]
 	for _, whole := range s.wholes {
 		part := *whole
-		if n < len(whole.Output) {
-			part.Input, part.Missing = pick(&s.samples, whole.Input, s.due), pick(&s.marks, whole.Missing, s.due)
-			part.Output = pick(&s.samples, whole.Output, s.due)
-			if !slices.Contains(part.Missing, true) {
+		if len(s.due) < len(whole.Output) {
+			if part = s.subset.Gather(whole); !slices.Contains(part.Missing, true) {
 				part.Missing = nil
 			}
 		}
@@ -37,27 +33,14 @@ func (s *scratch) gather() {
 	}
 }
 
-// pick appends some elements to a store, and returns them.
-func pick[T int32 | bool](store *[]T, from []T, frames []int32) []T {
-	if from == nil {
-		return nil
-	}
-	start := len(*store)
-	for _, frame := range frames {
-		*store = append(*store, from[frame])
-	}
-	return slices.Clip((*store)[start:])
-}
-
 // scatter gives each whole what a coder made of its part.
 func (s *scratch) scatter() {
 	for i, whole := range s.wholes {
-		part := &s.parts[i]
-		if whole.Sent = part.Sent; len(s.due) < len(whole.Output) {
+		if part := &s.parts[i]; len(s.due) < len(whole.Output) {
 			clear(whole.Output)
-			for j, frame := range s.due {
-				whole.Output[frame] = part.Output[j]
-			}
+			s.subset.Scatter(whole, part)
+		} else {
+			whole.Sent = part.Sent
 		}
 	}
 	clear(s.wholes) // so that the pool keeps no packet alive

@@ -111,7 +111,7 @@ func (c *coder) choose(tracks []track.Track) []plan {
 
 	plans, trials := make([]plan, 0, len(tracks)), make([]trial, c.Channels)
 	var rivals []rival
-	room := &room{moves: make([]int64, frames), weights: make([]float64, frames)}
+	work := &workspace{moves: make([]int64, frames), weights: make([]float64, frames)}
 	for i := range trials {
 		trials[i].moves = make([]int64, frames)
 	}
@@ -123,7 +123,7 @@ func (c *coder) choose(tracks []track.Track) []plan {
 				t.plan, t.rival = plan{coder: copyCoder, source: source}, rival{}
 				clear(t.moves)
 			} else {
-				*t = trial{Config: &c.Config, room: room, whole: &block[i], cost: math.Inf(1), moves: t.moves}
+				*t = trial{Config: &c.Config, work: work, whole: &block[i], cost: math.Inf(1), moves: t.moves}
 				t.run(&linear[first+i], trials[:i], c.present(first+i))
 			}
 			plans, rivals = append(plans, t.plan), append(rivals, t.rival)
@@ -136,12 +136,12 @@ func (c *coder) choose(tracks []track.Track) []plan {
 // reconsider tries the linear channels again if some have lost a neighbour that they
 // were tried with, and gives up those that then lose to their rivals.
 func (c *coder) reconsider(plans []plan, rivals []rival, samples []track.Track) {
-	bereft := false
+	unpaired := false
 	for i := 1; i < len(plans); i++ {
 		follows := i%c.Channels%2 == 1 || c.best() && i%c.Channels > 0
-		bereft = bereft || follows && plans[i].coder == linearCoder && plans[i-1].coder != linearCoder
+		unpaired = unpaired || follows && plans[i].coder == linearCoder && plans[i-1].coder != linearCoder
 	}
-	for again, round := bereft, 0; again && round < 3; round++ {
+	for again, round := unpaired, 0; again && round < 3; round++ {
 		groups := c.group(plans) // of which the last is those that are no pairs
 		again = len(groups) > 0 && retry(groups[len(groups)-1], plans, rivals, samples) && c.best()
 	}
@@ -153,7 +153,7 @@ func (c *coder) reconsider(plans []plan, rivals []rival, samples []track.Track) 
 	for i, r := range rivals {
 		if plans[i].coder != linearCoder {
 			saved += r.linear - r.cost
-		} else if bereft {
+		} else if unpaired {
 			saved += r.linear - r.retried
 		}
 	}

@@ -5,6 +5,8 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/delta"
+	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/codec/internal/mode/wire"
 )
 
 // A plan says how one channel is coded. With the zero value, which an empty stream
@@ -36,54 +38,37 @@ const (
 	gainBits     = 14
 )
 
-func (p *plan) write(e *bitstream.RangeEncoder) {
-	flag := func(set bool) bool {
-		e.EncodeFlag(set, bitstream.TotalSlots/2)
-		return set
-	}
-	switch {
-	case !flag(*p != plan{anchor: p.anchor}), !flag(p.coder != linearCoder):
-	case flag(p.coder == copyCoder):
-		e.EncodeBits(uint64(p.source-1), sourceBits)
-	default:
-		if flag(p.source > 0) {
-			e.EncodeBits(uint64(p.source-1), sourceBits)
-			e.EncodeBits(uint64(p.gain), gainBits)
-		}
-		if flag(p.Levels > 0) {
-			e.EncodeNumber(uint64(p.Levels))
-		} else if flag(p.Fineness > 0) {
-			e.EncodeBits(uint64(p.Fineness-1), finenessBits)
-			flag(p.Sloped)
-		}
-	}
-}
+func (p *plan) write(s *track.Stream) { p.exchange(wire.Over(s, true)) }
 
 // readPlan reads the plan of a channel. A source before the first channel is none.
-func readPlan(d *bitstream.RangeDecoder, channel int) (p plan) {
-	flag := func() bool { return d.DecodeFlag(bitstream.TotalSlots / 2) }
-	if !flag() {
+func readPlan(s *track.Stream, channel int) plan {
+	if p := new(plan).exchange(wire.Over(s, false)); p.source <= channel {
 		return p
 	}
+	return plan{}
+}
+
+// exchange carries a plan, and returns it without what only the encoder has.
+func (p *plan) exchange(w wire.Wire) (sent plan) {
+	flag := func(set bool) bool { return w.Choice(bitstream.TotalSlots/2, set) }
+	source := func() int { return int(w.Bits(uint64(p.source-1), sourceBits)) + 1 }
 	switch {
-	case !flag():
-		p.coder = linearCoder
-	case flag():
-		p.coder, p.source = copyCoder, int(d.DecodeBits(sourceBits))+1
+	case !flag(*p != plan{anchor: p.anchor}):
+	case !flag(p.coder != linearCoder):
+		sent.coder = linearCoder
+	case flag(p.coder == copyCoder):
+		sent.coder, sent.source = copyCoder, source()
 	default:
-		if flag() {
-			p.source, p.gain = int(d.DecodeBits(sourceBits))+1, gain(d.DecodeBits(gainBits))
+		if flag(p.source > 0) {
+			sent.source, sent.gain = source(), gain(w.Bits(uint64(p.gain), gainBits))
 		}
-		if flag() {
-			p.Levels = int64(d.DecodeNumber())
-		} else if flag() {
-			p.Fineness, p.Sloped = uint(d.DecodeBits(finenessBits))+1, flag()
+		if flag(p.Levels > 0) {
+			sent.Levels = int64(w.Sized(uint64(p.Levels)))
+		} else if flag(p.Fineness > 0) {
+			sent.Fineness, sent.Sloped = uint(w.Bits(uint64(p.Fineness-1), finenessBits))+1, flag(p.Sloped)
 		}
 	}
-	if p.source > channel {
-		return plan{}
-	}
-	return p
+	return sent
 }
 
 // pack puts a plan with the plain shape in one number, for a [track.Memo].

@@ -106,7 +106,7 @@ func (c *coder) Encode(tracks []track.Track) error {
 			}
 		}
 		for i := first; i < first+c.Channels; i++ {
-			plans[i].write(&tracks[i].Encoder)
+			plans[i].write(tracks[i].Stream)
 		}
 	}
 	if plans != nil {
@@ -125,7 +125,7 @@ func (c *coder) Decode(tracks []track.Track) {
 			plans = c.plans(len(tracks))
 		}
 		for i := range c.Channels {
-			plans[first+i] = readPlan(&tracks[first+i].Decoder, i)
+			plans[first+i] = readPlan(tracks[first+i].Stream, i)
 		}
 	}
 	if plans != nil {
@@ -222,10 +222,10 @@ func (c *coder) run(tracks []track.Track, linear func(track.Coder, []track.Track
 			case copyCoder:
 				copyOutput(t, &block[i-ch.plan.source])
 			case deltaCoder:
-				code(ch.delta, t, c.room(i, t), delta.Clues{Hints: c.hintsFor(block, channels, i), Others: c.moves[:i]})
+				code(ch.delta, t, c.movesOf(i, t), delta.Clues{Hints: c.hintsFor(block, channels, i), Others: c.moves[:i]})
 			}
 			if c.best() && channels[i].plan.coder != deltaCoder {
-				differences(c.room(i, &block[i]), &block[i], channels[i].last)
+				differences(c.movesOf(i, &block[i]), &block[i], channels[i].last)
 			}
 		}
 		for i := range block {
@@ -235,7 +235,8 @@ func (c *coder) run(tracks []track.Track, linear func(track.Coder, []track.Track
 	return nil
 }
 
-func (c *coder) room(channel int, t *track.Track) []int64 {
+// movesOf returns room for the moves of a channel's track.
+func (c *coder) movesOf(channel int, t *track.Track) []int64 {
 	c.moves[channel] = slices.Grow(c.moves[channel][:0], len(t.Output))[:len(t.Output)]
 	return c.moves[channel]
 }
@@ -248,7 +249,7 @@ func (c *coder) hintsFor(block []track.Track, channels []channel, i int) []int64
 	}
 	source := i - p.source
 	if channels[source].plan.coder != deltaCoder {
-		differences(c.room(source, &block[source]), &block[source], channels[source].last)
+		differences(c.movesOf(source, &block[source]), &block[source], channels[source].last)
 	}
 	c.hints = p.gain.apply(c.hints[:0], c.moves[source])
 	return c.hints

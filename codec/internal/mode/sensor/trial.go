@@ -7,13 +7,13 @@ import (
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
-// A room holds the buffers that trials use in turn.
-type room struct {
+// A workspace holds the buffers that trials use in turn.
+type workspace struct {
 	sample  sample
 	moves   []int64
 	hints   []int64
 	weights []float64
-	longer  *room // for [trial.lookLonger]
+	longer  *workspace // for [trial.lookLonger]
 }
 
 // A trial looks for one channel's plan.
@@ -21,7 +21,7 @@ type trial struct {
 	*Config
 	whole  *track.Track
 	sample *track.Track
-	room   *room
+	work   *workspace
 
 	plan  plan // the best so far
 	cost  float64
@@ -55,6 +55,8 @@ var shapes = []struct {
 	{delta.Shape{Fineness: 8, Sloped: true}, 0.2},
 }
 
+// run chooses the plan. It is given what the linear coder made of the channel's sample,
+// the trials of the earlier channels, and on a live link the plan that is in use.
 func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 	linearCost, frames := costOf(linear), len(linear.Input)
 	steady := t.Steady && t.whole.Bounded && t.whole.Step > 1
@@ -63,7 +65,7 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 		anchor = delta.Anchor(t.whole)
 	}
 	shape, lowest, wraps := delta.Wrapping(t.whole)
-	t.sample = t.room.sample.take(t.whole, frames, t.whole.Bounded && !wraps)
+	t.sample = t.work.sample.take(t.whole, frames, t.whole.Bounded && !wraps)
 	if !wraps && !steady && t.settled(linear, linearCost, earlier) {
 		t.plan, t.rival = plan{coder: linearCoder}, rival{cost: math.Inf(1), linear: linearCost}
 		return
@@ -72,8 +74,8 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 		t.try(plan{Shape: shape, anchor: lowest, step: t.whole.Step}, nil)
 	}
 	// The linear coder's cost may rest on a neighbour that it will not have.
-	doubtful := len(earlier) > 0 && earlier[len(earlier)-1].plan.coder != linearCoder
-	if doubtful || t.cost < 1.25*linearCost {
+	unsure := len(earlier) > 0 && earlier[len(earlier)-1].plan.coder != linearCoder
+	if unsure || t.cost < 1.25*linearCost {
 		t.tryHints(earlier)
 	}
 	free := t.whole.Bounded && t.whole.Step > 1 && !steady
@@ -81,7 +83,7 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 	if free {
 		t.tryShapes()
 	}
-	if t.best() && (doubtful || t.cost < 1.4*linearCost) {
+	if t.best() && (unsure || t.cost < 1.4*linearCost) {
 		// An advisor can make more of whole steps than it can of a shape that has just won.
 		if t.plan == plain.plan || plain.cost > 1.15*t.cost {
 			plain.cost = math.Inf(1)
@@ -94,11 +96,26 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 		}
 	}
 
+	quiet := free && t.cost < quietRate*float64(frames) && frames < len(t.whole.Input)
+	if t.rival = (rival{plan: t.plan, cost: t.costToBeat(quiet, present), linear: linearCost}); linearCost < t.rival.cost && !steady {
+		t.plan = plan{coder: linearCoder}
+		differences(t.moves, linear, linear.Output[0])
+		return
+	}
+	if quiet && t.plan.source == 0 && !wraps {
+		t.lookLonger()
+	}
+	if t.plan.Shape == (delta.Shape{}) && t.cost < 2*float64(frames) && !t.Live {
+		t.plan.anchor = delta.Anchor(t.whole)
+	}
+}
+
+// costToBeat returns the cost below which the linear coder is preferred to the best plan.
+func (t *trial) costToBeat(quiet bool, present *plan) float64 {
 	favour := 1.0
 	if t.Fast || !t.whole.Bounded { // the worth of noise is only estimated
 		favour = 1.1
 	}
-	quiet := free && t.cost < quietRate*float64(frames) && frames < len(t.whole.Input)
 	if quiet {
 		favour *= 0.85
 	}
@@ -112,17 +129,7 @@ func (t *trial) run(linear *track.Track, earlier []trial, present *plan) {
 	} else if present != nil {
 		favour *= 0.99
 	}
-	if t.rival = (rival{plan: t.plan, cost: float64(favour*t.cost) + handicap, linear: linearCost}); linearCost < t.rival.cost && !steady {
-		t.plan = plan{coder: linearCoder}
-		differences(t.moves, linear, linear.Output[0])
-		return
-	}
-	if quiet && t.plan.source == 0 && !wraps {
-		t.lookLonger()
-	}
-	if t.plan.Shape == (delta.Shape{}) && t.cost < 2*float64(frames) && !t.Live {
-		t.plan.anchor = delta.Anchor(t.whole)
-	}
+	return float64(favour*t.cost) + handicap
 }
 
 // settled reports whether a track is not worth a trial. A busy one that never holds and
@@ -143,7 +150,7 @@ func (t *trial) settled(linear *track.Track, linearCost float64, earlier []trial
 	if differences(t.moves, linear, linear.Output[0]); 25*holds > len(linear.Input) {
 		return false
 	}
-	_, _, follows := bestSource(t.moves, earlier, t.room.weights, 0.9)
+	_, _, follows := bestSource(t.moves, earlier, t.work.weights, 0.9)
 	return !follows
 }
 
@@ -154,14 +161,14 @@ const quietRate = 0.45
 // lookLonger chooses the shape again, on a longer sample.
 func (t *trial) lookLonger() {
 	frames := min(len(t.whole.Input), 3*len(t.sample.Input))
-	if t.room.longer == nil {
-		t.room.longer = &room{moves: make([]int64, frames), hints: make([]int64, frames)}
+	if t.work.longer == nil {
+		t.work.longer = &workspace{moves: make([]int64, frames), hints: make([]int64, frames)}
 	}
-	room := t.room.longer
-	longer := trial{Config: t.Config, whole: t.whole, sample: room.sample.take(t.whole, frames, true), room: room, cost: math.Inf(1), moves: room.hints}
+	work := t.work.longer
+	longer := trial{Config: t.Config, whole: t.whole, sample: work.sample.take(t.whole, frames, true), work: work, cost: math.Inf(1), moves: work.hints}
 	longer.try(plan{}, nil)
 	longer.tryShapes()
-	t.plan, room.hints = longer.plan, longer.moves
+	t.plan, work.hints = longer.plan, longer.moves
 }
 
 func (t *trial) tryShapes() {
@@ -175,24 +182,24 @@ func (t *trial) tryShapes() {
 }
 
 func (t *trial) tryHints(earlier []trial) {
-	if source, gain, ok := bestSource(t.moves, earlier, t.room.weights, 0.05); ok {
+	if source, gain, ok := bestSource(t.moves, earlier, t.work.weights, 0.05); ok {
 		hinted := t.plan
 		hinted.source, hinted.gain = source, gain
-		t.room.hints = gain.apply(t.room.hints[:0], earlier[len(earlier)-source].moves)
-		t.try(hinted, t.room.hints)
+		t.work.hints = gain.apply(t.work.hints[:0], earlier[len(earlier)-source].moves)
+		t.try(hinted, t.work.hints)
 	}
 }
 
 // try codes the sample by a plan, and keeps that if it is the best so far.
 func (t *trial) try(p plan, hints []int64) {
-	moves := t.room.moves
+	moves := t.work.moves
 	t.sample.Encoder.Reset()
-	p.write(&t.sample.Encoder)
+	p.write(t.sample.Stream)
 	c := delta.NewChannel(p.Shape, p.anchor, nil)
 	c.Thorough = t.best()
 	c.Encode(t.sample, moves, delta.Clues{Hints: hints})
 	if cost := costOf(t.sample); cost < t.cost {
-		t.plan, t.cost, t.moves, t.room.moves, t.hints = p, cost, moves, t.moves, hints
+		t.plan, t.cost, t.moves, t.work.moves, t.hints = p, cost, moves, t.moves, hints
 	}
 }
 
@@ -203,7 +210,7 @@ func (t *trial) advise(earlier []trial) {
 		clues.Others = append(clues.Others, earlier[i].moves)
 	}
 	t.sample.Encoder.Reset()
-	t.plan.write(&t.sample.Encoder)
+	t.plan.write(t.sample.Stream)
 	c := delta.NewChannel(t.plan.Shape, t.plan.anchor, t.Advisor(len(earlier)))
 	c.Thorough = true
 	c.Encode(t.sample, t.moves, clues)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/codec/internal/mode/wire"
 )
 
 // A scale refines a channel's step for one series. The step is chosen for the
@@ -28,34 +29,23 @@ func (s *scale) add(x float64) {
 
 func (s *scale) variance() float64 { return s.energy / max(1, s.count) }
 
-// encode refines t's step, given the largest variance of any series.
-func (s *scale) encode(t *track.Track, widest float64) {
-	if t.Bounded {
-		return
-	}
-	var halvings uint64
+// choose returns the halvings that suit the series, given the largest variance of any.
+func (s *scale) choose(widest float64) (halvings uint64) {
 	// A series within a decibel of the widest is as good as that.
 	for v := s.variance() * 1.25; v < widest && halvings < 1<<halvingBits-1; v *= 4 {
 		halvings++
 	}
-	if s.changed.Encode(&t.Encoder, halvings != s.halvings); halvings != s.halvings {
-		t.Encoder.EncodeBits(halvings, halvingBits)
-	}
-	s.halvings = halvings
-	s.apply(t)
+	return halvings
 }
 
-func (s *scale) decode(t *track.Track) {
+// refine carries the halvings, and applies them to t's step.
+func (s *scale) refine(t *track.Track, encoding bool, halvings uint64) {
 	if t.Bounded {
 		return
 	}
-	if s.changed.Decode(&t.Decoder) {
-		s.halvings = t.Decoder.DecodeBits(halvingBits)
+	if w := wire.Over(t.Stream, encoding); w.Flag(&s.changed, halvings != s.halvings) {
+		s.halvings = w.Bits(halvings, halvingBits)
 	}
-	s.apply(t)
-}
-
-func (s *scale) apply(t *track.Track) {
 	t.Step = max(1, math.Ldexp(t.Step, -int(s.halvings)))
 	t.Bounded = t.Step == 1
 }

@@ -24,7 +24,8 @@ type coder struct {
 	most     int
 	members  []member // by the number of the series
 
-	frames [][]int // of each member, in the present call
+	frames [][]int32 // of each member, in the present call
+	subset track.Subset
 	parts  []track.Track
 }
 
@@ -52,12 +53,12 @@ func (c *coder) Encode(tracks []track.Track) error {
 		}
 		m, parts := &c.members[number], c.gather(tracks, frames)
 		for i := range parts {
-			m.scales[i].encode(&parts[i], widest[i])
+			m.scales[i].refine(&parts[i], true, m.scales[i].choose(widest[i]))
 		}
 		if err := m.coder.Encode(parts); err != nil {
 			return err
 		}
-		scatter(tracks, parts, frames)
+		c.scatter(tracks)
 	}
 	return nil
 }
@@ -70,10 +71,10 @@ func (c *coder) Decode(tracks []track.Track) {
 		}
 		m, parts := &c.members[number], c.gather(tracks, frames)
 		for i := range parts {
-			m.scales[i].decode(&parts[i])
+			m.scales[i].refine(&parts[i], false, 0)
 		}
 		m.coder.Decode(parts)
-		scatter(tracks, parts, frames)
+		c.scatter(tracks)
 	}
 }
 
@@ -87,8 +88,8 @@ func (c *coder) deal(tracks []track.Track) {
 		if number >= c.most {
 			number = 0
 		}
-		c.frames = append(c.frames, make([][]int, max(0, number+1-len(c.frames)))...)
-		c.frames[number] = append(c.frames[number], frame)
+		c.frames = append(c.frames, make([][]int32, max(0, number+1-len(c.frames)))...)
+		c.frames[number] = append(c.frames[number], int32(frame))
 	}
 	c.members = append(c.members, make([]member, max(0, len(c.frames)-len(c.members)))...)
 	for number, frames := range c.frames {
@@ -110,7 +111,7 @@ func (c *coder) measure(tracks []track.Track) (widest []float64) {
 		t := &tracks[i]
 		for number, frames := range c.frames {
 			for _, frame := range frames {
-				if t.Known(frame) {
+				if t.Known(int(frame)) {
 					c.members[number].scales[i].add(float64(t.Input[frame]))
 				}
 			}
@@ -125,35 +126,17 @@ func (c *coder) measure(tracks []track.Track) (widest []float64) {
 }
 
 // gather returns the tracks of some frames. They are valid until the next call.
-func (c *coder) gather(tracks []track.Track, frames []int) []track.Track {
-	c.parts = slices.Grow(c.parts[:0], len(tracks))[:len(tracks)]
-	for i, whole := range tracks {
-		part := whole
-		part.Input = pick(c.parts[i].Input, whole.Input, frames)
-		part.Output = pick(c.parts[i].Output, whole.Output, frames)
-		part.Missing = pick(c.parts[i].Missing, whole.Missing, frames)
-		part.Series, part.Sent = nil, 0
-		c.parts[i] = part
+func (c *coder) gather(tracks []track.Track, frames []int32) []track.Track {
+	c.subset.Reset(frames)
+	c.parts = c.parts[:0]
+	for i := range tracks {
+		c.parts = append(c.parts, c.subset.Gather(&tracks[i]))
 	}
 	return c.parts
 }
 
-func pick[T int32 | bool](buffer, from []T, frames []int) []T {
-	if from == nil {
-		return nil
-	}
-	buffer = buffer[:0]
-	for _, frame := range frames {
-		buffer = append(buffer, from[frame])
-	}
-	return buffer
-}
-
-func scatter(tracks, parts []track.Track, frames []int) {
+func (c *coder) scatter(tracks []track.Track) {
 	for i := range tracks {
-		tracks[i].Sent += parts[i].Sent
-		for j, frame := range frames {
-			tracks[i].Output[frame] = parts[i].Output[j]
-		}
+		c.subset.Scatter(&tracks[i], &c.parts[i])
 	}
 }

@@ -38,6 +38,9 @@ type field struct {
 	width uint
 }
 
+// Over returns a wire on a stream's range coder, for a syntax that is not a [Channel].
+func Over(stream *track.Stream, encoding bool) Wire { return Wire{stream: stream, encoding: encoding} }
+
 func (w *Wire) begin(stream *track.Stream, encoding bool) {
 	*w = Wire{stream: stream, packing: w.packing, encoding: encoding, held: w.held[:0]}
 }
@@ -76,6 +79,16 @@ func (w *Wire) Sized(v uint64) uint64 {
 		return 0
 	}
 	return 1<<(digits-1) | w.Bits(v, digits-1)
+}
+
+// Choice carries a flag at fixed odds: false has so many of [bitstream.TotalSlots].
+// It is for entropy packing only.
+func (w *Wire) Choice(slotsOfFalse uint32, set bool) bool {
+	if w.encoding {
+		w.stream.Encoder.EncodeFlag(set, slotsOfFalse)
+		return set
+	}
+	return w.stream.Decoder.DecodeFlag(slotsOfFalse)
 }
 
 // Flag carries a flag at the odds that m has learnt. Fixed packing spends a bit.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nutc/nutc/codec/repair/internal/banded"
+	"github.com/nutc/nutc/internal/lpc"
 )
 
 // chance is the square of a reflection coefficient that n samples of noise seldom
@@ -54,7 +55,7 @@ func (p *Interpolator) fitModels(order int, firstPass bool) {
 	tapered := banded.Zeros(nil, len(taper)+order)[:len(taper)]
 	p.models = p.models[:0]
 	if p.Sensor { // no step leads to the first sample, so it may be anything
-		p.models = append(p.models, newModel(1, filter{1}, 1/minVariance, order))
+		p.models = append(p.models, newModel(1, lpc.Filter{1}, 1/minVariance, order))
 	}
 	for t := 0; t < n; t = p.models[len(p.models)-1].end {
 		end := min(max(t+p.Window/4, order+1), n)
@@ -75,7 +76,7 @@ func (p *Interpolator) fitModels(order int, firstPass bool) {
 				continue
 			}
 			if p.Sensor {
-				f = f.onSteps()
+				f = onSteps(f)
 			}
 			m := newModel(len(f), f, max(variance, minVariance), order)
 			if full {
