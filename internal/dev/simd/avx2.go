@@ -80,7 +80,13 @@ func (avx2) jumpIfEqual(x *register, y int, label string) {
 }
 
 func (m avx2) jumpUnlessAny(x part, label string) {
-	emitGeneral(nil, func() string { return fmt.Sprintf("VPTEST %[1]s, %[1]s", m.name(x)) }, x.register)
+	if x.bytes < 16 {
+		r, mnemonic := new(register), map[int]string{4: "VMOVD", 8: "VMOVQ"}[x.bytes]
+		emitGeneral(r, func() string { return fmt.Sprintf("%s %s, %s", mnemonic, m.name(x), amd64Name(r)) }, x.register)
+		emitGeneral(nil, func() string { return fmt.Sprintf("TESTQ %[1]s, %[1]s", amd64Name(r)) }, r)
+	} else {
+		emitGeneral(nil, func() string { return fmt.Sprintf("VPTEST %[1]s, %[1]s", m.name(x)) }, x.register)
+	}
 	emitJump("JEQ", label)
 }
 

@@ -45,6 +45,8 @@ func (m avx2) operate(op operation, k Kind, operands ...part) part {
 	return unsupported(op, k)
 }
 
+const roundToEven, roundDown = 8, 9
+
 func (m avx2) operateOnFloats(op operation, k Kind, x, y part) part {
 	scalar, precision := x.bytes == k.size(), map[Kind]string{Float32: "S", Float64: "D"}[k]
 	suffix, reads := "P"+precision, max(16, x.bytes)
@@ -54,9 +56,9 @@ func (m avx2) operateOnFloats(op operation, k Kind, x, y part) part {
 	mnemonic, ok := floatMnemonics[op]
 	switch {
 	case op == floor:
-		return m.whole("VROUNDP"+precision+" $9,", x)
+		return m.whole(fmt.Sprintf("VROUNDP%s $%d,", precision, roundDown), x)
 	case op == round:
-		return m.whole("VROUNDP"+precision+" $8,", x)
+		return m.whole(fmt.Sprintf("VROUNDP%s $%d,", precision, roundToEven), x)
 	case op == equal:
 		return m.whole("VCMPP"+precision+" $0,", y, x)
 	case op == greater:

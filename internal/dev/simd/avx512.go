@@ -1,6 +1,9 @@
 package simd
 
-import "fmt"
+import (
+	"fmt"
+	"math/bits"
+)
 
 // avx512 is [avx2] with registers twice as wide. It has the instructions that differ at
 // that width. Masks stay in vectors, and pass through K1 only within an instruction.
@@ -54,21 +57,27 @@ func (m avx512) operate(op operation, k Kind, operands ...part) part {
 	if x.bytes < m.width() {
 		return m.avx2.operate(op, k, operands...)
 	}
-	integer, float := laneLetters(k)
+	integer, _ := laneLetters(k)
 	switch op {
 	case and, or, xor:
 		return m.whole(bitMnemonics[op]+integer, y, x)
 	case andNot:
 		return m.whole("VPANDN"+integer, x, y)
 	case floor:
-		return m.whole("VRNDSCALEP"+float+" $9,", x)
+		return m.roundTo(k, x, 1, roundDown)
 	case round:
-		return m.whole("VRNDSCALEP"+float+" $8,", x)
+		return m.roundTo(k, x, 1, roundToEven)
 	case equal, greater:
 		return m.compare(op, k, x, y)
 	default:
 		return m.avx2.operate(op, k, operands...)
 	}
+}
+
+// roundTo rounds to a multiple of 1/parts.
+func (m avx512) roundTo(k Kind, x part, parts, mode int) part {
+	_, float := laneLetters(k)
+	return m.whole(fmt.Sprintf("VRNDSCALEP%s $%d,", float, bits.TrailingZeros(uint(parts))<<4|mode), x)
 }
 
 func (m avx512) compare(op operation, k Kind, x, y part) part {

@@ -68,8 +68,11 @@ func (neon) jumpIfEqual(x *register, y int, label string) {
 }
 
 func (m neon) jumpUnlessAny(x part, label string) {
-	low := m.toGeneral(m.word(0x6ea0a400, "umaxp v%d.4s, v%d.4s, v%d.4s", 16, x, x), 0)
-	emitGeneral(nil, func() string { return "CMP $0, " + arm64Name(low) }, low)
+	if x.bytes == 16 {
+		x = m.word(0x6ea0a400, "umaxp v%d.4s, v%d.4s, v%d.4s", 8, x, x)
+	}
+	low, mnemonic := m.toGeneral(x, 0), map[int]string{4: "CMPW", 8: "CMP"}[x.bytes]
+	emitGeneral(nil, func() string { return mnemonic + " $0, " + arm64Name(low) }, low)
 	emitJump("BEQ", label)
 }
 

@@ -107,6 +107,14 @@ func (x Vector) Abs() Vector { return x.unary(abs) }
 // Floor rounds down.
 func (x Vector) Floor() Vector { return x.unary(floor) }
 
+// FloorTo rounds down to a multiple of 1/parts, which is a power of two up to 2¹⁵.
+func (x Vector) FloorTo(parts int) Vector {
+	if m, ok := target.(avx512); ok {
+		return x.each(func(_ int, p part) part { return m.roundTo(x.kind, p, parts, roundDown) })
+	}
+	return x.Mul(Const(parts)).Floor().Mul(1 / Const(parts))
+}
+
 // RoundToEven rounds to the nearest whole number.
 func (x Vector) RoundToEven() Vector { return x.unary(round) }
 

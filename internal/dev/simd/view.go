@@ -17,6 +17,9 @@ func ForLanes(count Int, n int, body func(LaneGroup)) {
 	For(count, n, func(i Int) { body(LaneGroup{&i, n}) })
 }
 
+// End returns the lane after the last of a group from [ForLanes].
+func (g LaneGroup) End() Int { return g.first.Plus(g.count) }
+
 // A View is a group's lanes of an array, or of all the arrays in a struct.
 type View struct {
 	bySize map[int]Pointer // where the struct would start if the group's lanes were the first

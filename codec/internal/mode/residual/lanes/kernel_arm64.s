@@ -17,45 +17,68 @@ TEXT ·encodeLone(SB), NOSPLIT, $0-16
 	FMOVD 568(R1), F1
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD 536(R1), F1
-	WORD $0x1e616800 // fmaxnm d0, d0, d1
-	FMOVD 544(R1), F1
-	WORD $0x1e617800 // fminnm d0, d0, d1
+	WORD $0x1e616801 // fmaxnm d1, d0, d1
+	FMOVD 544(R1), F2
+	WORD $0x1e627821 // fminnm d1, d1, d2
+	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
+	VMOV V1.D[0], R4
+	CMP $0, R4
+	BEQ skip1
+	FMOVD 536(R1), F1
+	WORD $0x1e616801 // fmaxnm d1, d0, d1
+	FMOVD 544(R1), F2
+	WORD $0x1e627820 // fminnm d0, d1, d2
+
+skip1:
 	FMOVD 0(R0), F1
 	WORD $0x1e610800 // fmul d0, d0, d1
 	WORD $0x1e654000 // frintm d0, d0
 	FMOVD 16(R0), F1
-	WORD $0x1e612800 // fadd d0, d0, d1
-	FMOVD 32(R0), F1
 	WORD $0x1e610800 // fmul d0, d0, d1
 	FMOVS 0(R2), F1
 	WORD $0x0f20a421 // sxtl v1.2d, v1.2s
 	WORD $0x4e61d821 // scvtf v1.2d, v1.2d
+	FMOVD 32(R0), F2
+	WORD $0x1e623821 // fsub d1, d1, d2
 	WORD $0x1e603821 // fsub d1, d1, d0
 	WORD $0x1e60c022 // fabs d2, d1
-	FMOVD 520(R1), F3
+	FMOVS 4(R2), F3
+	WORD $0x0f20a463 // sxtl v3.2d, v3.2s
+	FMOVD 520(R1), F4
+	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
 	WORD $0x1e630842 // fmul d2, d2, d3
 	FMOVD 528(R1), F3
 	WORD $0x1e632842 // fadd d2, d2, d3
 	WORD $0x1e654042 // frintm d2, d2
-	FMOVS 4(R2), F3
-	WORD $0x0f20a463 // sxtl v3.2d, v3.2s
-	WORD $0x4e631c42 // bic v2.16b, v2.16b, v3.16b
 	FMOVD 48(R0), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
-	WORD $0x4ea11c41 // orr v1.16b, v2.16b, v1.16b
-	FMOVD 64(R0), F2
-	WORD $0x1e622822 // fadd d2, d1, d2
-	FMOVD 64(R0), F3
-	WORD $0x6ee38442 // sub v2.2d, v2.2d, v3.2d
-	FMOVD F2, 8(R3)
-	FMOVD 512(R1), F2
-	WORD $0x1e620821 // fmul d1, d1, d2
+	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
+	FMOVD 64(R0), F4
+	WORD $0x1e642863 // fadd d3, d3, d4
+	FMOVD 64(R0), F4
+	WORD $0x6ee48463 // sub v3.2d, v3.2d, v4.2d
+	FMOVD F3, 8(R3)
+	FMOVD 512(R1), F3
+	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
+	WORD $0x1e610841 // fmul d1, d2, d1
+	FMOVD 32(R0), F2
+	WORD $0x1e622800 // fadd d0, d0, d2
 	WORD $0x1e602821 // fadd d1, d1, d0
 	WORD $0x1e644021 // frintn d1, d1
 	FMOVD 536(R1), F2
-	WORD $0x1e626821 // fmaxnm d1, d1, d2
-	FMOVD 544(R1), F2
-	WORD $0x1e627821 // fminnm d1, d1, d2
+	WORD $0x1e626822 // fmaxnm d2, d1, d2
+	FMOVD 544(R1), F3
+	WORD $0x1e637842 // fminnm d2, d2, d3
+	WORD $0x6e211c42 // eor v2.16b, v2.16b, v1.16b
+	VMOV V2.D[0], R3
+	CMP $0, R3
+	BEQ skip2
+	FMOVD 536(R1), F2
+	WORD $0x1e626822 // fmaxnm d2, d1, d2
+	FMOVD 544(R1), F3
+	WORD $0x1e637841 // fminnm d1, d2, d3
+
+skip2:
 	WORD $0x1e603820 // fsub d0, d1, d0
 	WORD $0x1e624000 // fcvt s0, d0
 	FMOVS F0, 20(R2)
@@ -136,68 +159,72 @@ TEXT ·encodeLone(SB), NOSPLIT, $0-16
 	VMOV V1.B16, V2.B16
 	WORD $0x4e040421 // dup v1.4s, v1.s[0]
 	FMOVS 272(R0), F3
-	FMOVS 616(R1), F4
-	WORD $0x4e040484 // dup v4.4s, v4.s[0]
-	FMOVQ 288(R0), F5
-	WORD $0x6ea484a4 // sub v4.4s, v5.4s, v4.4s
 	MOVD 616(R1), R2
 	MOVD $0, R3
 
-loop1:
+loop3:
 	CMP R2, R3
-	BGE done2
+	BGE done4
 	ADD R3<<2, R1, R4
-	FMOVQ 0(R4), F5
-	FMOVQ 128(R4), F6
-	WORD $0x6e25dcc5 // fmul v5.4s, v6.4s, v5.4s
-	WORD $0x1e253847 // fsub s7, s2, s5
-	WORD $0x5e0c04a8 // mov s8, v5.s[1]
+	FMOVQ 0(R4), F4
+	FMOVQ 128(R4), F5
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	WORD $0x1e243846 // fsub s6, s2, s4
+	WORD $0x5e0c0487 // mov s7, v4.s[1]
+	WORD $0x1e2738c7 // fsub s7, s6, s7
+	WORD $0x5e140488 // mov s8, v4.s[2]
 	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x5e1404a9 // mov s9, v5.s[2]
-	WORD $0x1e293909 // fsub s9, s8, s9
-	WORD $0x5e1c04a5 // mov s5, v5.s[3]
-	WORD $0x1e253925 // fsub s5, s9, s5
-	WORD $0x0e873847 // zip1 v7.2s, v2.2s, v7.2s
-	WORD $0x0e893908 // zip1 v8.2s, v8.2s, v9.2s
-	WORD $0x4ec838e7 // zip1 v7.2d, v7.2d, v8.2d
-	VMOV V5.B16, V2.B16
-	WORD $0x4e26d4e5 // fadd v5.4s, v7.4s, v6.4s
-	WORD $0x4ea6d4e8 // fsub v8.4s, v7.4s, v6.4s
-	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
-	FMOVQ 256(R4), F9
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
-	FMOVQ F5, 256(R4)
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	FMOVQ 384(R4), F9
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	FMOVQ F8, 384(R4)
-	WORD $0x4ea8d4a9 // fsub v9.4s, v5.4s, v8.4s
-	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
-	WORD $0x6e25fd25 // fdiv v5.4s, v9.4s, v5.4s
-	WORD $0x6e27dca7 // fmul v7.4s, v5.4s, v7.4s
-	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
-	WORD $0x6e066027 // ext v7.16b, v1.16b, v6.16b, #12
-	VMOV V6.B16, V1.B16
-	FMOVQ F5, 0(R4)
-	FMOVQ F7, 128(R4)
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x4f210486 // sshr v6.4s, v4.4s, #31
+	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x1e243904 // fsub s4, s8, s4
+	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
+	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
+	WORD $0x4ec738c6 // zip1 v6.2d, v6.2d, v7.2d
+	VMOV V4.B16, V2.B16
+	WORD $0x4e25d4c4 // fadd v4.4s, v6.4s, v5.4s
+	WORD $0x4ea5d4c7 // fsub v7.4s, v6.4s, v5.4s
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	FMOVQ 256(R4), F8
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F4, 256(R4)
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 384(R4), F8
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVQ F7, 384(R4)
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
+	WORD $0x6e26dc86 // fmul v6.4s, v4.4s, v6.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x6e056026 // ext v6.16b, v1.16b, v5.16b, #12
+	VMOV V5.B16, V1.B16
+	FMOVQ F4, 0(R4)
+	FMOVQ F6, 128(R4)
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	ADD $4, R3, R4
+	CMP R4, R2
+	BGE skip5
+	FMOVS 616(R1), F5
+	WORD $0x4e0404a5 // dup v5.4s, v5.s[0]
+	FMOVQ 288(R0), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
-	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e0c04a6 // mov s6, v5.s[1]
-	WORD $0x1e262863 // fadd s3, s3, s6
-	WORD $0x5e1404a6 // mov s6, v5.s[2]
-	WORD $0x1e262863 // fadd s3, s3, s6
-	WORD $0x5e1c04a5 // mov s5, v5.s[3]
-	WORD $0x1e252863 // fadd s3, s3, s5
-	FMOVQ 304(R0), F5
-	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
-	ADD $4, R3, R3
-	B loop1
+	FMOVQ 304(R0), F6
+	WORD $0x4ea634a5 // cmgt v5.4s, v5.4s, v6.4s
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 
-done2:
+skip5:
+	WORD $0x1e242863 // fadd s3, s3, s4
+	WORD $0x5e0c0485 // mov s5, v4.s[1]
+	WORD $0x1e252863 // fadd s3, s3, s5
+	WORD $0x5e140485 // mov s5, v4.s[2]
+	WORD $0x1e252863 // fadd s3, s3, s5
+	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x1e242863 // fadd s3, s3, s4
+	ADD $4, R3, R3
+	B loop3
+
+done4:
 	FMOVS F3, 576(R1)
 	RET
 
@@ -259,11 +286,6 @@ loop1:
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
 	WORD $0x4e619842 // frintm v2.2d, v2.2d
 	FMOVQ 16(R0), F4
-	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	FMOVQ 32(R0), F4
 	WORD $0x6e64dc21 // fmul v1.2d, v1.2d, v4.2d
 	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
@@ -278,6 +300,11 @@ loop1:
 	WORD $0x4f20a4c6 // sxtl2 v6.2d, v6.4s
 	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
 	WORD $0x4e61d8c6 // scvtf v6.2d, v6.2d
+	FMOVQ 32(R0), F8
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
 	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
 	WORD $0x4ee3d4e7 // fsub v7.2d, v7.2d, v3.2d
@@ -286,14 +313,24 @@ loop1:
 	WORD $0x4ee0f889 // fabs v9.2d, v4.2d
 	WORD $0x4ee0f8ea // fabs v10.2d, v7.2d
 	WORD $0x4ee0f8cb // fabs v11.2d, v6.2d
-	FMOVQ 256(R7), F12
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 272(R7), F12
+	FMOVQ 128(R8), F12
+	WORD $0x0f20a58d // sxtl v13.2d, v12.2s
+	WORD $0x4f20a58c // sxtl2 v12.2d, v12.4s
+	FMOVQ 144(R8), F14
+	WORD $0x0f20a5cf // sxtl v15.2d, v14.2s
+	WORD $0x4f20a5ce // sxtl2 v14.2d, v14.4s
+	FMOVQ 256(R7), F16
+	WORD $0x4e6d1e0d // bic v13.16b, v16.16b, v13.16b
+	FMOVQ 272(R7), F16
+	WORD $0x4e6c1e0c // bic v12.16b, v16.16b, v12.16b
+	FMOVQ 288(R7), F16
+	WORD $0x4e6f1e0f // bic v15.16b, v16.16b, v15.16b
+	FMOVQ 304(R7), F16
+	WORD $0x4e6e1e0e // bic v14.16b, v16.16b, v14.16b
+	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 288(R7), F12
-	WORD $0x6e6cdd4a // fmul v10.2d, v10.2d, v12.2d
-	FMOVQ 304(R7), F12
-	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
+	WORD $0x6e6fdd4a // fmul v10.2d, v10.2d, v15.2d
+	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
 	FMOVQ 512(R7), F12
 	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
 	FMOVQ 528(R7), F12
@@ -306,47 +343,46 @@ loop1:
 	WORD $0x4e619929 // frintm v9.2d, v9.2d
 	WORD $0x4e61994a // frintm v10.2d, v10.2d
 	WORD $0x4e61996b // frintm v11.2d, v11.2d
-	FMOVQ 128(R8), F12
-	WORD $0x0f20a58d // sxtl v13.2d, v12.2s
-	WORD $0x4f20a58c // sxtl2 v12.2d, v12.4s
-	FMOVQ 144(R8), F14
-	WORD $0x0f20a5cf // sxtl v15.2d, v14.2s
-	WORD $0x4f20a5ce // sxtl2 v14.2d, v14.4s
-	WORD $0x4e6d1d08 // bic v8.16b, v8.16b, v13.16b
-	WORD $0x4e6c1d29 // bic v9.16b, v9.16b, v12.16b
-	WORD $0x4e6f1d4a // bic v10.16b, v10.16b, v15.16b
-	WORD $0x4e6e1d6b // bic v11.16b, v11.16b, v14.16b
 	FMOVQ 48(R0), F12
 	WORD $0x4e2c1ca5 // and v5.16b, v5.16b, v12.16b
 	WORD $0x4e2c1c84 // and v4.16b, v4.16b, v12.16b
 	WORD $0x4e2c1ce7 // and v7.16b, v7.16b, v12.16b
 	WORD $0x4e2c1cc6 // and v6.16b, v6.16b, v12.16b
-	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
-	WORD $0x4ea41d24 // orr v4.16b, v9.16b, v4.16b
-	WORD $0x4ea71d47 // orr v7.16b, v10.16b, v7.16b
-	WORD $0x4ea61d66 // orr v6.16b, v11.16b, v6.16b
-	FMOVQ 64(R0), F8
-	WORD $0x4e68d4a9 // fadd v9.2d, v5.2d, v8.2d
-	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
-	WORD $0x4e68d4eb // fadd v11.2d, v7.2d, v8.2d
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	FMOVQ 64(R0), F12
-	WORD $0x6eec8529 // sub v9.2d, v9.2d, v12.2d
-	WORD $0x6eec854a // sub v10.2d, v10.2d, v12.2d
-	WORD $0x6eec856b // sub v11.2d, v11.2d, v12.2d
-	WORD $0x6eec8508 // sub v8.2d, v8.2d, v12.2d
-	FMOVQ F9, 128(R9)
-	FMOVQ F10, 144(R9)
-	FMOVQ F11, 160(R9)
-	FMOVQ F8, 176(R9)
-	FMOVQ 0(R7), F8
-	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 16(R7), F8
-	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
-	FMOVQ 32(R7), F8
-	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
-	FMOVQ 48(R7), F8
-	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
+	WORD $0x4ea51d0c // orr v12.16b, v8.16b, v5.16b
+	WORD $0x4ea41d2d // orr v13.16b, v9.16b, v4.16b
+	WORD $0x4ea71d4e // orr v14.16b, v10.16b, v7.16b
+	WORD $0x4ea61d6f // orr v15.16b, v11.16b, v6.16b
+	FMOVQ 64(R0), F16
+	WORD $0x4e70d58c // fadd v12.2d, v12.2d, v16.2d
+	WORD $0x4e70d5ad // fadd v13.2d, v13.2d, v16.2d
+	WORD $0x4e70d5ce // fadd v14.2d, v14.2d, v16.2d
+	WORD $0x4e70d5ef // fadd v15.2d, v15.2d, v16.2d
+	FMOVQ 64(R0), F16
+	WORD $0x6ef0858c // sub v12.2d, v12.2d, v16.2d
+	WORD $0x6ef085ad // sub v13.2d, v13.2d, v16.2d
+	WORD $0x6ef085ce // sub v14.2d, v14.2d, v16.2d
+	WORD $0x6ef085ef // sub v15.2d, v15.2d, v16.2d
+	FMOVQ F12, 128(R9)
+	FMOVQ F13, 144(R9)
+	FMOVQ F14, 160(R9)
+	FMOVQ F15, 176(R9)
+	FMOVQ 0(R7), F12
+	WORD $0x4eac1ca5 // orr v5.16b, v5.16b, v12.16b
+	FMOVQ 16(R7), F12
+	WORD $0x4eac1c84 // orr v4.16b, v4.16b, v12.16b
+	FMOVQ 32(R7), F12
+	WORD $0x4eac1ce7 // orr v7.16b, v7.16b, v12.16b
+	FMOVQ 48(R7), F12
+	WORD $0x4eac1cc6 // orr v6.16b, v6.16b, v12.16b
+	WORD $0x6e65dd05 // fmul v5.2d, v8.2d, v5.2d
+	WORD $0x6e64dd24 // fmul v4.2d, v9.2d, v4.2d
+	WORD $0x6e67dd47 // fmul v7.2d, v10.2d, v7.2d
+	WORD $0x6e66dd66 // fmul v6.2d, v11.2d, v6.2d
+	FMOVQ 32(R0), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
 	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
 	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
 	WORD $0x4e63d4e7 // fadd v7.2d, v7.2d, v3.2d
@@ -659,15 +695,23 @@ TEXT ·decodeLone(SB), NOSPLIT, $0-16
 	FMOVD 568(R1), F1
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD 536(R1), F1
-	WORD $0x1e616800 // fmaxnm d0, d0, d1
-	FMOVD 544(R1), F1
-	WORD $0x1e617800 // fminnm d0, d0, d1
+	WORD $0x1e616801 // fmaxnm d1, d0, d1
+	FMOVD 544(R1), F2
+	WORD $0x1e627821 // fminnm d1, d1, d2
+	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
+	VMOV V1.D[0], R4
+	CMP $0, R4
+	BEQ skip1
+	FMOVD 536(R1), F1
+	WORD $0x1e616801 // fmaxnm d1, d0, d1
+	FMOVD 544(R1), F2
+	WORD $0x1e627820 // fminnm d0, d1, d2
+
+skip1:
 	FMOVD 0(R0), F1
 	WORD $0x1e610800 // fmul d0, d0, d1
 	WORD $0x1e654000 // frintm d0, d0
 	FMOVD 16(R0), F1
-	WORD $0x1e612800 // fadd d0, d0, d1
-	FMOVD 32(R0), F1
 	WORD $0x1e610800 // fmul d0, d0, d1
 	FMOVD 64(R0), F1
 	FMOVD 8(R3), F2
@@ -676,12 +720,24 @@ TEXT ·decodeLone(SB), NOSPLIT, $0-16
 	WORD $0x1e623821 // fsub d1, d1, d2
 	FMOVD 512(R1), F2
 	WORD $0x1e620821 // fmul d1, d1, d2
+	FMOVD 32(R0), F2
+	WORD $0x1e622800 // fadd d0, d0, d2
 	WORD $0x1e602821 // fadd d1, d1, d0
 	WORD $0x1e644021 // frintn d1, d1
 	FMOVD 536(R1), F2
-	WORD $0x1e626821 // fmaxnm d1, d1, d2
-	FMOVD 544(R1), F2
-	WORD $0x1e627821 // fminnm d1, d1, d2
+	WORD $0x1e626822 // fmaxnm d2, d1, d2
+	FMOVD 544(R1), F3
+	WORD $0x1e637842 // fminnm d2, d2, d3
+	WORD $0x6e211c42 // eor v2.16b, v2.16b, v1.16b
+	VMOV V2.D[0], R3
+	CMP $0, R3
+	BEQ skip2
+	FMOVD 536(R1), F2
+	WORD $0x1e626822 // fmaxnm d2, d1, d2
+	FMOVD 544(R1), F3
+	WORD $0x1e637841 // fminnm d1, d2, d3
+
+skip2:
 	WORD $0x1e603820 // fsub d0, d1, d0
 	WORD $0x1e624000 // fcvt s0, d0
 	FMOVS F0, 20(R2)
@@ -762,68 +818,72 @@ TEXT ·decodeLone(SB), NOSPLIT, $0-16
 	VMOV V1.B16, V2.B16
 	WORD $0x4e040421 // dup v1.4s, v1.s[0]
 	FMOVS 272(R0), F3
-	FMOVS 616(R1), F4
-	WORD $0x4e040484 // dup v4.4s, v4.s[0]
-	FMOVQ 288(R0), F5
-	WORD $0x6ea484a4 // sub v4.4s, v5.4s, v4.4s
 	MOVD 616(R1), R2
 	MOVD $0, R3
 
-loop1:
+loop3:
 	CMP R2, R3
-	BGE done2
+	BGE done4
 	ADD R3<<2, R1, R4
-	FMOVQ 0(R4), F5
-	FMOVQ 128(R4), F6
-	WORD $0x6e25dcc5 // fmul v5.4s, v6.4s, v5.4s
-	WORD $0x1e253847 // fsub s7, s2, s5
-	WORD $0x5e0c04a8 // mov s8, v5.s[1]
+	FMOVQ 0(R4), F4
+	FMOVQ 128(R4), F5
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	WORD $0x1e243846 // fsub s6, s2, s4
+	WORD $0x5e0c0487 // mov s7, v4.s[1]
+	WORD $0x1e2738c7 // fsub s7, s6, s7
+	WORD $0x5e140488 // mov s8, v4.s[2]
 	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x5e1404a9 // mov s9, v5.s[2]
-	WORD $0x1e293909 // fsub s9, s8, s9
-	WORD $0x5e1c04a5 // mov s5, v5.s[3]
-	WORD $0x1e253925 // fsub s5, s9, s5
-	WORD $0x0e873847 // zip1 v7.2s, v2.2s, v7.2s
-	WORD $0x0e893908 // zip1 v8.2s, v8.2s, v9.2s
-	WORD $0x4ec838e7 // zip1 v7.2d, v7.2d, v8.2d
-	VMOV V5.B16, V2.B16
-	WORD $0x4e26d4e5 // fadd v5.4s, v7.4s, v6.4s
-	WORD $0x4ea6d4e8 // fsub v8.4s, v7.4s, v6.4s
-	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
-	FMOVQ 256(R4), F9
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
-	FMOVQ F5, 256(R4)
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	FMOVQ 384(R4), F9
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	FMOVQ F8, 384(R4)
-	WORD $0x4ea8d4a9 // fsub v9.4s, v5.4s, v8.4s
-	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
-	WORD $0x6e25fd25 // fdiv v5.4s, v9.4s, v5.4s
-	WORD $0x6e27dca7 // fmul v7.4s, v5.4s, v7.4s
-	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
-	WORD $0x6e066027 // ext v7.16b, v1.16b, v6.16b, #12
-	VMOV V6.B16, V1.B16
-	FMOVQ F5, 0(R4)
-	FMOVQ F7, 128(R4)
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x4f210486 // sshr v6.4s, v4.4s, #31
+	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x1e243904 // fsub s4, s8, s4
+	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
+	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
+	WORD $0x4ec738c6 // zip1 v6.2d, v6.2d, v7.2d
+	VMOV V4.B16, V2.B16
+	WORD $0x4e25d4c4 // fadd v4.4s, v6.4s, v5.4s
+	WORD $0x4ea5d4c7 // fsub v7.4s, v6.4s, v5.4s
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	FMOVQ 256(R4), F8
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F4, 256(R4)
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 384(R4), F8
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVQ F7, 384(R4)
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
+	WORD $0x6e26dc86 // fmul v6.4s, v4.4s, v6.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x6e056026 // ext v6.16b, v1.16b, v5.16b, #12
+	VMOV V5.B16, V1.B16
+	FMOVQ F4, 0(R4)
+	FMOVQ F6, 128(R4)
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	ADD $4, R3, R4
+	CMP R4, R2
+	BGE skip5
+	FMOVS 616(R1), F5
+	WORD $0x4e0404a5 // dup v5.4s, v5.s[0]
+	FMOVQ 288(R0), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
-	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e0c04a6 // mov s6, v5.s[1]
-	WORD $0x1e262863 // fadd s3, s3, s6
-	WORD $0x5e1404a6 // mov s6, v5.s[2]
-	WORD $0x1e262863 // fadd s3, s3, s6
-	WORD $0x5e1c04a5 // mov s5, v5.s[3]
-	WORD $0x1e252863 // fadd s3, s3, s5
-	FMOVQ 304(R0), F5
-	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
-	ADD $4, R3, R3
-	B loop1
+	FMOVQ 304(R0), F6
+	WORD $0x4ea634a5 // cmgt v5.4s, v5.4s, v6.4s
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 
-done2:
+skip5:
+	WORD $0x1e242863 // fadd s3, s3, s4
+	WORD $0x5e0c0485 // mov s5, v4.s[1]
+	WORD $0x1e252863 // fadd s3, s3, s5
+	WORD $0x5e140485 // mov s5, v4.s[2]
+	WORD $0x1e252863 // fadd s3, s3, s5
+	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x1e242863 // fadd s3, s3, s4
+	ADD $4, R3, R3
+	B loop3
+
+done4:
 	FMOVS F3, 576(R1)
 	RET
 
@@ -885,11 +945,6 @@ loop1:
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
 	WORD $0x4e619842 // frintm v2.2d, v2.2d
 	FMOVQ 16(R0), F4
-	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	FMOVQ 32(R0), F4
 	WORD $0x6e64dc21 // fmul v1.2d, v1.2d, v4.2d
 	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
@@ -916,6 +971,11 @@ loop1:
 	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
 	FMOVQ 48(R7), F8
 	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
+	FMOVQ 32(R0), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
 	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
 	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
 	WORD $0x4e63d4e7 // fadd v7.2d, v7.2d, v3.2d
@@ -1230,45 +1290,68 @@ TEXT ·encodeLoneFollowing(SB), NOSPLIT, $0-24
 	WORD $0x1e622821 // fadd d1, d1, d2
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD 536(R1), F1
-	WORD $0x1e616800 // fmaxnm d0, d0, d1
-	FMOVD 544(R1), F1
-	WORD $0x1e617800 // fminnm d0, d0, d1
+	WORD $0x1e616801 // fmaxnm d1, d0, d1
+	FMOVD 544(R1), F2
+	WORD $0x1e627821 // fminnm d1, d1, d2
+	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
+	VMOV V1.D[0], R5
+	CMP $0, R5
+	BEQ skip1
+	FMOVD 536(R1), F1
+	WORD $0x1e616801 // fmaxnm d1, d0, d1
+	FMOVD 544(R1), F2
+	WORD $0x1e627820 // fminnm d0, d1, d2
+
+skip1:
 	FMOVD 0(R0), F1
 	WORD $0x1e610800 // fmul d0, d0, d1
 	WORD $0x1e654000 // frintm d0, d0
 	FMOVD 16(R0), F1
-	WORD $0x1e612800 // fadd d0, d0, d1
-	FMOVD 32(R0), F1
 	WORD $0x1e610800 // fmul d0, d0, d1
 	FMOVS 0(R2), F1
 	WORD $0x0f20a421 // sxtl v1.2d, v1.2s
 	WORD $0x4e61d821 // scvtf v1.2d, v1.2d
+	FMOVD 32(R0), F2
+	WORD $0x1e623821 // fsub d1, d1, d2
 	WORD $0x1e603821 // fsub d1, d1, d0
 	WORD $0x1e60c022 // fabs d2, d1
-	FMOVD 520(R1), F3
+	FMOVS 4(R2), F3
+	WORD $0x0f20a463 // sxtl v3.2d, v3.2s
+	FMOVD 520(R1), F4
+	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
 	WORD $0x1e630842 // fmul d2, d2, d3
 	FMOVD 528(R1), F3
 	WORD $0x1e632842 // fadd d2, d2, d3
 	WORD $0x1e654042 // frintm d2, d2
-	FMOVS 4(R2), F3
-	WORD $0x0f20a463 // sxtl v3.2d, v3.2s
-	WORD $0x4e631c42 // bic v2.16b, v2.16b, v3.16b
 	FMOVD 48(R0), F3
 	WORD $0x4e231c21 // and v1.16b, v1.16b, v3.16b
-	WORD $0x4ea11c41 // orr v1.16b, v2.16b, v1.16b
-	FMOVD 64(R0), F2
-	WORD $0x1e622822 // fadd d2, d1, d2
-	FMOVD 64(R0), F3
-	WORD $0x6ee38442 // sub v2.2d, v2.2d, v3.2d
-	FMOVD F2, 8(R3)
-	FMOVD 512(R1), F2
-	WORD $0x1e620821 // fmul d1, d1, d2
+	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
+	FMOVD 64(R0), F4
+	WORD $0x1e642863 // fadd d3, d3, d4
+	FMOVD 64(R0), F4
+	WORD $0x6ee48463 // sub v3.2d, v3.2d, v4.2d
+	FMOVD F3, 8(R3)
+	FMOVD 512(R1), F3
+	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
+	WORD $0x1e610841 // fmul d1, d2, d1
+	FMOVD 32(R0), F2
+	WORD $0x1e622800 // fadd d0, d0, d2
 	WORD $0x1e602821 // fadd d1, d1, d0
 	WORD $0x1e644021 // frintn d1, d1
 	FMOVD 536(R1), F2
-	WORD $0x1e626821 // fmaxnm d1, d1, d2
-	FMOVD 544(R1), F2
-	WORD $0x1e627821 // fminnm d1, d1, d2
+	WORD $0x1e626822 // fmaxnm d2, d1, d2
+	FMOVD 544(R1), F3
+	WORD $0x1e637842 // fminnm d2, d2, d3
+	WORD $0x6e211c42 // eor v2.16b, v2.16b, v1.16b
+	VMOV V2.D[0], R3
+	CMP $0, R3
+	BEQ skip2
+	FMOVD 536(R1), F2
+	WORD $0x1e626822 // fmaxnm d2, d1, d2
+	FMOVD 544(R1), F3
+	WORD $0x1e637841 // fminnm d1, d2, d3
+
+skip2:
 	WORD $0x1e603820 // fsub d0, d1, d0
 	WORD $0x1e624000 // fcvt s0, d0
 	FMOVS F0, 20(R2)
@@ -1374,68 +1457,72 @@ TEXT ·encodeLoneFollowing(SB), NOSPLIT, $0-24
 	VMOV V1.B16, V2.B16
 	WORD $0x4e040421 // dup v1.4s, v1.s[0]
 	FMOVS 272(R0), F3
-	FMOVS 616(R1), F4
-	WORD $0x4e040484 // dup v4.4s, v4.s[0]
-	FMOVQ 288(R0), F5
-	WORD $0x6ea484a4 // sub v4.4s, v5.4s, v4.4s
 	MOVD 616(R1), R2
 	MOVD $0, R3
 
-loop1:
+loop3:
 	CMP R2, R3
-	BGE done2
+	BGE done4
 	ADD R3<<2, R1, R4
-	FMOVQ 0(R4), F5
-	FMOVQ 128(R4), F6
-	WORD $0x6e25dcc5 // fmul v5.4s, v6.4s, v5.4s
-	WORD $0x1e253847 // fsub s7, s2, s5
-	WORD $0x5e0c04a8 // mov s8, v5.s[1]
+	FMOVQ 0(R4), F4
+	FMOVQ 128(R4), F5
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	WORD $0x1e243846 // fsub s6, s2, s4
+	WORD $0x5e0c0487 // mov s7, v4.s[1]
+	WORD $0x1e2738c7 // fsub s7, s6, s7
+	WORD $0x5e140488 // mov s8, v4.s[2]
 	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x5e1404a9 // mov s9, v5.s[2]
-	WORD $0x1e293909 // fsub s9, s8, s9
-	WORD $0x5e1c04a5 // mov s5, v5.s[3]
-	WORD $0x1e253925 // fsub s5, s9, s5
-	WORD $0x0e873847 // zip1 v7.2s, v2.2s, v7.2s
-	WORD $0x0e893908 // zip1 v8.2s, v8.2s, v9.2s
-	WORD $0x4ec838e7 // zip1 v7.2d, v7.2d, v8.2d
-	VMOV V5.B16, V2.B16
-	WORD $0x4e26d4e5 // fadd v5.4s, v7.4s, v6.4s
-	WORD $0x4ea6d4e8 // fsub v8.4s, v7.4s, v6.4s
-	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
-	FMOVQ 256(R4), F9
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
-	FMOVQ F5, 256(R4)
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	FMOVQ 384(R4), F9
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	FMOVQ F8, 384(R4)
-	WORD $0x4ea8d4a9 // fsub v9.4s, v5.4s, v8.4s
-	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
-	WORD $0x6e25fd25 // fdiv v5.4s, v9.4s, v5.4s
-	WORD $0x6e27dca7 // fmul v7.4s, v5.4s, v7.4s
-	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
-	WORD $0x6e066027 // ext v7.16b, v1.16b, v6.16b, #12
-	VMOV V6.B16, V1.B16
-	FMOVQ F5, 0(R4)
-	FMOVQ F7, 128(R4)
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x4f210486 // sshr v6.4s, v4.4s, #31
+	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x1e243904 // fsub s4, s8, s4
+	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
+	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
+	WORD $0x4ec738c6 // zip1 v6.2d, v6.2d, v7.2d
+	VMOV V4.B16, V2.B16
+	WORD $0x4e25d4c4 // fadd v4.4s, v6.4s, v5.4s
+	WORD $0x4ea5d4c7 // fsub v7.4s, v6.4s, v5.4s
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	FMOVQ 256(R4), F8
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F4, 256(R4)
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 384(R4), F8
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVQ F7, 384(R4)
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
+	WORD $0x6e26dc86 // fmul v6.4s, v4.4s, v6.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x6e056026 // ext v6.16b, v1.16b, v5.16b, #12
+	VMOV V5.B16, V1.B16
+	FMOVQ F4, 0(R4)
+	FMOVQ F6, 128(R4)
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	ADD $4, R3, R4
+	CMP R4, R2
+	BGE skip5
+	FMOVS 616(R1), F5
+	WORD $0x4e0404a5 // dup v5.4s, v5.s[0]
+	FMOVQ 288(R0), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
-	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e0c04a6 // mov s6, v5.s[1]
-	WORD $0x1e262863 // fadd s3, s3, s6
-	WORD $0x5e1404a6 // mov s6, v5.s[2]
-	WORD $0x1e262863 // fadd s3, s3, s6
-	WORD $0x5e1c04a5 // mov s5, v5.s[3]
-	WORD $0x1e252863 // fadd s3, s3, s5
-	FMOVQ 304(R0), F5
-	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
-	ADD $4, R3, R3
-	B loop1
+	FMOVQ 304(R0), F6
+	WORD $0x4ea634a5 // cmgt v5.4s, v5.4s, v6.4s
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 
-done2:
+skip5:
+	WORD $0x1e242863 // fadd s3, s3, s4
+	WORD $0x5e0c0485 // mov s5, v4.s[1]
+	WORD $0x1e252863 // fadd s3, s3, s5
+	WORD $0x5e140485 // mov s5, v4.s[2]
+	WORD $0x1e252863 // fadd s3, s3, s5
+	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x1e242863 // fadd s3, s3, s4
+	ADD $4, R3, R3
+	B loop3
+
+done4:
 	FMOVS F3, 576(R1)
 	RET
 
@@ -1529,11 +1616,6 @@ loop1:
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
 	WORD $0x4e619821 // frintm v1.2d, v1.2d
 	FMOVQ 16(R0), F4
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
-	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
-	FMOVQ 32(R0), F4
 	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
 	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
@@ -1548,6 +1630,11 @@ loop1:
 	WORD $0x4f20a4c6 // sxtl2 v6.2d, v6.4s
 	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
 	WORD $0x4e61d8c6 // scvtf v6.2d, v6.2d
+	FMOVQ 32(R0), F8
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	WORD $0x4ee2d4a5 // fsub v5.2d, v5.2d, v2.2d
 	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
 	WORD $0x4ee3d4e7 // fsub v7.2d, v7.2d, v3.2d
@@ -1556,14 +1643,24 @@ loop1:
 	WORD $0x4ee0f889 // fabs v9.2d, v4.2d
 	WORD $0x4ee0f8ea // fabs v10.2d, v7.2d
 	WORD $0x4ee0f8cb // fabs v11.2d, v6.2d
-	FMOVQ 256(R8), F12
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	FMOVQ 272(R8), F12
+	FMOVQ 128(R9), F12
+	WORD $0x0f20a58d // sxtl v13.2d, v12.2s
+	WORD $0x4f20a58c // sxtl2 v12.2d, v12.4s
+	FMOVQ 144(R9), F14
+	WORD $0x0f20a5cf // sxtl v15.2d, v14.2s
+	WORD $0x4f20a5ce // sxtl2 v14.2d, v14.4s
+	FMOVQ 256(R8), F16
+	WORD $0x4e6d1e0d // bic v13.16b, v16.16b, v13.16b
+	FMOVQ 272(R8), F16
+	WORD $0x4e6c1e0c // bic v12.16b, v16.16b, v12.16b
+	FMOVQ 288(R8), F16
+	WORD $0x4e6f1e0f // bic v15.16b, v16.16b, v15.16b
+	FMOVQ 304(R8), F16
+	WORD $0x4e6e1e0e // bic v14.16b, v16.16b, v14.16b
+	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 288(R8), F12
-	WORD $0x6e6cdd4a // fmul v10.2d, v10.2d, v12.2d
-	FMOVQ 304(R8), F12
-	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
+	WORD $0x6e6fdd4a // fmul v10.2d, v10.2d, v15.2d
+	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
 	FMOVQ 512(R8), F12
 	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
 	FMOVQ 528(R8), F12
@@ -1576,47 +1673,46 @@ loop1:
 	WORD $0x4e619929 // frintm v9.2d, v9.2d
 	WORD $0x4e61994a // frintm v10.2d, v10.2d
 	WORD $0x4e61996b // frintm v11.2d, v11.2d
-	FMOVQ 128(R9), F12
-	WORD $0x0f20a58d // sxtl v13.2d, v12.2s
-	WORD $0x4f20a58c // sxtl2 v12.2d, v12.4s
-	FMOVQ 144(R9), F14
-	WORD $0x0f20a5cf // sxtl v15.2d, v14.2s
-	WORD $0x4f20a5ce // sxtl2 v14.2d, v14.4s
-	WORD $0x4e6d1d08 // bic v8.16b, v8.16b, v13.16b
-	WORD $0x4e6c1d29 // bic v9.16b, v9.16b, v12.16b
-	WORD $0x4e6f1d4a // bic v10.16b, v10.16b, v15.16b
-	WORD $0x4e6e1d6b // bic v11.16b, v11.16b, v14.16b
 	FMOVQ 48(R0), F12
 	WORD $0x4e2c1ca5 // and v5.16b, v5.16b, v12.16b
 	WORD $0x4e2c1c84 // and v4.16b, v4.16b, v12.16b
 	WORD $0x4e2c1ce7 // and v7.16b, v7.16b, v12.16b
 	WORD $0x4e2c1cc6 // and v6.16b, v6.16b, v12.16b
-	WORD $0x4ea51d05 // orr v5.16b, v8.16b, v5.16b
-	WORD $0x4ea41d24 // orr v4.16b, v9.16b, v4.16b
-	WORD $0x4ea71d47 // orr v7.16b, v10.16b, v7.16b
-	WORD $0x4ea61d66 // orr v6.16b, v11.16b, v6.16b
-	FMOVQ 64(R0), F8
-	WORD $0x4e68d4a9 // fadd v9.2d, v5.2d, v8.2d
-	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
-	WORD $0x4e68d4eb // fadd v11.2d, v7.2d, v8.2d
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	FMOVQ 64(R0), F12
-	WORD $0x6eec8529 // sub v9.2d, v9.2d, v12.2d
-	WORD $0x6eec854a // sub v10.2d, v10.2d, v12.2d
-	WORD $0x6eec856b // sub v11.2d, v11.2d, v12.2d
-	WORD $0x6eec8508 // sub v8.2d, v8.2d, v12.2d
-	FMOVQ F9, 128(R10)
-	FMOVQ F10, 144(R10)
-	FMOVQ F11, 160(R10)
-	FMOVQ F8, 176(R10)
-	FMOVQ 0(R8), F8
-	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 16(R8), F8
-	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
-	FMOVQ 32(R8), F8
-	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
-	FMOVQ 48(R8), F8
-	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
+	WORD $0x4ea51d0c // orr v12.16b, v8.16b, v5.16b
+	WORD $0x4ea41d2d // orr v13.16b, v9.16b, v4.16b
+	WORD $0x4ea71d4e // orr v14.16b, v10.16b, v7.16b
+	WORD $0x4ea61d6f // orr v15.16b, v11.16b, v6.16b
+	FMOVQ 64(R0), F16
+	WORD $0x4e70d58c // fadd v12.2d, v12.2d, v16.2d
+	WORD $0x4e70d5ad // fadd v13.2d, v13.2d, v16.2d
+	WORD $0x4e70d5ce // fadd v14.2d, v14.2d, v16.2d
+	WORD $0x4e70d5ef // fadd v15.2d, v15.2d, v16.2d
+	FMOVQ 64(R0), F16
+	WORD $0x6ef0858c // sub v12.2d, v12.2d, v16.2d
+	WORD $0x6ef085ad // sub v13.2d, v13.2d, v16.2d
+	WORD $0x6ef085ce // sub v14.2d, v14.2d, v16.2d
+	WORD $0x6ef085ef // sub v15.2d, v15.2d, v16.2d
+	FMOVQ F12, 128(R10)
+	FMOVQ F13, 144(R10)
+	FMOVQ F14, 160(R10)
+	FMOVQ F15, 176(R10)
+	FMOVQ 0(R8), F12
+	WORD $0x4eac1ca5 // orr v5.16b, v5.16b, v12.16b
+	FMOVQ 16(R8), F12
+	WORD $0x4eac1c84 // orr v4.16b, v4.16b, v12.16b
+	FMOVQ 32(R8), F12
+	WORD $0x4eac1ce7 // orr v7.16b, v7.16b, v12.16b
+	FMOVQ 48(R8), F12
+	WORD $0x4eac1cc6 // orr v6.16b, v6.16b, v12.16b
+	WORD $0x6e65dd05 // fmul v5.2d, v8.2d, v5.2d
+	WORD $0x6e64dd24 // fmul v4.2d, v9.2d, v4.2d
+	WORD $0x6e67dd47 // fmul v7.2d, v10.2d, v7.2d
+	WORD $0x6e66dd66 // fmul v6.2d, v11.2d, v6.2d
+	FMOVQ 32(R0), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
 	WORD $0x4e62d4a5 // fadd v5.2d, v5.2d, v2.2d
 	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
 	WORD $0x4e63d4e7 // fadd v7.2d, v7.2d, v3.2d
@@ -2000,15 +2096,23 @@ TEXT ·decodeLoneFollowing(SB), NOSPLIT, $0-24
 	WORD $0x1e622821 // fadd d1, d1, d2
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD 536(R1), F1
-	WORD $0x1e616800 // fmaxnm d0, d0, d1
-	FMOVD 544(R1), F1
-	WORD $0x1e617800 // fminnm d0, d0, d1
+	WORD $0x1e616801 // fmaxnm d1, d0, d1
+	FMOVD 544(R1), F2
+	WORD $0x1e627821 // fminnm d1, d1, d2
+	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
+	VMOV V1.D[0], R5
+	CMP $0, R5
+	BEQ skip1
+	FMOVD 536(R1), F1
+	WORD $0x1e616801 // fmaxnm d1, d0, d1
+	FMOVD 544(R1), F2
+	WORD $0x1e627820 // fminnm d0, d1, d2
+
+skip1:
 	FMOVD 0(R0), F1
 	WORD $0x1e610800 // fmul d0, d0, d1
 	WORD $0x1e654000 // frintm d0, d0
 	FMOVD 16(R0), F1
-	WORD $0x1e612800 // fadd d0, d0, d1
-	FMOVD 32(R0), F1
 	WORD $0x1e610800 // fmul d0, d0, d1
 	FMOVD 64(R0), F1
 	FMOVD 8(R3), F2
@@ -2017,12 +2121,24 @@ TEXT ·decodeLoneFollowing(SB), NOSPLIT, $0-24
 	WORD $0x1e623821 // fsub d1, d1, d2
 	FMOVD 512(R1), F2
 	WORD $0x1e620821 // fmul d1, d1, d2
+	FMOVD 32(R0), F2
+	WORD $0x1e622800 // fadd d0, d0, d2
 	WORD $0x1e602821 // fadd d1, d1, d0
 	WORD $0x1e644021 // frintn d1, d1
 	FMOVD 536(R1), F2
-	WORD $0x1e626821 // fmaxnm d1, d1, d2
-	FMOVD 544(R1), F2
-	WORD $0x1e627821 // fminnm d1, d1, d2
+	WORD $0x1e626822 // fmaxnm d2, d1, d2
+	FMOVD 544(R1), F3
+	WORD $0x1e637842 // fminnm d2, d2, d3
+	WORD $0x6e211c42 // eor v2.16b, v2.16b, v1.16b
+	VMOV V2.D[0], R3
+	CMP $0, R3
+	BEQ skip2
+	FMOVD 536(R1), F2
+	WORD $0x1e626822 // fmaxnm d2, d1, d2
+	FMOVD 544(R1), F3
+	WORD $0x1e637841 // fminnm d1, d2, d3
+
+skip2:
 	WORD $0x1e603820 // fsub d0, d1, d0
 	WORD $0x1e624000 // fcvt s0, d0
 	FMOVS F0, 20(R2)
@@ -2128,68 +2244,72 @@ TEXT ·decodeLoneFollowing(SB), NOSPLIT, $0-24
 	VMOV V1.B16, V2.B16
 	WORD $0x4e040421 // dup v1.4s, v1.s[0]
 	FMOVS 272(R0), F3
-	FMOVS 616(R1), F4
-	WORD $0x4e040484 // dup v4.4s, v4.s[0]
-	FMOVQ 288(R0), F5
-	WORD $0x6ea484a4 // sub v4.4s, v5.4s, v4.4s
 	MOVD 616(R1), R2
 	MOVD $0, R3
 
-loop1:
+loop3:
 	CMP R2, R3
-	BGE done2
+	BGE done4
 	ADD R3<<2, R1, R4
-	FMOVQ 0(R4), F5
-	FMOVQ 128(R4), F6
-	WORD $0x6e25dcc5 // fmul v5.4s, v6.4s, v5.4s
-	WORD $0x1e253847 // fsub s7, s2, s5
-	WORD $0x5e0c04a8 // mov s8, v5.s[1]
+	FMOVQ 0(R4), F4
+	FMOVQ 128(R4), F5
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	WORD $0x1e243846 // fsub s6, s2, s4
+	WORD $0x5e0c0487 // mov s7, v4.s[1]
+	WORD $0x1e2738c7 // fsub s7, s6, s7
+	WORD $0x5e140488 // mov s8, v4.s[2]
 	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x5e1404a9 // mov s9, v5.s[2]
-	WORD $0x1e293909 // fsub s9, s8, s9
-	WORD $0x5e1c04a5 // mov s5, v5.s[3]
-	WORD $0x1e253925 // fsub s5, s9, s5
-	WORD $0x0e873847 // zip1 v7.2s, v2.2s, v7.2s
-	WORD $0x0e893908 // zip1 v8.2s, v8.2s, v9.2s
-	WORD $0x4ec838e7 // zip1 v7.2d, v7.2d, v8.2d
-	VMOV V5.B16, V2.B16
-	WORD $0x4e26d4e5 // fadd v5.4s, v7.4s, v6.4s
-	WORD $0x4ea6d4e8 // fsub v8.4s, v7.4s, v6.4s
-	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
-	FMOVQ 256(R4), F9
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
-	FMOVQ F5, 256(R4)
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	FMOVQ 384(R4), F9
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	FMOVQ F8, 384(R4)
-	WORD $0x4ea8d4a9 // fsub v9.4s, v5.4s, v8.4s
-	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
-	WORD $0x6e25fd25 // fdiv v5.4s, v9.4s, v5.4s
-	WORD $0x6e27dca7 // fmul v7.4s, v5.4s, v7.4s
-	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
-	WORD $0x6e066027 // ext v7.16b, v1.16b, v6.16b, #12
-	VMOV V6.B16, V1.B16
-	FMOVQ F5, 0(R4)
-	FMOVQ F7, 128(R4)
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x4f210486 // sshr v6.4s, v4.4s, #31
+	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x1e243904 // fsub s4, s8, s4
+	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
+	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
+	WORD $0x4ec738c6 // zip1 v6.2d, v6.2d, v7.2d
+	VMOV V4.B16, V2.B16
+	WORD $0x4e25d4c4 // fadd v4.4s, v6.4s, v5.4s
+	WORD $0x4ea5d4c7 // fsub v7.4s, v6.4s, v5.4s
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	FMOVQ 256(R4), F8
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F4, 256(R4)
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 384(R4), F8
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVQ F7, 384(R4)
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
+	WORD $0x6e26dc86 // fmul v6.4s, v4.4s, v6.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x6e056026 // ext v6.16b, v1.16b, v5.16b, #12
+	VMOV V5.B16, V1.B16
+	FMOVQ F4, 0(R4)
+	FMOVQ F6, 128(R4)
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	ADD $4, R3, R4
+	CMP R4, R2
+	BGE skip5
+	FMOVS 616(R1), F5
+	WORD $0x4e0404a5 // dup v5.4s, v5.s[0]
+	FMOVQ 288(R0), F6
 	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
-	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e0c04a6 // mov s6, v5.s[1]
-	WORD $0x1e262863 // fadd s3, s3, s6
-	WORD $0x5e1404a6 // mov s6, v5.s[2]
-	WORD $0x1e262863 // fadd s3, s3, s6
-	WORD $0x5e1c04a5 // mov s5, v5.s[3]
-	WORD $0x1e252863 // fadd s3, s3, s5
-	FMOVQ 304(R0), F5
-	WORD $0x4ea58484 // add v4.4s, v4.4s, v5.4s
-	ADD $4, R3, R3
-	B loop1
+	FMOVQ 304(R0), F6
+	WORD $0x4ea634a5 // cmgt v5.4s, v5.4s, v6.4s
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 
-done2:
+skip5:
+	WORD $0x1e242863 // fadd s3, s3, s4
+	WORD $0x5e0c0485 // mov s5, v4.s[1]
+	WORD $0x1e252863 // fadd s3, s3, s5
+	WORD $0x5e140485 // mov s5, v4.s[2]
+	WORD $0x1e252863 // fadd s3, s3, s5
+	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x1e242863 // fadd s3, s3, s4
+	ADD $4, R3, R3
+	B loop3
+
+done4:
 	FMOVS F3, 576(R1)
 	RET
 
@@ -2283,11 +2403,6 @@ loop1:
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
 	WORD $0x4e619821 // frintm v1.2d, v1.2d
 	FMOVQ 16(R0), F4
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
-	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
-	FMOVQ 32(R0), F4
 	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
 	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
@@ -2314,6 +2429,11 @@ loop1:
 	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
 	FMOVQ 48(R8), F8
 	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
+	FMOVQ 32(R0), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
 	WORD $0x4e62d4a5 // fadd v5.2d, v5.2d, v2.2d
 	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
 	WORD $0x4e63d4e7 // fadd v7.2d, v7.2d, v3.2d
@@ -3407,11 +3527,11 @@ loop1:
 	WORD $0x4e619821 // frintm v1.2d, v1.2d
 	WORD $0x4e619800 // frintm v0.2d, v0.2d
 	FMOVQ 16(R0), F2
-	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
-	FMOVQ 32(R0), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
 	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	FMOVQ 32(R0), F2
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	FMOVQ 0(R7), F2
 	WORD $0x0f20a443 // sxtl v3.2d, v2.2s
 	WORD $0x4f20a442 // sxtl2 v2.2d, v2.4s
@@ -3563,7 +3683,7 @@ loop3:
 	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
 	FMOVQ 432(R0), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
-	FMOVQ 288(R0), F1
+	FMOVQ 304(R0), F1
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	FMOVQ 464(R0), F1
 	FMOVQ 448(R0), F2
@@ -3697,9 +3817,9 @@ loop3:
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
 	FMOVQ F1, 20416(R9)
-	FMOVQ 624(R0), F1
+	FMOVQ 288(R0), F1
 	WORD $0x4e211c01 // and v1.16b, v0.16b, v1.16b
-	FMOVQ 304(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e221c00 // and v0.16b, v0.16b, v2.16b
 	FMOVQ 272(R0), F2
 	WORD $0x4ea23400 // cmgt v0.4s, v0.4s, v2.4s
@@ -3930,11 +4050,11 @@ loop1:
 	WORD $0x4e619821 // frintm v1.2d, v1.2d
 	WORD $0x4e619800 // frintm v0.2d, v0.2d
 	FMOVQ 16(R0), F2
-	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
-	FMOVQ 32(R0), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
 	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	FMOVQ 32(R0), F2
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	FMOVQ 0(R8), F2
 	WORD $0x0f20a443 // sxtl v3.2d, v2.2s
 	WORD $0x4f20a442 // sxtl2 v2.2d, v2.4s
@@ -4086,7 +4206,7 @@ loop3:
 	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
 	FMOVQ 432(R0), F1
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
-	FMOVQ 288(R0), F1
+	FMOVQ 304(R0), F1
 	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
 	FMOVQ 464(R0), F1
 	FMOVQ 448(R0), F2
@@ -4220,9 +4340,9 @@ loop3:
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
 	FMOVQ F1, 20416(R9)
-	FMOVQ 624(R0), F1
+	FMOVQ 288(R0), F1
 	WORD $0x4e211c01 // and v1.16b, v0.16b, v1.16b
-	FMOVQ 304(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e221c00 // and v0.16b, v0.16b, v2.16b
 	FMOVQ 272(R0), F2
 	WORD $0x4ea23400 // cmgt v0.4s, v0.4s, v2.4s
@@ -4410,13 +4530,13 @@ done10:
 DATA constants<>+0(SB)/8, $0x4070000000000000
 DATA constants<>+8(SB)/8, $0x4070000000000000
 
-// 0.5
-DATA constants<>+16(SB)/8, $0x3fe0000000000000
-DATA constants<>+24(SB)/8, $0x3fe0000000000000
-
 // 0.00390625
-DATA constants<>+32(SB)/8, $0x3f70000000000000
-DATA constants<>+40(SB)/8, $0x3f70000000000000
+DATA constants<>+16(SB)/8, $0x3f70000000000000
+DATA constants<>+24(SB)/8, $0x3f70000000000000
+
+// 0.001953125
+DATA constants<>+32(SB)/8, $0x3f60000000000000
+DATA constants<>+40(SB)/8, $0x3f60000000000000
 
 // 0x8000000000000000
 DATA constants<>+48(SB)/8, $0x8000000000000000
@@ -4478,13 +4598,13 @@ DATA constants<>+264(SB)/8, $0x000001d4000001d4
 DATA constants<>+272(SB)/8, $0x0000000000000000
 DATA constants<>+280(SB)/8, $0x0000000000000000
 
-// [0 1 2 3]
-DATA constants<>+288(SB)/8, $0x0000000100000000
-DATA constants<>+296(SB)/8, $0x0000000300000002
+// 3
+DATA constants<>+288(SB)/8, $0x0000000300000003
+DATA constants<>+296(SB)/8, $0x0000000300000003
 
-// 4
-DATA constants<>+304(SB)/8, $0x0000000400000004
-DATA constants<>+312(SB)/8, $0x0000000400000004
+// [0 1 2 3]
+DATA constants<>+304(SB)/8, $0x0000000100000000
+DATA constants<>+312(SB)/8, $0x0000000300000002
 
 // 0.998
 DATA constants<>+320(SB)/8, $0x3f7f7cee3f7f7cee
@@ -4562,9 +4682,9 @@ DATA constants<>+600(SB)/8, $0x0000000700000006
 DATA constants<>+608(SB)/8, $0x0000000200000003
 DATA constants<>+616(SB)/8, $0x0000000000000001
 
-// 3
-DATA constants<>+624(SB)/8, $0x0000000300000003
-DATA constants<>+632(SB)/8, $0x0000000300000003
+// 4
+DATA constants<>+624(SB)/8, $0x0000000400000004
+DATA constants<>+632(SB)/8, $0x0000000400000004
 
 // 4
 DATA constants<>+640(SB)/8, $0x4080000040800000

@@ -33,7 +33,7 @@ func (v variant) branch() {
 
 // fork notes the index below each path's aim, and by how much it and the next one miss.
 func (s step) fork(m View) {
-	guess := s.predict()
+	guess := s.predict().Add(halfGrid)
 	aim := s.sample.Load("Input").To(Float64).Add(m.Load("pending").To(Float64))
 	steps := s.unlessAbsent(aim.Sub(guess).Mul(s.state.Load("PerStep")).Floor())
 	s.index.Store(toInteger(steps))

@@ -20,9 +20,8 @@ func (v variant) lone() {
 	Comment("adapt")
 	forward, before := centred.Variable(), centred.Broadcast(Quad).Variable()
 	forecast := Fill(Float32, 1, Const(0)).Variable()
-	// The last quad may reach past the order. Such stages run, but do not count.
-	beyond := Fill(Int32, Quad, Pattern{0, 1, 2, 3}).Sub(l.Field("Order").LowHalf().Load(1).Broadcast(Quad)).Variable()
-	ForLanes(l.Field("Order").Int(), Quad, func(at LaneGroup) {
+	order := l.Field("Order").Int()
+	ForLanes(order, Quad, func(at LaneGroup) {
 		stages := at.Of(l)
 		delayed := stages.Load("backward")
 		taken, errors := delayed.Mul(stages.Load("reflection")), []Vector{forward}
@@ -39,11 +38,14 @@ func (v variant) lone() {
 		stages.Store("reflection", reflection)
 		stages.Store("backward", backward)
 
-		terms := reflection.Mul(backward).And(beyond.ShiftRight(Const(31)).As(Float32))
+		terms := reflection.Mul(backward).Variable()
+		If(order.Less(at.End()), func() { // stages past the order run, but do not count
+			left := l.Field("Order").LowHalf().Load(1).Broadcast(Quad).And(Const(Quad - 1))
+			terms.Set(terms.And(left.Greater(Pattern{0, 1, 2, 3}).As(Float32)))
+		})
 		for i := range Quad {
 			forecast.Set(forecast.Add(terms.Lane(i)))
 		}
-		beyond.Set(beyond.Add(Const(Quad)))
 	})
 	s.state.Store("forecast", forecast)
 }

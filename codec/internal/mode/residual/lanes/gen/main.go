@@ -12,7 +12,7 @@ type variant struct{ encodes, follows bool }
 func main() {
 	Generate("kernel", func() {
 		for _, v := range []variant{{true, false}, {false, false}, {true, true}, {false, true}} {
-			Func(v.name("Lone"), v.lone)
+			WideFunc(v.name("Lone"), v.lone)
 			WideFunc(v.name("Bank"), v.bank)
 		}
 		Func("raiseBank", raise)

@@ -33,17 +33,26 @@ func (s step) base() Vector {
 
 func (s step) hint() Vector { return s.state.Load("coupling").Mul(s.leader.Load("residual")) }
 
-func (s step) predict() Vector {
+// predict returns the prediction less halfGrid. All sums of the two and a sample are exact.
+func (s step) predict() (floored Vector) {
 	forecast := s.state.Load("forecast")
 	if s.follows {
 		forecast = s.hint().Add(forecast)
 	}
-	total := s.clamp(forecast.To(Float64).Add(s.base()))
-	return total.Mul(Const(track.PredictionGrid)).Floor().Add(Const(0.5)).Mul(Const(1.0 / track.PredictionGrid))
+	return s.clamp(forecast.To(Float64).Add(s.base())).FloorTo(track.PredictionGrid)
 }
 
+const halfGrid = Const(0.5 / track.PredictionGrid)
+
+// clamp branches for a lone track. The CPU then need not wait to learn that nothing clips.
 func (s step) clamp(x Vector) Vector {
-	return x.Max(s.state.Load("Lowest")).Min(s.state.Load("Highest"))
+	limited := func(x Vector) Vector { return x.Max(s.state.Load("Lowest")).Min(s.state.Load("Highest")) }
+	if x.Len() > 1 {
+		return limited(x)
+	}
+	x = x.Variable()
+	If(limited(x).Xor(x).Any(), func() { x.Set(limited(x)) })
+	return x
 }
 
 // reconstruct is Quantiser.Sample, given the index times the step.
@@ -57,21 +66,23 @@ func (s step) unlessAbsent(x Vector) Vector {
 }
 
 // correction finds or fetches the index, and returns it times the step.
-func (s step) correction(guess Vector) Vector {
+func (s step) correction(floored Vector) Vector {
 	if !s.encodes {
-		return toFloat(s.index.Load(guess.Len())).Mul(s.state.Load("Step"))
+		return toFloat(s.index.Load(floored.Len())).Mul(s.state.Load("Step"))
 	}
-	err := s.sample.Load("Input").To(Float64).Sub(guess)
-	size := s.unlessAbsent(err.Abs().Mul(s.state.Load("PerStep")).Add(s.state.Load("Rounding")).Floor())
-	index := size.Or(err.And(Bits(1 << 63)))
-	s.index.Store(toInteger(index))
-	return index.Mul(s.state.Load("Step"))
+	// An absent sample gets an index of 0 from a PerStep of 0.
+	err := s.sample.Load("Input").To(Float64).Sub(halfGrid).Sub(floored)
+	size := err.Abs().Mul(s.unlessAbsent(s.state.Load("PerStep"))).Add(s.state.Load("Rounding")).Floor()
+	sign := err.And(Bits(1 << 63))
+	s.index.Store(toInteger(size.Or(sign)))
+	return size.Mul(sign.Or(s.state.Load("Step")))
 }
 
 // quantise is the float64 part of the step.
 func (s step) quantise() (residual, centred Vector) {
-	guess := s.predict()
-	sample := s.reconstruct(guess, s.correction(guess))
+	floored := s.predict()
+	correction, guess := s.correction(floored), floored.Add(halfGrid)
+	sample := s.reconstruct(guess, correction)
 	residual = sample.Sub(guess).To(Float32)
 	s.sample.Store("residual", residual)
 	s.sample.Store("Output", sample.To(Int32))
