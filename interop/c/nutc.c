@@ -494,7 +494,7 @@ enum { LIVE = 2, SENSORS = 32, SHORT_BLOCKS = 128 }; /* of the header's flags */
 enum { LINEAR, DELTA, COPY };                        /* coders: all but the first are for sensor streams */
 
 static float mean_error(const nutc_lattice *l) { return l->means[0] * 0.58F + l->means[1] * 0.32F + l->means[2] * 0.10F; }
-static float doubt(float z) { return z * SQRTF(z); }
+static float variance_of(float z) { return z * SQRTF(z); }
 static float at_least(float v, float lowest) { return v < lowest ? lowest : v; }
 static float at_most(float v, float highest) { return v > highest ? highest : v; }
 
@@ -516,7 +516,7 @@ static void open_lattice(nutc_channel *c, int32_t link, int64_t level, unsigned 
     float s = at_most((float)c->step * (float)two_to(spread < 44 ? spread : 44) * 0x1p-10F, 0x1p34F);
     float z = s + l->noise;
     l->means[0] = l->means[1] = l->means[2] = s;
-    l->doubt = doubt(z);
+    l->variance = variance_of(z);
     l->power = z * z;
     for (size_t i = 0; i < NUTC_MAX_ORDER; i++) l->stages[i].sum = l->stages[i].difference = z * z;
 }
@@ -538,7 +538,7 @@ static int64_t predict(nutc_channel *c, const nutc_channel *leader) {
     l->base = l->level;
     if (leader) {
         if (l->link) l->base += l->link > 0 ? (double)leader->sample : -(double)leader->sample;
-        l->hint = l->coupling * leader->as.linear.lattice.surprise;
+        l->hint = l->coupling * leader->as.linear.lattice.residual;
         t += l->hint;
     }
     l->guess = settle(l->base + (double)t, c->width);
@@ -547,7 +547,7 @@ static int64_t predict(nutc_channel *c, const nutc_channel *leader) {
 
 static void reconstruct(nutc_channel *c, int64_t nearest) {
     c->sample = clamp_to_bits(add_product(nearest, c->index, c->step), c->width);
-    c->as.linear.lattice.surprise = (float)((int64_t)c->sample * 512 - 2 * c->as.linear.lattice.guess - 1) * 0x1p-9F;
+    c->as.linear.lattice.residual = (float)((int64_t)c->sample * 512 - 2 * c->as.linear.lattice.guess - 1) * 0x1p-9F;
 }
 
 /* Burg's recursion, which also makes the next forecast. */
@@ -586,15 +586,15 @@ static void update(const nutc_codec *codec, nutc_channel *c, const nutc_channel 
     double centred = (double)c->sample - l->base;
     l->level += (centred * 0x1p-10 + 0x1.8p28) - 0x1.8p28;
 
-    float size = (l->surprise < 0 ? -l->surprise : l->surprise) + 0x1p-12F;
+    float size = (l->residual < 0 ? -l->residual : l->residual) + 0x1p-12F;
     for (size_t i = 0; i < 3; i++) l->means[i] += (size - l->means[i]) * rates[i];
     float z = mean_error(l) + l->noise;
-    float old_doubt = l->doubt;
-    l->doubt = doubt(z);
-    float w = l->doubt / old_doubt;
+    float old_variance = l->variance;
+    l->variance = variance_of(z);
+    float w = l->variance / old_variance;
     if (leader) {
-        float led = leader->as.linear.lattice.surprise;
-        l->cross = w * 0.998F * l->cross + (l->surprise + l->hint) * led;
+        float led = leader->as.linear.lattice.residual;
+        l->cross = w * 0.998F * l->cross + (l->residual + l->hint) * led;
         l->power = w * 0.998F * l->power + led * led;
         l->coupling = l->cross / l->power;
     }

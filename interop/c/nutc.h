@@ -69,7 +69,7 @@ typedef struct {
 typedef struct {
     double level, base;
     int64_t guess; /* in 256ths, less a half */
-    float means[3], noise, inverse, doubt, forecast, surprise;
+    float means[3], noise, inverse, variance, forecast, residual;
     float hint, cross, power, coupling;
     int32_t link;
     uint32_t age;
