@@ -159,9 +159,9 @@ func (c *call) receive(request *nutcv1.TransmitRequest, place *place, responses 
 		if c.ctx.Err() != nil {
 			return context.Cause(c.ctx)
 		}
-		commitDue, err := s.take(packet, made)
-		if commitDue && err == nil {
-			err = responses.commit(s, true)
+		waiting, err := s.take(packet, made)
+		if err == nil {
+			err = responses.keepUp(s, waiting)
 		}
 		if err != nil {
 			return err

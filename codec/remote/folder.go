@@ -70,7 +70,7 @@ func openFolder(dir string) (*folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &folder{root: root}
+	f := &folder{root: root, commits: groupCommit{longestWait: commitPeriod / 10}}
 	f.names = f.newLock(filepath.Join(stateDir, "lock"))
 	if err := f.withNames(func() error { return nil }); err != nil { // fail now if it is read-only
 		return nil, errors.Join(err, root.Close())

@@ -1,6 +1,9 @@
 package remote
 
-import "sync"
+import (
+	"sync"
+	"time"
+)
 
 // A groupCommit makes the journals of a folder safe in batches. Files that are synced
 // together share writes of their metadata, and one turn at the folder's lock. And few
@@ -8,19 +11,18 @@ import "sync"
 //
 // No commit waits for company. A batch gathers only while an earlier one is running.
 type groupCommit struct {
+	// longestWait is when a batch starts beside the earlier ones, as a slow disk needs.
+	longestWait time.Duration
+
 	mu        sync.Mutex
 	gathering *commitBatch // nil if no commit is waiting
 	running   int          // batches
 }
 
 type commitBatch struct {
-	journals    []*journal
-	start, done chan struct{}
+	journals   []*journal
+	turn, done chan struct{}
 }
-
-// fullBatch is the size at which a batch starts beside the earlier ones, as a disk
-// with a long delay needs.
-const fullBatch = 64
 
 // commit returns once what j is writing is safe, or j has failed. The caller holds
 // j.committing.
@@ -30,33 +32,34 @@ func (g *groupCommit) commit(j *journal) {
 		<-batch.done
 		return
 	}
-	<-batch.start
+	select {
+	case <-batch.turn:
+	case <-time.After(g.longestWait):
+	}
+	g.update(func() { g.gathering, g.running = nil, g.running+1 })
 	commitAll(j.folder, batch.journals)
 	close(batch.done)
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.running--
-	g.startIfDue()
+	g.update(func() { g.running-- })
 }
 
 // join adds a journal to the next batch, which the first to join is to run.
 func (g *groupCommit) join(j *journal) (batch *commitBatch, leads bool) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	if leads = g.gathering == nil; leads {
-		g.gathering = &commitBatch{start: make(chan struct{}), done: make(chan struct{})}
-	}
-	batch = g.gathering
-	batch.journals = append(batch.journals, j)
-	g.startIfDue()
+	g.update(func() {
+		if leads = g.gathering == nil; leads {
+			g.gathering = &commitBatch{turn: make(chan struct{}, 1), done: make(chan struct{})}
+		}
+		batch = g.gathering
+		batch.journals = append(batch.journals, j)
+	})
 	return batch, leads
 }
 
-func (g *groupCommit) startIfDue() {
-	if batch := g.gathering; batch != nil && (g.running == 0 || len(batch.journals) == fullBatch) {
-		g.gathering = nil
-		g.running++
-		close(batch.start)
+// update makes a change, and then gives the next batch its turn if none is running.
+func (g *groupCommit) update(change func()) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if change(); g.gathering != nil && g.running == 0 {
+		notify(g.gathering.turn)
 	}
 }
 

@@ -3,6 +3,7 @@ package remote
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"sync"
 	"testing"
@@ -16,7 +17,7 @@ import (
 func TestABatchAcknowledgesOnlyWhatIsSafe(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	s := start(t, ReceiverOptions{Dir: dir})
+	s := startWith(t, "127.0.0.1:0", ReceiverOptions{Dir: dir}, func(r *Receiver) { r.folder.commits.longestWait = patience })
 	calls, talk := make([]rawCall, 4), newScript(t, "", 2)
 	for i := range calls {
 		talk.open.Name, talk.open.KeepaliveMillis = strconv.Itoa(i), 50
@@ -59,5 +60,28 @@ func TestABatchAcknowledgesOnlyWhatIsSafe(t *testing.T) {
 			require.Zero(t, response.GetSafe())
 		}
 		assert.Equal(t, codes.Aborted, status.Code(err))
+	}
+}
+
+func TestAStuckCommitHoldsUpNeitherSamplesNorLaterBatches(t *testing.T) {
+	t.Parallel()
+	const packets = 800
+	s, talk := start(t, ReceiverOptions{Dir: t.TempDir()}), newScript(t, "", packets+1)
+	require.Greater(t, len(slices.Concat(talk.packets...)), commitSize)
+	var calls [2]rawCall
+	for i := range calls {
+		talk.open.Name = strconv.Itoa(i)
+		calls[i], _ = s.open(t, talk.open)
+	}
+	s.folder.mu.Lock()
+	defer s.folder.mu.Unlock()
+	for i, c := range calls {
+		require.NoError(t, c.Send(talk.part(0, packets)))
+		eventually(t, func() bool {
+			g := &s.folder.commits
+			g.mu.Lock()
+			defer g.mu.Unlock()
+			return g.running == i+1 && s.Stats().Packets == int64(g.running*packets)
+		})
 	}
 }

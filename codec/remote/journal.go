@@ -51,7 +51,7 @@ var errDisplaced = withCode(codes.Aborted, errors.New("the stream's file has bee
 // may hold some of that stream already, but nothing else.
 func newJournal(f *folder, k key, file *os.File, header []byte) (j *journal, err error) {
 	j = &journal{folder: f, key: k, file: file, grown: make(chan struct{}, 1)}
-	j.signal() // for what the file holds already
+	notify(j.grown) // for what the file holds already
 	if j.records, err = bitstream.NewWriter(&j.pending, header); err != nil {
 		return nil, err
 	}
@@ -123,7 +123,7 @@ func (j *journal) commit() (safe int64, err error) {
 	if j.err == nil && j.writing.Len() > 0 {
 		if j.folder.commits.commit(j); j.err == nil {
 			j.safe = safe
-			j.signal()
+			notify(j.grown)
 		}
 	}
 	return safe, j.err
@@ -163,13 +163,6 @@ func (j *journal) check() error {
 		return cmp.Or(diskFailure(err), errDisplaced)
 	}
 	return nil
-}
-
-func (j *journal) signal() {
-	select {
-	case j.grown <- struct{}{}:
-	default:
-	}
 }
 
 // awaitCommit returns once there has been a commit since it last did, or at a time.

@@ -162,6 +162,7 @@ func (r *Receiver) newServer() *grpc.Server {
 		// the limit are to be refused, not queued.
 		grpc.MaxConcurrentStreams(uint32(min(limits.Streams, math.MaxInt32)) + spareCalls),
 		grpc.MaxHeaderListSize(64 << 10),
+		grpc.WriteBufferSize(4 * maxBatch), // a batch of commits has many connections hold one at once
 		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(16 * window),
 		grpc.ConnectionTimeout(2 * time.Minute),
 		// The listener drops dead connections. gRPC only provokes a sign of life.

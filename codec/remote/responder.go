@@ -25,6 +25,7 @@ type responder struct {
 	delayedAcks bool
 	news        chan struct{} // closed to stop
 	done        chan struct{}
+	commitDue   chan struct{} // brings the next commit forward
 
 	mu       sync.Mutex // guards what the next response says
 	safe     int64
@@ -33,7 +34,7 @@ type responder struct {
 }
 
 func startResponder(stream nutcv1.ReceiverService_TransmitServer, open *nutcv1.Open, fail context.CancelCauseFunc) *responder {
-	r := &responder{stream: stream, fail: fail, news: make(chan struct{}, 1), done: make(chan struct{})}
+	r := &responder{stream: stream, fail: fail, news: make(chan struct{}, 1), done: make(chan struct{}), commitDue: make(chan struct{}, 1)}
 	if millis := open.GetKeepaliveMillis(); millis > 0 {
 		r.keepalive, r.delayedAcks = max(time.Duration(millis)*time.Millisecond, minKeepalive), open.GetDelayedAcks()
 	}
@@ -79,19 +80,12 @@ func (r *responder) set(change func()) {
 	change()
 }
 
-func (r *responder) wake() {
-	select {
-	case r.news <- struct{}{}:
-	default:
-	}
-}
-
 // accept tells the sender where s stands.
 func (r *responder) accept(s *session, maxMessage int) {
 	r.set(func() {
 		r.safe, r.accepted = s.frames.Load(), &nutcv1.Accepted{MaxMessageBytes: uint32(maxMessage), LostFrames: uint64(s.lost)}
 	})
-	r.wake()
+	notify(r.news)
 }
 
 // commit makes what s has taken safe. The next response says so, and is sent at
@@ -102,7 +96,7 @@ func (r *responder) commit(s *session, atOnce bool) error {
 		return err
 	}
 	if r.set(func() { r.safe = max(r.safe, safe) }); atOnce {
-		r.wake()
+		notify(r.news)
 	}
 	return nil
 }
@@ -112,20 +106,36 @@ func (r *responder) keepCommitting(ctx context.Context, s *session) {
 	ticker := time.NewTicker(min(commitPeriod, cmp.Or(r.keepalive, Forever)))
 	defer ticker.Stop()
 	for {
+		var err error
 		select {
 		case <-ticker.C:
-			if err := r.commit(s, !r.delayedAcks); err != nil {
-				r.fail(err)
-			}
+			err = r.commit(s, !r.delayedAcks)
+		case <-r.commitDue:
+			err = r.commit(s, true)
 		case <-ctx.Done():
 			return
+		}
+		if err != nil {
+			r.fail(err)
 		}
 	}
 }
 
+// keepUp sees to it that the bytes which wait for a commit stay few. Only if the disk
+// is far behind does it hold up the stream.
+func (r *responder) keepUp(s *session, waiting int) error {
+	switch {
+	case waiting >= 4*commitSize:
+		return r.commit(s, true)
+	case waiting >= commitSize:
+		notify(r.commitDue)
+	}
+	return nil
+}
+
 func (r *responder) complete() {
 	r.set(func() { r.finished = true })
-	r.wake()
+	notify(r.news)
 }
 
 // stop sends what is left to say.

@@ -89,12 +89,3 @@ func (r *retrier) limit() string {
 	}
 	return r.retry.String()
 }
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	}
-}

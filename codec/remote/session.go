@@ -72,25 +72,25 @@ func (r *Receiver) openSession(ctx context.Context, p *place, open *nutcv1.Open)
 }
 
 // take checks, delivers and records the next packet, which was made at some time. It
-// reports whether enough is waiting to be worth a commit.
-func (s *session) take(packet []byte, made time.Time) (commitDue bool, err error) {
+// returns how many bytes wait for a commit.
+func (s *session) take(packet []byte, made time.Time) (waiting int, err error) {
 	r, frame := s.receiver, s.frames.Load()
 	info, err := s.decoder.Peek(packet)
 	if samples, limit := info.Frames*s.stream.Format.Channels, r.options.Limits.PacketSamples; samples > limit {
-		return false, withCode(codes.ResourceExhausted, fmt.Errorf("a packet of %d samples is over the limit of %d", samples, limit))
+		return 0, withCode(codes.ResourceExhausted, fmt.Errorf("a packet of %d samples is over the limit of %d", samples, limit))
 	}
 	var samples []float64
 	if err == nil {
 		samples, _, err = s.decoder.Next(packet)
 	}
 	if err != nil {
-		return false, withCode(codes.DataLoss, fmt.Errorf("at frame %d (%.3f s): %w", frame, float64(frame)/s.stream.Format.Rate, err))
+		return 0, withCode(codes.DataLoss, fmt.Errorf("at frame %d (%.3f s): %w", frame, float64(frame)/s.stream.Format.Rate, err))
 	}
 	if r.options.Deliver != nil && frame >= s.delivered {
 		stream := s.stream
 		stream.Notes = s.decoder.Notes()
 		if err := r.options.Deliver(stream, frame, samples); err != nil {
-			return false, localFailure("deliver the samples", err)
+			return 0, localFailure("deliver the samples", err)
 		}
 	}
 	r.counts.packets.Add(1)
@@ -99,15 +99,15 @@ func (s *session) take(packet []byte, made time.Time) (commitDue bool, err error
 	s.frames.Add(int64(info.Frames))
 
 	if s.journal == nil {
-		return false, nil
+		return 0, nil
 	}
 	s.stamp = s.times.note(s.stamp, stamp{frame, made.UnixMilli()})
 	kind := bitstream.Continuation
 	if info.StartsBlock {
 		kind = bitstream.Block
 	}
-	waiting, err := s.journal.append(kind, packet, info.Frames)
-	return waiting >= commitSize, localFailure("store the stream", err)
+	waiting, err = s.journal.append(kind, packet, info.Frames)
+	return waiting, localFailure("store the stream", err)
 }
 
 // commit makes what was taken safe, and returns how many frames that is. It may

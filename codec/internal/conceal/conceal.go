@@ -42,10 +42,11 @@ func (c *Concealer) memory() int { return framesIn(memorySeconds, c.rate) * c.ch
 // Observe takes note of frames that arrived.
 func (c *Concealer) Observe(samples []float64) {
 	memory := c.memory()
-	if c.voices = nil; len(c.past) > 4*memory {
-		c.past = slices.Delete(c.past, 0, len(c.past)-memory)
+	samples = samples[max(0, len(samples)-memory):]
+	if c.voices = nil; len(c.past)+len(samples) > 2*memory {
+		c.past = c.past[:copy(c.past, c.past[len(c.past)+len(samples)-memory:])]
 	}
-	c.past = append(c.past, samples[max(0, len(samples)-memory):]...)
+	c.past = append(c.past, samples...)
 }
 
 // Fill makes up the next frames. If next is not empty, it holds the frames that
