@@ -120,6 +120,14 @@ func (o *Output) Draft() string {
 	return o.Name()
 }
 
+// Write writes to the draft, if there is one.
+func (o *Output) Write(p []byte) (int, error) {
+	if o.draft == nil {
+		return o.File.Write(p)
+	}
+	return o.draft.Write(p)
+}
+
 // Commit closes the output and gives it its name.
 func (o *Output) Commit() error {
 	if o.draft == nil {

@@ -50,7 +50,7 @@ func CreateSignal(path string, replace bool, f codec.Format, o signalfile.WriteO
 		err = file.RefuseTerminal()
 	}
 	if o.Path = path; err == nil {
-		out.Writer, err = signalfile.NewWriter(file.File, kind, f, o)
+		out.Writer, err = signalfile.NewWriter(file, kind, f, o)
 	}
 	if err != nil {
 		file.Discard()

@@ -35,6 +35,7 @@ type File struct {
 	path    string
 	options Options
 	settled bool // the draft's name is no longer this file's to remove
+	dirty   int  // bytes that the disk has not been set to work on
 }
 
 // Create starts the draft of a file.
@@ -49,10 +50,23 @@ func Create(path string, o Options) (*File, error) {
 	return &File{File: file, path: path, options: o}, nil
 }
 
+// Write sets the disk to work as a file grows, if Commit would have to wait for it all.
+func (f *File) Write(p []byte) (int, error) {
+	const batch = 2 << 20
+	n, err := f.File.Write(p)
+	if f.dirty += n; f.dirty >= batch && f.syncs() {
+		f.dirty = 0
+		startWriteback(f.File)
+	}
+	return n, err
+}
+
+func (f *File) syncs() bool { return f.options.Sync || f.options.Replace }
+
 // Commit closes the file and gives it its name. If that is taken and may not be
 // replaced, the error is [fs.ErrExist].
 func (f *File) Commit() (err error) {
-	if f.options.Sync || f.options.Replace {
+	if f.syncs() {
 		err = f.Sync()
 	}
 	if err = errors.Join(err, f.Close()); err == nil {
