@@ -65,7 +65,7 @@ func (c *decodeCommand) decode(task *cli.Task) (none decoding.Report, _ error) {
 	}
 	defer out.Discard()
 
-	progress := task.Progress(source.Frames())
+	progress := task.Progress(source.Frames)
 	defer progress.Finish()
 	frames, err := cli.Pump(source, progress, cli.Annotated(out, source, out.Write))
 	switch {
@@ -114,7 +114,9 @@ func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.T
 	if _, err := os.Stat(path); err == nil && c.Force && c.Output == "" && shortfall != "" {
 		cli.Warn(fmt.Sprintf("replacing %s with %s", path, shortfall))
 	}
-	o.Frames = source.Frames()
+	if o.Frames = -1; c.needsLength(task.In, path) {
+		o.Frames = source.Frames()
+	}
 	out, err := cli.CreateSignal(path, c.Force, format, o, task.In, c.HeaderFrom)
 	if errors.Is(err, fs.ErrExist) && shortfall != "" {
 		return "", nil, errMayBeOriginal(path, shortfall, task.Alone())
@@ -122,12 +124,26 @@ func (c *decodeCommand) create(task *cli.Task, source cli.Source, target codec.T
 	return path, out, err
 }
 
+// needsLength reports whether the output should know its length from the start, which
+// costs a reading of the whole input. A file's header can be corrected at the end, but not
+// a pipe's. A part's tags depend on it, and a WAV file that passes 4 GiB unawares is moved.
+func (c *decodeCommand) needsLength(in, out string) bool {
+	const large = 128 << 20
+	if input, err := os.Stat(in); err != nil || input.Size() > large || c.isPartial() || out == cli.Pipe {
+		return true
+	}
+	existing, err := os.Stat(out)
+	return err == nil && !existing.Mode().IsRegular()
+}
+
+func (c *decodeCommand) isPartial() bool { return c.Range != decoding.Range{} || c.Channel != nil }
+
 // shortfall says how the output would fall short of the original, or is empty.
 func (c *decodeCommand) shortfall(f codec.Format, target codec.Target) string {
 	switch lossiness := decoding.Lossiness(f, target); {
 	case lossiness != "":
 		return lossiness
-	case c.Range != decoding.Range{} || c.Channel != nil:
+	case c.isPartial():
 		return "only a part"
 	case c.Salvage:
 		return "only what can be salvaged"

@@ -25,7 +25,7 @@ func test(task *cli.Task) (none decoding.Report, _ error) {
 		return none, cli.In(task.In, err)
 	}
 	task.Confine(source.Format())
-	progress := task.Progress(source.Frames())
+	progress := task.Progress(source.Frames)
 	defer progress.Finish()
 	frames, err := cli.Pump(source, progress, func([]float64) error { return nil })
 	report := decoding.Summarise(source.Format(), frames)

@@ -73,7 +73,7 @@ func (c *encodeCommand) encode(task *cli.Task) (none cli.Summary, _ error) {
 	if err != nil {
 		return none, err
 	}
-	progress := task.Progress(in.Frames() * c.passes(encoder))
+	progress := task.Progress(func() int64 { return in.Frames() * c.passes(encoder) })
 	defer progress.Finish()
 	if in.CanRewind() {
 		err = cmp.Or(encodeFile(encoder, in, progress), buffered.Flush())

@@ -40,7 +40,8 @@ func printLine(line string) {
 type Progress struct {
 	label       string
 	done, total int64
-	due         time.Time // when the bar is next drawn
+	findTotal   func() int64 // if set, total is yet to be found
+	due         time.Time    // when the bar is next drawn
 
 	whole  *Progress // if set, this is a part of that bar, and has none of its own
 	weight int64     // its share of the whole's total
@@ -72,6 +73,9 @@ func (p *Progress) part(weight int64) *Progress {
 
 // Add notes that more of the work is done.
 func (p *Progress) Add(n int64) {
+	if p != nil && p.findTotal != nil && time.Now().After(p.due) {
+		p.total, p.findTotal = p.findTotal(), nil
+	}
 	switch {
 	case p == nil:
 	case p.whole == nil:

@@ -50,14 +50,16 @@ func (t *Task) Output(extension string) (string, error) {
 }
 
 // Progress is [NewProgress], or the task's part of the batch's bar. Call it once.
-func (t *Task) Progress(total int64) *Progress {
+// Finding the total may be dear, so that waits until there is a bar to draw.
+func (t *Task) Progress(total func() int64) *Progress {
+	p := t.part
 	if t.Alone() {
-		return NewProgress(t.batch.Activity, total)
+		p = NewProgress(t.batch.Activity, -1)
 	}
-	if t.part != nil {
-		t.part.total = total
+	if p != nil {
+		p.findTotal = total
 	}
-	return t.part
+	return p
 }
 
 // Confine keeps the whole process to the threads that the user allows. For one
