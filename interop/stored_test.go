@@ -9,6 +9,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"math"
 	"os"
@@ -42,6 +43,7 @@ type recipe struct {
 	samples []float64
 	notes   []codec.Note
 	packet  int // frames, if the stream is live
+	flush   int // frames after which a file's encoder is flushed, if it is
 }
 
 func recipes() map[string]recipe {
@@ -74,15 +76,11 @@ func recipes() map[string]recipe {
 		}
 		square := speech(with(codec.Bitrate(6)))
 		square.samples = synth.Hard["square"](1500, 1, 16)
-		muted, tooLow := speech(with(codec.Bitrate(0.001))), new(codec.BitrateError)
-		if e, err := codec.NewEncoder(io.Discard, muted.format, muted.options); err == nil && errors.As(cmp.Or(e.Write(muted.samples), e.Close()), &tooLow) {
-			muted.options.Target = codec.Bitrate(tooLow.Lowest)
-		}
 		for name, r := range map[string]recipe{
 			"snr": speech(with(codec.SNR(30))), "seg-snr": speech(with(codec.SegmentalSNR(20))),
 			"max-error": speech(with(codec.MaxError(20))), "lossless": speech(exact),
 			"bitrate-blocks": voice(8000, 17_000, 1, 16, with(codec.Bitrate(6))), "bitrate-square": square,
-			"bitrate-muted": muted, "empty": voice(8000, 0, 1, 16, exact),
+			"bitrate-muted": speech(with(codec.Bitrate(0.001))).atLowestBitrate(), "empty": voice(8000, 0, 1, 16, exact),
 			"40-channels": voice(2000, 60, 40, 16, with(codec.MaxError(9))),
 			"wideband":    voice(16000, 1500, 1, 16, with(codec.SNR(25))),
 			"stereo":      voice(44100, 800, 2, 24, exact), "stereo-lossy": voice(44100, 1500, 2, 16, with(codec.SNR(30))),
@@ -142,6 +140,7 @@ func recipes() map[string]recipe {
 	addSensorRecipes(all)
 	addRateRecipes(all)
 	addListeningRecipes(all)
+	addEdgeRecipes(all)
 	return all
 }
 
@@ -153,7 +152,11 @@ func (r recipe) encode(t *testing.T) []byte {
 		e.Annotate(r.notes)
 		require.NoError(t, e.Preview(r.samples))
 		e.Annotate(r.notes)
-		require.NoError(t, cmp.Or(e.Write(r.samples), e.Close()))
+		flushed := r.flush * r.format.Channels
+		if flushed > 0 {
+			require.NoError(t, cmp.Or(e.Write(r.samples[:flushed]), e.Flush()))
+		}
+		require.NoError(t, cmp.Or(e.Write(r.samples[flushed:]), e.Close()))
 		return file.Bytes()
 	}
 	e, err := codec.NewPacketEncoder(r.format, r.options)
@@ -214,15 +217,30 @@ func storedHashes(t *testing.T) map[string]string {
 	return hashes
 }
 
+func storedStreams(t *testing.T) []string {
+	names, err := fs.Glob(os.DirFS(storedFolder(t)), "*/*.nutc")
+	require.NoError(t, err)
+	return names
+}
+
 func storeMissing(t *testing.T) {
 	list, err := os.OpenFile(filepath.Join(storedFolder(t), hashList), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)
 	require.NoError(t, err)
 	all, hashes := recipes(), storedHashes(t)
-	for _, name := range slices.Sorted(maps.Keys(all)) {
+	for name, path := range storedFiles(t) {
+		all[name] = fileRecipe(t, path)
+	}
+	for name, r := range all {
 		if hashes[storedName(name)] == "" {
-			stream, path := all[name].encode(t), filepath.Join(storedFolder(t), storedName(name))
-			require.NoError(t, cmp.Or(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, stream, 0o666)))
-			fmt.Fprintf(list, "%s  %s\n", sampleHash(t, stream), storedName(name))
+			path := filepath.Join(storedFolder(t), storedName(name))
+			require.NoError(t, cmp.Or(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, r.encode(t), 0o666)))
+		}
+	}
+	for _, name := range storedStreams(t) { // with those that other programs have stored
+		if hashes[name] == "" {
+			stream, err := os.ReadFile(filepath.Join(storedFolder(t), name))
+			require.NoError(t, err)
+			fmt.Fprintf(list, "%s  %s\n", sampleHash(t, stream), name)
 		}
 	}
 	require.NoError(t, list.Close())
@@ -236,6 +254,7 @@ func TestStoredStreamsDecodeAsTheyAlwaysDid(t *testing.T) {
 	for name := range recipes() {
 		assert.NotEmpty(t, hashes[storedName(name)], "%s has no stored stream: run this test with -store", name)
 	}
+	assert.ElementsMatch(t, storedStreams(t), slices.Collect(maps.Keys(hashes)), "each stream needs a hash: run this test with -store")
 	for name, want := range hashes {
 		t.Run(name, func(t *testing.T) {
 			stream, err := os.ReadFile(filepath.Join(storedFolder(t), name))

@@ -38,7 +38,7 @@ def shared():
 
 @pytest.fixture
 def streams():
-    return sorted((ROOT / "testdata/streams").rglob("*.nutc"))
+    return sorted((ROOT / "testdata/streams").glob("v*/*.nutc"))
 
 
 @pytest.fixture
