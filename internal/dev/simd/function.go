@@ -55,6 +55,8 @@ type register struct {
 	from   *address
 	epoch  int
 	folded bool // its one reader takes it from memory
+	// A register that was broadcast, and not set since, knows from which.
+	scalar *register
 }
 
 func (r *register) final() *register {
@@ -70,7 +72,7 @@ func emit(i *instruction) {
 		current.epoch++
 	}
 	if i.out != nil && i.role != load {
-		i.out.from = nil
+		i.out.from, i.out.scalar = nil, nil
 	}
 	current.code = append(current.code, i)
 }

@@ -86,6 +86,12 @@ func (m neon) operate(op operation, k Kind, operands ...part) part {
 	if e, ok := bitEncodings[op]; ok {
 		return m.word(e.vector, e.mnemonic+" v%d.16b, v%d.16b, v%d.16b", x.bytes, x, y)
 	}
+	if op == mul && k == Float64 && x.scalar != nil {
+		x, y = y, x
+	}
+	if op == mul && k == Float64 && y.scalar != nil && y.bytes == m.width() { // which may leave the broadcast unread
+		return m.word(0x4fc09000, "fmul v%d.2d, v%d.2d, v%d.d[0]", x.bytes, x, part{y.scalar, 8})
+	}
 	switch op {
 	case shiftRight:
 		return m.operate(shiftLeft, k, x, m.uniform(negation, k, y))
@@ -165,7 +171,11 @@ func (m neon) broadcast(x part, bytes int) part {
 	if x.bytes == bytes {
 		return x
 	}
-	return m.word(0x4e000400|uint32(x.bytes)<<16, map[int]string{4: "dup v%d.4s, v%d.s[0]", 8: "dup v%d.2d, v%d.d[0]"}[x.bytes], bytes, x)
+	all := m.word(0x4e000400|uint32(x.bytes)<<16, map[int]string{4: "dup v%d.4s, v%d.s[0]", 8: "dup v%d.2d, v%d.d[0]"}[x.bytes], bytes, x)
+	if x.from != nil { // so it is no variable
+		all.scalar = x.register
+	}
+	return all
 }
 
 func (m neon) extract(x part, from, bytes int) part {

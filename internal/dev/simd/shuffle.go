@@ -73,6 +73,16 @@ func (x Vector) Slide(before Vector) Vector {
 	return Vector{x.kind, []part{target.slide(before.like(x).parts[0], x.parts[0])}}
 }
 
+// Earlier returns the numbers that start one place before p, given x, which was loaded from
+// p, and `before`, whose last lane is that one number. They are a register of 64-bit lanes.
+// AVX-512 shuffles, since each of its unaligned loads takes two. The others load again.
+func Earlier(p Pointer, x, before Vector) Vector {
+	if m, ok := target.(avx512); ok {
+		return Vector{x.kind, []part{m.whole("VALIGNQ $7,", before.like(x).parts[0], x.parts[0])}}
+	}
+	return p.At(-1).Load(x.Len())
+}
+
 // Shuffle returns a function that gives each lane of a vector the value of another in
 // its quad. The indexes say which, from 0 to 3, and fill whole registers.
 func Shuffle(k Kind, indexes Vector) func(Vector) Vector {

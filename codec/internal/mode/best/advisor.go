@@ -75,7 +75,7 @@ func NewAdvisor(channels, n int) delta.Advisor {
 func (a *advisor) Clone() delta.Advisor {
 	clone := *a
 	clone.model, clone.counters = model{}, slices.Clone(a.counters)
-	clone.model.copyFrom(&a.model)
+	clone.model.clone(&a.model)
 	return &clone
 }
 
@@ -151,7 +151,7 @@ func (a *advisor) Odds(question int, yes, all delta.Span, odds float64) (slotsOf
 	a.evidence[0], a.evidence[1], a.evidence[2] = odds, logOdds(some.light, whole.light), logOdds(some.heavy, whole.heavy)
 
 	// Until it has seen much, a counter agrees with the small model.
-	prior := 1 / (1 + exp2(-odds))
+	prior := logistic(odds)
 	about := hash(int64(question), (yes.From+yes.To)*a.way, yes.To-yes.From, (all.From+all.To)*a.way)
 	for k := range a.chosen {
 		if k < len(a.contexts) {
@@ -168,8 +168,8 @@ func (a *advisor) Odds(question int, yes, all delta.Span, odds float64) (slotsOf
 	for k, weight := range &a.mixers[a.mixer].weights {
 		sum += float64(weight * a.evidence[k])
 	}
-	a.chance = 1 / (1 + exp2(-clamp(sum, -16, 16)))
-	return bitstream.TotalSlots - uint32(clamp(a.chance*bitstream.TotalSlots, 1, bitstream.TotalSlots-1))
+	a.chance = logistic(sum)
+	return bitstream.TotalSlots - slotsFor(a.chance)
 }
 
 // counter returns the counter of a hash, in place of any other that has its slot.
@@ -206,7 +206,7 @@ func (a *advisor) Answer(yes bool) {
 
 func (a *advisor) Observe(index int64) {
 	index = max(-maxAdvised, min(maxAdvised, index))
-	a.model.update(&a.grid, index-int64(a.model.forecast.origin), true)
+	a.model.update(&a.grid, index-int64(a.model.forecast.origin), 0, true)
 	copy(a.past[1:], a.past[:])
 	if a.past[0], a.level, a.run = index, a.level+index, a.run+1; index != 0 {
 		a.before, a.run = [2]int64{index, a.run - 1}, 0

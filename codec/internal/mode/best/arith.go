@@ -28,6 +28,21 @@ func exp2(x float64) float64 {
 
 func power(base, exponent float64) float64 { return exp2(float64(exponent * log2(base))) }
 
+// dot8 is vector.Dot for eight values. They are mostly fresh from scalar code, which a
+// vector load would have to wait for.
+func dot8(x, y *[8]float64) float64 {
+	a, b := float64(x[0]*y[0])+float64(x[4]*y[4]), float64(x[1]*y[1])+float64(x[5]*y[5])
+	c, d := float64(x[2]*y[2])+float64(x[6]*y[6]), float64(x[3]*y[3])+float64(x[7]*y[7])
+	return (a + c) + (b + d)
+}
+
+func bit(set bool) int64 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
 // round returns the nearest integer, and the upper one of two.
 func round(x float64) float64 { return math.Floor(x + 0.5) }
 

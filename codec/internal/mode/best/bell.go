@@ -9,8 +9,6 @@ type bell struct {
 	sharpness float64 // the step, in units of the distribution's scale
 }
 
-func sharpness(step, variance float64) float64 { return 1.2 * step / math.Sqrt(variance) }
-
 // edge returns the boundary between an index and the next, in units of the scale.
 func (b bell) edge(index int64) float64 {
 	return float64((float64(index) + 0.5 - b.centre) * b.sharpness)
@@ -19,15 +17,25 @@ func (b bell) edge(index int64) float64 {
 // chance returns the probability of an index, which is never 0.
 func (b bell) chance(index int64) float64 { return between(b.edge(index-1), b.edge(index)) }
 
+// upperShare returns the probability that an index from low to high is above their middle.
+func (b bell) upperShare(low, high int64) float64 {
+	top := tailsAt(b.edge(high)).light
+	return (tailsAt(b.edge((low+high)>>1)).light - top) / (tailsAt(b.edge(low-1)).light - top)
+}
+
 // slope returns the derivative of the logarithm of an index's chance with respect
-// to that of the scale: −1 for an error of nothing, up to 6 for an outlier.
-func (b bell) slope(index int64) float64 {
+// to that of the scale: −1 for an error of nothing, up to 6 for an outlier. It takes
+// that chance, or 0 if it is not known.
+func (b bell) slope(index int64, chance float64) float64 {
 	low, high := b.edge(index-1), b.edge(index)
 	if b.sharpness < 0.3 { // the density is flat enough across the step
 		square := float64((low + high) * (low + high))
 		return 7*square/(24+square) - 1
 	}
-	return clamp((moment(low)-moment(high))/between(low, high), -1, 6)
+	if chance == 0 {
+		chance = between(low, high)
+	}
+	return clamp((moment(low)-moment(high))/chance, -1, 6)
 }
 
 // moment returns t times the density at t.
@@ -41,7 +49,7 @@ func between(low, high float64) float64 {
 	if low+high < 0 { // the upper tail is the precise one
 		low, high = -high, -low
 	}
-	return clamp(tailsAt(low).light-tailsAt(high).light, 1e-30, 1)
+	return clamp(tailsAt(low).light-upperTail(high).light, 1e-30, 1)
 }
 
 // tails are the probabilities beyond a point under two laws.
@@ -51,12 +59,16 @@ type tails struct {
 }
 
 func tailsAt(t float64) tails {
-	root := math.Sqrt(6 + float64(t*t))
-	u := 6 / (root * (root + math.Abs(t))) // 1 − |t|/root, without the cancellation
-	light := float64(u * u * u * (1.25 + float64(u*(float64(0.1875*u)-0.9375))))
-	heavy := float64(0.5 * u)
+	upper := upperTail(math.Abs(t))
 	if t < 0 {
-		return tails{1 - light, 1 - heavy}
+		return tails{1 - upper.light, 1 - upper.heavy}
 	}
-	return tails{light, heavy}
+	return upper
+}
+
+// upperTail is tailsAt for a point that is not negative.
+func upperTail(t float64) tails {
+	root := math.Sqrt(6 + float64(t*t))
+	u := 6 / (root * (root + t)) // 1 − t/root, without the cancellation
+	return tails{float64(u * u * u * (1.25 + float64(u*(float64(0.1875*u)-0.9375)))), float64(0.5 * u)}
 }

@@ -38,6 +38,8 @@ func BlockFrames(rate float64, channels int) int {
 	return min(frames, maxSamples/channels)
 }
 
+//go:generate go run ./gen
+
 // New returns a coder in the state that a block starts from.
 func New(config Config) track.Coder { return newCoder(profileFor(config), config.Channels) }
 
@@ -65,7 +67,7 @@ func (c *coder) Clone() track.Coder {
 	clone := &coder{channels: slices.Clone(c.channels), indexes: c.indexes}
 	for n := range clone.channels {
 		clone.channels[n].model = model{}
-		clone.channels[n].model.copyFrom(&c.channels[n].model)
+		clone.channels[n].model.clone(&c.channels[n].model)
 	}
 	return clone
 }
@@ -79,9 +81,9 @@ func (c *coder) code(tracks []track.Track, encoding bool) {
 		ch.codeLevel(w, t)
 		p := pass{
 			Track: t, wire: w, model: &ch.model, indexes: &c.indexes,
-			grid:       newGrid(t, ch.level),
-			neighbours: neighbours{ch.taps, c.channels[:n], tracks[:n]},
+			grid: newGrid(t, ch.level),
 		}
+		p.neighbours.start(ch.taps, c.channels, tracks)
 		if encoding && !p.grid.bounded {
 			p.search()
 		} else {
@@ -103,6 +105,7 @@ type pass struct {
 	wire       wire
 	model      *model
 	indexes    *indexModel
+	questions  questions
 	grid       grid
 	neighbours neighbours
 }
@@ -110,31 +113,38 @@ type pass struct {
 // follow codes a track that leaves nothing to choose: the decoder reads each
 // index, and the encoder of a bounded track takes the nearest.
 func (p *pass) follow() {
-	m, g := p.model, &p.grid
+	m, f, g := p.model, &p.model.forecast, &p.grid
 	for i := range p.Output {
 		p.neighbours.read(m.sideInputs(), i)
-		m.predict(g)
+		m.expect(g)
 		var index int64
-		if p.Known(i) {
+		known := p.Known(i)
+		if known {
+			m.prepareFits(1)
+			m.place(g)
+			m.prepareFits(m.panel.count)
+			p.indexes.pose(&p.questions, f.bell.centre, f.bell.sharpness)
+			m.prepare(g)
 			if p.wire.encoding {
-				index = int64(round(g.position(m.forecast, float64(p.Input[i]))))
+				index = int64(round(g.position(f, float64(p.Input[i]))))
 			}
-			index = p.codeIndex(index, m.forecast.bell)
+			index = p.codeIndex(index)
+		} else {
+			m.place(g)
 		}
-		m.update(g, index, p.Known(i))
+		m.update(g, index, 0, known)
 		if g.bounded {
-			p.Output[i] = g.sample(g.point(m.forecast, index))
+			p.Output[i] = g.sample(g.point(f, index))
 		} else if i >= smoothingLag {
 			p.Output[i-smoothingLag] = g.sample(m.past()[smoothingLag])
 		}
 	}
 }
 
-func (p *pass) codeIndex(index int64, b bell) int64 {
-	if index != 0 {
-		p.Sent++
-	}
-	return p.indexes.code(p.wire, index, b)
+// codeIndex answers the questions that have been posed.
+func (p *pass) codeIndex(index int64) int64 {
+	p.Sent += int(bit(index != 0))
+	return p.questions.code(p.wire, index)
 }
 
 // flush puts out the samples that the smoother is still working on, because

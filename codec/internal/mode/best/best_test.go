@@ -129,7 +129,7 @@ func TestAThousandChannels(t *testing.T) {
 	roundTrip(t, s, []call{{0, 5, 1, true}, {5, 8, 900, false}})
 	floats := 0
 	for _, ch := range New(s.config()).(*coder).channels {
-		floats += len(ch.model.memory)
+		floats += len(ch.model.memory) + len(ch.model.covariances.memory)
 	}
 	assert.Less(t, 8*floats, 12<<20)
 	assert.Equal(t, 1024, BlockFrames(8000, 1024))
@@ -139,7 +139,7 @@ func TestABrokenModelStartsAfresh(t *testing.T) {
 	s := synthesise(voice, 8000, 16, 1, 1000)
 	c := New(s.config()).(*coder)
 	healthy := encode(t, c, s, s.whole(1, true))
-	c.channels[0].model.panel.experts[0].weights[0] = math.NaN()
+	c.channels[0].model.panel.experts[0].Weights[0] = math.NaN()
 	broken := encode(t, c, s, s.whole(1, true))
 	require.Equal(t, s.channels, broken.outputs)
 	assert.InEpsilon(t, healthy.bytes(), broken.bytes(), 0.02)

@@ -88,25 +88,36 @@ func (c *channel) remember(output []int32) {
 	}
 }
 
-// neighbours are the channels of a call that are already coded.
+// neighbours are what a track's taps read, in the channels of its call that are already coded.
 type neighbours struct {
-	taps     []tap
-	channels []channel
-	tracks   []track.Track
+	lines [maxTaps]line // in the order of the model's inputs, which is the first tap last
 }
 
-// read fills inputs with the taps' values for sample i, the first tap last.
+type line struct {
+	output []int32
+	delay  int
+	level  float64
+	from   *channel
+}
+
+func (n *neighbours) start(taps []tap, channels []channel, tracks []track.Track) {
+	for k, tap := range taps {
+		from := &channels[tap.channel]
+		n.lines[len(taps)-1-k] = line{tracks[tap.channel].Output, tap.delay, from.level, from}
+	}
+}
+
+// read fills inputs with the taps' values for sample i.
 func (n *neighbours) read(inputs []float64, i int) {
-	for k, tap := range n.taps {
-		from, output := &n.channels[tap.channel], n.tracks[tap.channel].Output
-		input := &inputs[len(inputs)-1-k]
-		switch at := i - tap.delay; {
+	lines := n.lines[:len(inputs)]
+	for k := range inputs {
+		switch l, at := &lines[k], i-lines[k].delay; {
+		case uint(at) < uint(len(l.output)):
+			inputs[k] = float64(l.output[at]) - l.level
 		case at < 0:
-			*input = float64(from.recent[-1-at]) - from.level
-		case at < len(output):
-			*input = float64(output[at]) - from.level
+			inputs[k] = float64(l.from.recent[-1-at]) - l.level
 		default:
-			*input = from.future[at-len(output)]
+			inputs[k] = l.from.future[at-len(l.output)]
 		}
 	}
 }

@@ -13,8 +13,9 @@ const (
 // lag, so it is not sent.
 type echo struct {
 	shape      *echoShape
-	history    []float64 // the samples, newest first
-	emphasised []float64 // the same, with the low frequencies turned down
+	keep       float64   // of the sums, from one sample to the next
+	history    history   // the samples
+	emphasised history   // the same, with the low frequencies turned down
 	mismatch   []float64 // for each lag from the shortest, a leaky sum of squared differences
 	power      float64   // the like sum of squares
 	best       int       // the place of the least mismatch
@@ -24,9 +25,19 @@ type echo struct {
 func (e *echo) layOut(a *arena, shape *echoShape, filterLength int) {
 	if e.shape = shape; shape.lags > 0 {
 		span := shape.shortest + shape.lags
-		e.history, e.emphasised, e.mismatch = a.take(span+filterLength), a.take(span), a.take(shape.lags)
+		e.history.layOut(a, span+filterLength)
+		e.emphasised.layOut(a, span)
+		e.mismatch, e.keep = a.take(shape.lags), 1-1/shape.memory
 	}
 }
+
+func (e *echo) follow(other *echo) {
+	e.history.newest, e.emphasised.newest = other.history.newest, other.emphasised.newest
+	e.power, e.best, e.turn = other.power, other.best, other.turn
+}
+
+// heard reports whether there is an echo to predict from.
+func (e *echo) heard() bool { return e.power != 0 }
 
 // place returns the index, in a history, of the sample that the next one echoes.
 func (e *echo) place() int { return e.shape.shortest + e.best - 1 }
@@ -34,51 +45,44 @@ func (e *echo) place() int { return e.shape.shortest + e.best - 1 }
 // predict sets three guesses: what the filter misses the echo and the samples on
 // both sides of it by, since a period is seldom a whole number of samples. They
 // fade when the match is poor.
-func (e *echo) predict(filter, guesses []float64) {
-	if e.power == 0 {
-		return
-	}
+func (e *echo) predict(filter []float64, guesses *[3]float64) {
 	likeness := e.power / (e.power + float64(3*e.mismatch[e.best]))
-	for k := range 3 {
-		at := e.place() + k - 1
-		guesses[k] = likeness * (e.history[at] - vector.Dot(filter, e.history[at+1:]))
+	samples := e.history.values()[e.place()-1:]
+	vector.Correlate(guesses, filter, samples[1:])
+	for k, sample := range samples[:len(guesses)] {
+		guesses[k] = likeness * (sample - guesses[k])
 	}
 }
 
 // energies returns the mean square of the misses around the echo, and of those
 // just before it. If the first is the larger, a pulse is due.
 func (e *echo) energies(misses []float64) (around, before float64) {
-	if e.power == 0 {
-		return 0, 0
-	}
-	for k, weight := range [...]float64{0.1, 0.2, 0.4, 0.2, 0.1} {
-		miss := misses[e.place()+k-2]
-		around += float64(weight * miss * miss)
-	}
-	trail := misses[e.place()+1:][:echoTrail]
-	return around, vector.Dot(trail, trail) / echoTrail
+	m := (*[3 + echoTrail]float64)(misses[e.place()-2:])
+	around = float64(0.1*m[0]*m[0]) + float64(0.2*m[1]*m[1]) + float64(0.4*m[2]*m[2]) + float64(0.2*m[3]*m[3]) + float64(0.1*m[4]*m[4])
+	trail := (*[echoTrail]float64)(m[3:])
+	return around, float64(dot8(trail, trail) / echoTrail)
 }
 
 func (e *echo) update(value float64, learning bool) {
 	if e.shape.lags == 0 {
 		return
 	}
-	emphasised := value - float64(e.shape.emphasis*e.history[0])
+	emphasised := value - float64(e.shape.emphasis*e.history.values()[0])
 	if learning {
 		const nudge = 1e-6 // keeps the sums of an exact repeat from becoming denormal
-		target, keep := emphasised+nudge, 1-1/e.shape.memory
-		vector.Mismatch(e.mismatch, e.emphasised[e.shape.shortest-1:], target, keep)
-		e.power = float64(keep*e.power) + float64(target*target)
+		target := emphasised + nudge
+		vector.Mismatch(e.mismatch, e.emphasised.values()[e.shape.shortest-1:], target, e.keep)
+		e.power = float64(e.keep*e.power) + float64(target*target)
 		if e.turn = (e.turn + 1) % echoInterval; e.turn == 0 {
 			e.best = vector.Least(e.mismatch)
 		}
 	}
-	push(e.history, value)
-	push(e.emphasised, emphasised)
+	e.history.push(value)
+	e.emphasised.push(emphasised)
 }
 
 func (e *echo) shift(offset float64) {
-	for i := range e.history {
-		e.history[i] += offset
+	for i := range e.history.buffer {
+		e.history.buffer[i] += offset
 	}
 }

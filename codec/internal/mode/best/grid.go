@@ -1,6 +1,10 @@
 package best
 
-import "github.com/nutc/nutc/codec/internal/mode/track"
+import (
+	"math"
+
+	"github.com/nutc/nutc/codec/internal/mode/track"
+)
 
 // A grid is the quantiser of one call. Its values are relative to the level.
 type grid struct {
@@ -15,7 +19,8 @@ type grid struct {
 	freedom float64
 	// pull is how far a point is drawn towards the prediction, where the samples
 	// that it stands for lie thickest.
-	pull float64
+	pull      float64
+	perSquare float64 // the bits that a squared error of 1 is worth, to the search
 }
 
 // stepOf returns the track's step, cut to one that no sample can reach.
@@ -35,6 +40,7 @@ func newGrid(t *track.Track, level float64) grid {
 	if g.pull = 0.55 * g.freedom; g.bounded {
 		g.pull = 1.6 * g.freedom
 	}
+	g.perSquare = 1 / (bitWorth * g.freedom * step * step)
 	return g
 }
 
@@ -52,41 +58,41 @@ type forecast struct {
 // A sample that is expected within a small part of a step gets the prediction
 // itself as a point, so that runs of index 0 cost next to nothing. Any other
 // gets the multiples of the step, shifted as the trellis says.
-func (g *grid) place(value, variance float64, t trellis) forecast {
+func (g *grid) place(f *forecast, t trellis) {
 	const trellisBelow = 4.5 // in sharpness: an expected error above a quarter step
-	f := forecast{value: value, variance: variance, origin: value}
-	f.bell.sharpness = sharpness(g.step, variance)
+	value, variance := f.value, f.variance
+	origin, parity, sharpness := value, int64(0), 1.2*g.step/math.Sqrt(variance)
 	if g.bounded {
-		f.origin = round(value)
-	} else if f.bell.sharpness < trellisBelow {
+		origin = round(value)
+	} else if sharpness < trellisBelow {
 		shift := float64(t.shift() * g.freedom)
 		number := round(value/g.step - shift)
-		f.origin, f.parity = float64((number+shift)*g.step), int64(number)&1
+		origin, parity = float64((number+shift)*g.step), int64(number)&1
 	}
-	f.bell.centre = (value - f.origin) / g.step
-	return f
+	f.origin, f.parity = origin, parity
+	f.bell.centre, f.bell.sharpness = (value-origin)/g.step, sharpness
 }
 
 // point returns the value that an index stands for.
-func (g *grid) point(f forecast, index int64) float64 {
+func (g *grid) point(f *forecast, index int64) float64 {
 	return g.clamp(f.origin + float64(float64(index)*g.step))
 }
 
 // position returns where a sample lies, in steps from the origin.
-func (g *grid) position(f forecast, sample float64) float64 {
+func (g *grid) position(f *forecast, sample float64) float64 {
 	return (sample - g.level - f.origin) / g.step
 }
 
 // centroid returns the likeliest error of a prediction, given that its point
 // lies `surprise` away.
-func (g *grid) centroid(f forecast, surprise float64) float64 {
+func (g *grid) centroid(f *forecast, surprise float64) float64 {
 	spread := g.noise + float64(innovationScale*f.variance) + float64(0.15*surprise*surprise)
 	return float64(surprise * (1 - g.pull*g.noise/spread))
 }
 
 // energy returns what the square of a prediction's error is likely to be, given
 // its centroid: the quantisation noise hides a part of it.
-func (g *grid) energy(f forecast, centroid float64) float64 {
+func (g *grid) energy(f *forecast, centroid float64) float64 {
 	variance := float64(innovationScale * f.variance)
 	return float64(centroid*centroid) + 1.2*variance*g.noise/(variance+g.noise)
 }

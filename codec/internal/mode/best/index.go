@@ -1,26 +1,33 @@
 package best
 
 import (
+	"math"
+
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/mode/track"
+	"github.com/nutc/nutc/internal/entropy"
 )
 
 // A wire carries flags in either direction, so that one function is both the
-// writer and the reader of an index.
+// writer and the reader of an index. A flag is 0 or 1, so that what depends on it
+// can be worked out, where a branch would go wrong half of the time.
 type wire struct {
 	*track.Stream
 	encoding bool
 }
 
-// flag writes `set` and returns it, or ignores it and returns what it reads.
-func (w wire) flag(set bool, chance float64) bool {
-	const total = bitstream.TotalSlots
-	falseSlots := total - uint32(clamp(chance*total, 1, total-1))
-	if w.encoding {
-		w.Encoder.EncodeFlag(set, falseSlots)
-		return set
+// flag writes `set` and returns it, or ignores it and returns what it reads. It is 1
+// in so many of [bitstream.TotalSlots] cases.
+func (w wire) flag(set int64, slots uint32) int64 {
+	if !w.encoding {
+		return (*entropy.Decoder)(&w.Decoder).DecodeBit(bitstream.TotalSlots - slots)
 	}
-	return w.Decoder.DecodeFlag(falseSlots)
+	(*entropy.Encoder)(&w.Encoder).EncodeBit(set, bitstream.TotalSlots-slots)
+	return set
+}
+
+func slotsFor(chance float64) uint32 {
+	return uint32(clamp(chance*bitstream.TotalSlots, 1, bitstream.TotalSlots-1))
 }
 
 // The questions that find an index's bin.
@@ -41,84 +48,65 @@ const (
 // really like.
 type indexModel [sharpnessClasses][questionCount]mixer
 
-// code writes an index and returns it, or ignores it and returns what it reads.
-func (m *indexModel) code(w wire, index int64, b bell) int64 {
-	sign := int64(1)
-	mirror := func() { sign, index, b.centre = -sign, -index, -b.centre }
-	if b.centre < 0 {
-		mirror()
+// pose readies the questions about an index. Bins are about two thirds of the bell's scale
+// wide, so few are needed.
+func (m *indexModel) pose(q *questions, centre, sharpness float64) {
+	q.sign, q.centre, q.sharpness = 1-2*bit(centre < 0), math.Abs(centre), sharpness
+	if q.width = 1; sharpness < 0.34 { // or else that is what this comes to
+		q.width = math.Floor(clamp(1/(1.5*sharpness), 1, maxIndex))
 	}
-	// Bins are about two thirds of the scale wide, so few questions are needed.
-	width := int64(clamp(1/(1.5*b.sharpness), 1, maxIndex))
-	mixers := &m[int(clamp(8-float64(2*log2(b.sharpness)), 0, sharpnessClasses-1))]
+	q.mixers = &m[int(clamp(8-float64(2*log2(sharpness)), 0, sharpnessClasses-1))]
+	if tabulated {
+		tabulate(q)
+	}
+}
 
-	low, high := -(width / 2), width/2
-	above, below := tailsAt(b.edge(high)), tailsAt(-b.edge(low-1))
-	outside := tails{above.light + below.light, above.heavy + below.heavy}
-	if mixers[outsideQuestion].code(w, index < low || index > high, outside, tails{1, 1}) {
-		if mixers[belowQuestion].code(w, index < 0, below, outside) {
-			mirror()
-			above = below
+// code writes an index and returns it, or ignores it and returns what it reads.
+func (q *questions) code(w wire, index int64) int64 {
+	index *= q.sign
+	width := int64(q.width)
+	low, high := -(width >> 1), width>>1
+	if q.ask(w, outsideQuestion, 0, bit(index < low)|bit(index > high), low, high) == 0 {
+		return q.sign * q.bisect(w, index, low, high)
+	}
+	side := q.ask(w, belowQuestion, 1, bit(index < 0), low, high)
+	mirror := 1 - 2*side
+	index, q.centre = mirror*index, float64(mirror)*q.centre
+	for question := beyondQuestion; ; question = min(question+1, questionCount-1) {
+		if question == questionCount-1 {
+			width *= 2
 		}
-		for question := beyondQuestion; ; question = min(question+1, questionCount-1) {
-			if question == questionCount-1 {
-				width *= 2
-			}
-			low, high = high+1, high+width
-			beyond := tailsAt(b.edge(high))
-			if high >= maxIndex || !mixers[question].code(w, index > high, beyond, above) {
-				break
-			}
-			above = beyond
+		low, high = high+1, high+width
+		if high >= maxIndex || q.ask(w, question, 2*(question-1)+int(side), bit(index > high), low, high) == 0 {
+			return q.sign * mirror * q.bisect(w, index, low, high)
 		}
 	}
-	return sign * bisect(w, index, low, high, b)
 }
 
 // bisect codes an index that is known to lie from low to high.
-func bisect(w wire, index, low, high int64, b bell) int64 {
-	for low < high {
-		middle, count := (low+high)>>1, float64(high-low+1)
-		chance := float64(high-middle) / count
-		if count*b.sharpness > 0.25 { // wide enough for the bell's slope to matter
-			top := tailsAt(b.edge(high)).light
-			chance = (tailsAt(b.edge(middle)).light - top) / (tailsAt(b.edge(low-1)).light - top)
+func (q *questions) bisect(w wire, index, low, high int64) int64 {
+	// The bell's slope matters only across a wide stretch. The table has two cuts of it.
+	for place := 0; low < high; {
+		middle, count := (low+high)>>1, uint64(high-low+1)
+		var slots uint32
+		switch {
+		case !(float64(high-low+1)*q.sharpness > 0.25):
+			slots = uint32(count / 2 * bitstream.TotalSlots / count)
+		case !tabulated:
+			slots = slotsFor(q.upperShare(low, high))
+		case place == 0:
+			tabulateCuts(q, float64(low), float64(high))
+			fallthrough
+		default:
+			slots = q.cuts[place&3]
 		}
-		if w.flag(index > middle, chance) {
-			low = middle + 1
+		above := w.flag(bit(index > middle), slots)
+		low, high = low+(middle+1-low)&-above, middle+(high-middle)&-above
+		if place == 0 {
+			place = 1 + int(above)
 		} else {
-			high = middle
+			place = 0
 		}
 	}
 	return low
 }
-
-// A mixer blends the log odds that the two laws give one question. The zero
-// value trusts the light-tailed law alone.
-type mixer struct {
-	weights [3]float64
-	seen    float64
-}
-
-// code carries an answer, whose probability under each law is yes/all.
-func (m *mixer) code(w wire, set bool, yes, all tails) bool {
-	light, heavy := logOdds(yes.light, all.light), logOdds(yes.heavy, all.heavy)
-	inputs := [3]float64{1, clamp(light/2, -1, 1), clamp((heavy-light)/2, -2, 2)}
-	odds := light
-	for k, input := range inputs {
-		odds += float64(m.weights[k] * input)
-	}
-	chance := 1 / (1 + exp2(-clamp(odds, -16, 16)))
-	miss := -chance
-	if set = w.flag(set, chance); set {
-		miss++
-	}
-	m.seen++
-	miss *= 0.004 + 1.5/(m.seen+50)
-	for k, input := range inputs {
-		m.weights[k] += float64(miss * input)
-	}
-	return set
-}
-
-func logOdds(yes, all float64) float64 { return log2(clamp(yes/(all-yes), 0x1p-16, 0x1p16)) }

@@ -7,29 +7,40 @@ import "github.com/nutc/nutc/codec/internal/mode/best/vector"
 // of a chord or the echoes of a room. In a cascade each one predicts what the one
 // before has missed.
 type lms struct {
-	weights, history []float64
-	rate             float64
-	power            float64 // a running mean of the squared input
-	prediction       float64
+	weights    []float64
+	move       float64 // of the weights, which waits for the next prediction
+	history    history
+	rate       float64
+	taps       float64 // a power of two, so that perTap is exact
+	perTap     float64
+	power      float64 // a running mean of the squared input
+	prediction float64
 }
 
-func (l *lms) layOut(a *arena, shape lmsShape) {
-	l.weights, l.history, l.rate = a.take(shape.taps), a.take(shape.taps), shape.rate
+// layOut makes the history as long as the filter, or longer if it has other readers.
+func (l *lms) layOut(a *arena, shape lmsShape, kept int) {
+	l.weights, l.rate, l.taps, l.perTap = a.take(shape.taps), shape.rate, float64(shape.taps), 1/float64(shape.taps)
+	l.history.layOut(a, max(shape.taps, kept))
 }
 
-func (l *lms) predict() float64 {
-	l.prediction = vector.Dot(l.weights, l.history)
-	return l.prediction
+func (l *lms) follow(other *lms) {
+	l.move, l.history.newest, l.power, l.prediction = other.move, other.history.newest, other.power, other.prediction
 }
 
-func (l *lms) learn(value, floor float64) {
-	taps := float64(len(l.weights))
-	l.power += (float64(value*value) + floor - l.power) / taps
-	vector.AddScaled(l.weights, l.history, l.rate*(value-l.prediction)/(taps*l.power))
+// output moves the weights, and returns what they make of the history.
+func (l *lms) output() float64 {
+	output := vector.Adapt(l.weights, l.history.values(), l.move)
+	l.move = 0
+	return output
 }
 
-// push moves on by one sample, and returns what the prediction missed it by.
-func (l *lms) push(value float64) float64 {
-	push(l.history, value)
-	return value - l.prediction
+// update moves on by one sample, and returns what the prediction missed it by.
+func (l *lms) update(value, floor float64, learning bool) float64 {
+	miss := value - l.prediction
+	if learning {
+		l.power += float64((float64(value*value) + floor - l.power) * l.perTap)
+		l.move = l.rate * miss / (l.taps * l.power)
+	}
+	l.history.push(value)
+	return miss
 }

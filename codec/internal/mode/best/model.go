@@ -30,29 +30,46 @@ const (
 // the error of that mix from what lies beyond the experts' reach.
 type model struct {
 	profile *profile
-	side    int       // how many inputs come from other channels
-	memory  []float64 // holds every vector, so that a copy is cheap
+	side    int // how many inputs come from other channels
+
+	memory      []float64 // holds every vector, so that a copy is cheap
+	covariances *covariances
+	shared      *covariances // what those were before this sample
+	fits        []*rls       // the experts and the refiner, in the order of their covariances
 
 	inputs  []float64 // the side inputs, then the channel's past, newest first
 	panel   panel
 	echo    echo
 	cascade [maxCascade]lms
-	misses  []float64 // the errors of the panel's mix, newest first
-	guesses [guessCount]float64
+	guesses *[guessCount]float64
 	refiner rls
-	spread  spread
 	kalman  kalman
+	modelState
+}
 
+type modelState struct {
+	spread   spread
 	trellis  trellis
 	zeros    int // the length of the present run of zero indexes, up to restAfter
 	still    int // the same for zero indexes that changed nothing, up to sleepAfter
 	forecast forecast
+
+	// How far the work on the present sample has got.
+	predicted, kalmanProjected bool
+	fitsProjected              int
 }
 
 // predict sets the forecast of the next sample.
 func (m *model) predict(g *grid) {
+	m.expect(g)
+	m.place(g)
+}
+
+func (m *model) place(g *grid) { g.place(&m.forecast, m.trellis) }
+
+// expect sets the forecast's value and variance.
+func (m *model) expect(g *grid) {
 	if m.still == sleepAfter {
-		m.forecast = g.place(m.forecast.value, m.forecast.variance, m.trellis)
 		return
 	}
 	value := m.estimate()
@@ -64,26 +81,86 @@ func (m *model) predict(g *grid) {
 	if math.Abs(value) < 1e-9 { // a decaying prediction must not become denormal
 		value = 0
 	}
-	around, before := m.echo.energies(m.misses)
-	m.forecast = g.place(value, m.spread.predict(value, around, before, g.floor), m.trellis)
+	var around, before float64
+	if m.echo.heard() {
+		around, before = m.echo.energies(m.cascade[0].history.values())
+	}
+	m.forecast.value = value
+	m.forecast.variance = m.spread.predict(value, around, before, g.floor)
 }
 
 func (m *model) estimate() float64 {
-	mix := m.panel.predict(m.inputs, m.guesses[expertGuesses:])
-	m.echo.predict(m.filter(), m.guesses[echoGuesses:])
+	m.predicted = true
 	for k := range m.profile.cascade {
-		m.guesses[cascadeGuesses+k] = m.cascade[k].predict()
+		l := &m.cascade[k]
+		l.prediction = vector.Adapt(l.weights, l.history.values(), l.move)
+		l.move, m.guesses[cascadeGuesses+k] = 0, l.prediction
 	}
-	return mix + m.refiner.predict(m.guesses[:])
+	mix := m.panel.predict((*[maxExperts]float64)(m.guesses[expertGuesses:]))
+	if m.echo.heard() {
+		m.echo.predict(m.panel.filter(), (*[3]float64)(m.guesses[echoGuesses:]))
+	}
+	return mix + m.refiner.Predict()
 }
 
-// update takes in the index that was coded. For a missing sample, which is not
+// prepare may come between expect and update, for a sample that is known. It does as
+// much of the update as does not depend on the index, so that the paths that fork from
+// this one need not each do it.
+func (m *model) prepare(g *grid) {
+	if m.prepareFits(maxFits); m.still < sleepAfter {
+		m.projectKalman(g)
+	}
+}
+
+// prepareFits is the part of prepare that is for the first n fits. It is work that nothing
+// waits for, which the CPU can do while it waits for a chain of divisions.
+func (m *model) prepareFits(n int) {
+	if m.still < sleepAfter && m.zeros+1 < restAfter { // so it is sure to learn
+		m.projectFits(n)
+	}
+}
+
+func (m *model) projectFits(n int) {
+	if m.fitsProjected == 0 {
+		if m.shared = m.covariances; m.shared.users > 1 {
+			m.covariances = m.shared.writable()
+		}
+	}
+	for ; m.fitsProjected < min(n, len(m.fits)); m.fitsProjected++ {
+		k := m.fitsProjected
+		m.fits[k].project(m.shared.matrices[k], m.covariances.matrices[k])
+	}
+}
+
+func (m *model) projectKalman(g *grid) {
+	if g.step > 1 && !m.kalmanProjected {
+		m.kalmanProjected = true
+		m.kalman.project(m.panel.filter())
+	}
+}
+
+// wake moves the weights as the last update wanted, which no prediction has done since.
+// The predictions stay as they were.
+func (m *model) wake() {
+	m.panel.filter()
+	for _, fit := range m.fits {
+		fit.Predict()
+	}
+	for k := range m.profile.cascade {
+		m.cascade[k].output()
+	}
+}
+
+// update takes in the index that was coded, and its chance if that is at hand, or 0. For a missing sample, which is not
 // known and has index 0, the prediction stands in.
-func (m *model) update(g *grid, index int64, known bool) {
+func (m *model) update(g *grid, index int64, chance float64, known bool) {
 	if m.still == sleepAfter && index == 0 {
 		return
 	}
-	f := m.forecast
+	if !m.predicted {
+		m.wake()
+	}
+	f := &m.forecast
 	var surprise, innovation float64
 	if known {
 		surprise = g.point(f, index) - f.value
@@ -99,28 +176,27 @@ func (m *model) update(g *grid, index int64, known bool) {
 		energy := g.energy(f, innovation)
 		if learning {
 			noise := m.noise(g, value, energy)
-			m.panel.learn(m.inputs, value, noise)
-			m.refiner.learn(m.guesses[:], innovation, noise)
+			m.projectFits(maxFits)
+			m.panel.learn(value, noise)
+			m.refiner.learn(innovation, noise)
 		}
 		if m.spread.seen > 0 { // one click must not spoil the samples after it
 			energy = min(energy, 100*(f.variance+g.noise))
 		}
-		m.spread.update(value, energy, f.bell.slope(index))
+		m.spread.update(value, energy, f.bell.slope(index, chance))
 	}
 
 	miss := value - m.panel.mix
-	push(m.misses, miss)
 	for k := range m.profile.cascade {
-		if learning {
-			m.cascade[k].learn(miss, g.floor)
-		}
-		miss = m.cascade[k].push(miss)
+		miss = m.cascade[k].update(miss, g.floor, learning)
 	}
 	m.echo.update(value, learning)
 	if g.step > 1 {
-		m.kalman.update(m.past(), m.filter(), surprise, f.variance, g.noise)
+		m.projectKalman(g)
+		m.kalman.update(m.past(), surprise, f.variance, g.noise)
 	}
 	push(m.past(), value)
+	m.predicted, m.fitsProjected, m.kalmanProjected = false, 0, false
 }
 
 // runLength returns the length of a run after one more sample, up to a limit.
@@ -136,7 +212,9 @@ func runLength(length int, continues bool, limit int) int {
 // passages and outliers do not drown the rest.
 func (m *model) noise(g *grid, value, energy float64) float64 {
 	noise := m.forecast.variance
-	noise = float64(noise * power((m.spread.means[longMean]+g.floor)/noise, m.profile.evenness))
+	if m.profile.evenness != 0 {
+		noise = float64(noise * power((m.spread.means[longMean]+g.floor)/noise, m.profile.evenness))
+	}
 	noise += float64(0.15*energy) + float64(1.2*g.noise)
 	return noise + float64(value*value*0x1p-40) // keeps the matrices within float64's precision
 }
@@ -144,15 +222,12 @@ func (m *model) noise(g *grid, value, energy float64) float64 {
 func (m *model) sideInputs() []float64 { return m.inputs[:m.side] }
 func (m *model) past() []float64       { return m.inputs[m.side:] }
 
-// filter returns the weights that the panel's mix gives to the past.
-func (m *model) filter() []float64 { return m.panel.weights[m.side:] }
-
 // extrapolate forecasts the samples to come from the past alone.
 func (m *model) extrapolate(future []float64, g *grid) {
 	var buffer [64]float64
 	past := append(buffer[:0], m.past()...)
 	for i := range future {
-		future[i] = g.clamp(vector.Dot(m.filter(), past))
+		future[i] = g.clamp(vector.Dot(m.panel.filter(), past))
 		push(past, future[i])
 	}
 }
@@ -167,57 +242,4 @@ func (m *model) shift(offset float64) {
 		m.past()[i] += offset
 	}
 	m.echo.shift(offset)
-}
-
-// start makes m a model that has seen nothing.
-func (m *model) start(p *profile, side int) {
-	*m = model{profile: p, side: side}
-	m.layOut(make([]float64, m.layOut(nil)))
-	m.panel.start()
-	m.refiner.start()
-	m.spread.start(p.spreadMemory)
-}
-
-// copyFrom makes m an independent copy of another model, reusing m's memory.
-func (m *model) copyFrom(other *model) {
-	own := m.memory[:0]
-	*m = *other
-	m.layOut(append(own, other.memory...))
-}
-
-// layOut points the vectors at their parts of memory, and returns how much they
-// need. With no memory it only counts.
-func (m *model) layOut(memory []float64) int {
-	p, a := m.profile, &arena{memory: memory}
-	m.memory = memory
-	own := p.experts[0].own
-	m.inputs = a.take(m.side + max(own, smoothingLag+vector.Lanes))
-	m.panel.layOut(a, p, m.side)
-	m.echo.layOut(a, &p.echo, own)
-	for k, shape := range p.cascade {
-		m.cascade[k].layOut(a, shape)
-	}
-	m.refiner.layOut(a, guessCount, p.refinerMemory, refinerDoubt)
-	m.kalman.layOut(a)
-	m.misses = a.take(p.echo.shortest + p.echo.lags + echoTrail)
-	return a.used
-}
-
-// An arena hands out consecutive parts of one slice.
-type arena struct {
-	memory []float64
-	used   int
-}
-
-func (a *arena) take(n int) []float64 {
-	if a.used += n; a.memory == nil {
-		return nil
-	}
-	return a.memory[a.used-n : a.used]
-}
-
-// push puts v at the front of a history, and drops the oldest value.
-func push(history []float64, v float64) {
-	copy(history[1:], history)
-	history[0] = v
 }

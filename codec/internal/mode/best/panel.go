@@ -8,67 +8,81 @@ import "github.com/nutc/nutc/codec/internal/mode/best/vector"
 type panel struct {
 	experts [maxExperts]expert
 	count   int
-	memory  float64   // of the experts' errors
-	weights []float64 // the one filter that the mix amounts to
-	mix     float64   // its prediction
+	memory  float64      // of the experts' errors
+	blend   vector.Blend // of the weights that they give to the channel's own past
+	blended bool         // its sum is that of the last prediction
+	mix     float64      // that prediction
 }
 
 // An expert reads a stretch of the model's inputs. The most telling inputs of
 // both kinds meet in the middle, so a small expert's are side by side too.
 type expert struct {
 	rls
-	first      int // of its inputs
 	prediction float64
 	loss       float64 // a running mean of its squared error, relative to the expected
 }
 
-func (p *panel) layOut(a *arena, profile *profile, side int) {
+// layOut takes the model's inputs, of which the first `side` come from other channels.
+func (p *panel) layOut(a *arena, profile *profile, inputs []float64, side int) {
 	p.count, p.memory = len(profile.experts), profile.mixMemory
-	p.weights = a.take(side + profile.experts[0].own)
+	longest := profile.experts[0].own
+	p.blend.Sum = a.take(longest)
 	for k, shape := range profile.experts {
-		e := &p.experts[k]
-		e.first = side - min(side, shape.side)
-		e.layOut(a, side-e.first+shape.own, shape.memory, expertDoubt)
+		e, sides := &p.experts[k], min(side, shape.side)
+		e.layOut(a, inputs[side-sides:side+shape.own], longest-shape.own, shape.memory, expertDoubt)
+		e.loss, p.blend.Parts[k] = 1, e.Weights[sides:sides+longest]
+	}
+	for k := p.count; k < maxExperts; k++ {
+		p.blend.Parts[k] = p.blend.Parts[0] // with a share of 0
 	}
 }
 
-func (p *panel) start() {
-	for k := range p.count {
-		p.experts[k].start()
-		p.experts[k].loss = 1
+func (p *panel) follow(other *panel) {
+	for k := range p.experts[:p.count] {
+		e, o := &p.experts[k], &other.experts[k]
+		e.follow(&o.rls)
+		e.prediction, e.loss = o.prediction, o.loss
 	}
+	p.blend.Shares, p.blended, p.mix = other.blend.Shares, other.blended, other.mix
 }
 
 // predict returns the mix, in which an expert's share falls with the cube of its
 // loss. It sets dissent to how far each expert is from the mix.
-func (p *panel) predict(inputs, dissent []float64) float64 {
-	var shares [maxExperts]float64
-	var total float64
-	for k := range p.count {
-		loss := p.experts[k].loss
+func (p *panel) predict(dissent *[maxExperts]float64) float64 {
+	experts, shares := p.experts[:p.count], &p.blend.Shares
+	var total, mix float64
+	for k := range experts {
+		loss := experts[k].loss
 		shares[k] = 1 / (loss * loss * loss)
 		total += shares[k]
 	}
-	clear(p.weights)
-	p.mix = 0
-	for k := range p.count {
-		e, share := &p.experts[k], shares[k]/total
-		e.prediction = e.predict(inputs[e.first:])
-		p.mix += float64(share * e.prediction)
-		vector.AddScaled(p.weights[e.first:][:len(e.weights)], e.weights, share)
+	for k := range experts {
+		shares[k] /= total
+		experts[k].prediction = experts[k].Predict()
+		mix += float64(shares[k] * experts[k].prediction)
 	}
-	for k := range p.count {
-		dissent[k] = p.experts[k].prediction - p.mix
+	for k := range experts {
+		dissent[k] = experts[k].prediction - mix
 	}
-	return p.mix
+	p.mix, p.blended = mix, false
+	return mix
+}
+
+// filter returns the weights that the last mix gave to the channel's own past.
+func (p *panel) filter() []float64 {
+	if !p.blended {
+		p.blend.Add()
+		p.blended = true
+	}
+	return p.blend.Sum
 }
 
 // learn takes in a sample whose error was expected to have the variance noise.
-func (p *panel) learn(inputs []float64, value, noise float64) {
-	for k := range p.count {
+func (p *panel) learn(value, noise float64) {
+	for k := range p.experts[:p.count] {
 		e := &p.experts[k]
 		miss := value - e.prediction
-		e.learn(inputs[e.first:], miss, noise)
+		e.learn(miss, noise)
 		square := miss * miss
 		e.loss += (square/(noise+float64(0.2*square)) + 0.001 - e.loss) / p.memory
 	}

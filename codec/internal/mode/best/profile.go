@@ -1,7 +1,7 @@
 package best
 
 // A profile sizes the model for one kind of signal. It is part of the format,
-// except for paths and margin. Every length of a vector is a multiple of vector.Lanes.
+// except for paths and margin. Every length of a vector is a multiple of vector.Quad.
 type profile struct {
 	experts []expertShape // the first has the most inputs of both kinds
 	cascade []lmsShape
@@ -38,8 +38,10 @@ type echoShape struct {
 
 const (
 	maxExperts = 3
+	maxFits    = maxExperts + 1 // with the refiner
 	maxCascade = 2
 	maxPaths   = 4
+	maxTaps    = 24
 )
 
 // profileFor tells the kinds of signal apart by their rate.

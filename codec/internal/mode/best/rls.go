@@ -1,6 +1,8 @@
 package best
 
 import (
+	"math"
+
 	"github.com/nutc/nutc/codec/internal/mode/best/vector"
 )
 
@@ -12,58 +14,70 @@ const (
 	maxDoubt     = 0.7
 )
 
-// An rls is a linear predictor that is fitted by weighted recursive least
-// squares.
+// An rls is a linear predictor that is fitted by weighted recursive least squares.
+// For each sample that it learns from, it is told to project and then to learn.
+// The covariance of its weights' errors (P) is kept apart: see [covariances].
 type rls struct {
-	weights    []float64
-	covariance []float64 // of the weights' errors (P)
-	gain       []float64 // scratch
-	growth     float64   // of the covariance with each sample (1/λ)
-	doubt      float64
-	turn       int // the weight whose variance is checked next
+	vector.Fit
+	growth float64 // of the covariance with each sample (1/λ)
+	doubt  float64 // the variance that each weight starts with
+	rlsState
 }
 
-func (r *rls) layOut(a *arena, inputs int, memory, doubt float64) {
-	r.weights, r.covariance, r.gain = a.take(inputs), a.take(inputs*inputs), a.take(inputs)
+type rlsState struct {
+	uncertainty float64 // the variance of the prediction that is due to the weights
+	turn        int     // the weight whose variance is checked next
+	begun       bool    // the covariance has had its first value
+}
+
+// layOut gives r a weight for each input, and so many more that stay 0.
+func (r *rls) layOut(a *arena, inputs []float64, spare int, memory, doubt float64) {
+	n := len(inputs)
+	r.Weights, r.Direction, r.Inputs = a.take(n + spare)[:n], a.take(n), inputs
 	r.growth, r.doubt = 1+1/memory, doubt
 }
 
-// start forgets how well the weights are known, but not the weights.
-func (r *rls) start() {
-	clear(r.covariance)
-	for i := range r.weights {
-		r.covariance[i*len(r.weights)+i] = r.doubt
-	}
+func (r *rls) follow(other *rls) {
+	r.Move, r.Scale, r.Keep, r.rlsState = other.Move, other.Scale, other.Keep, other.rlsState
 }
 
-func (r *rls) predict(inputs []float64) float64 { return vector.Dot(r.weights, inputs) }
-
-// learn takes in the miss of a prediction from inputs. The sample's weight in the
-// fit is 1/noise.
-func (r *rls) learn(inputs []float64, miss, noise float64) {
-	vector.Transform(r.gain, inputs, r.covariance)
-	uncertainty := vector.Dot(r.gain, inputs)
-	if !(uncertainty >= 0) { // rounding has made the covariance indefinite
-		r.start()
+// project does the part of learning that needs the inputs alone, which is nearly all
+// of it. It brings the covariance up to date, and may move it as it does.
+func (r *rls) project(from, to []float64) {
+	n := len(r.Weights)
+	stride := vector.Padded(n)
+	if !r.begun {
+		clear(to)
+		for i := range n {
+			to[i*stride+i] = r.doubt
+		}
+		r.begun, r.Scale, r.Keep = true, 0, 1
+		r.uncertainty = r.Project(to, to)
 		return
 	}
-	trust := 1 / (noise + uncertainty)
-	vector.AddScaled(r.weights, r.gain, miss*trust)
-	vector.Downdate(r.gain, r.covariance, trust*r.growth, r.growth)
-	r.limitDoubt()
-}
 
-// limitDoubt keeps the covariance from growing without bound in directions that
-// the inputs never take, as with a pure tone or a silent neighbour. One weight at
-// a time is "observed" to be what it is, just firmly enough.
-func (r *rls) limitDoubt() {
-	n := len(r.weights)
-	row := r.covariance[r.turn*n:][:n]
-	if doubt := row[r.turn]; doubt > maxDoubt {
-		copy(r.gain, row)
-		vector.Downdate(r.gain, r.covariance, (doubt-maxDoubt/2)/(doubt*doubt), 1)
+	// The covariance would grow without bound in directions that the inputs never take,
+	// as with a pure tone or a silent neighbour. So one weight at a time is "observed"
+	// to be what it is, just firmly enough.
+	v := r.Direction[r.turn] * r.Scale
+	if doubt := float64(r.Keep*from[r.turn*(stride+1)]) - float64(v*v); doubt > maxDoubt {
+		r.Project(from, to)
+		copy(r.Direction, to[r.turn*stride:])
+		from, r.Scale, r.Keep = to, math.Sqrt((doubt-maxDoubt/2)/(doubt*doubt)), 1
 	}
 	if r.turn++; r.turn == n {
 		r.turn = 0
 	}
+	r.uncertainty = r.Project(from, to)
+}
+
+// learn takes in the miss of a prediction. The sample's weight in the fit is 1/noise.
+func (r *rls) learn(miss, noise float64) {
+	if !(r.uncertainty >= 0) { // rounding has made the covariance indefinite
+		r.begun = false
+		clear(r.Direction)
+		return
+	}
+	trust := 1 / (noise + r.uncertainty)
+	r.Move, r.Scale, r.Keep = miss*trust, math.Sqrt(trust*r.growth), r.growth
 }

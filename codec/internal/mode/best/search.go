@@ -7,26 +7,27 @@ import (
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
-const (
-	// decisionDelay is the least number of later samples that a choice of index
-	// has seen, except at the end of a call.
-	decisionDelay = 32
-	// bitWorth is the squared error, in steps, that is worth one bit.
-	bitWorth = 0.12
-)
+// decisionDelay is the least number of later samples that a choice of index
+// has seen, except at the end of a call.
+const decisionDelay = 32
 
 // A beam is the encoder's delayed-decision search (the M-algorithm). It keeps the
 // few sequences of indexes that cost least in bits and error together. Each has
 // its own copy of the whole model, so the cost includes what a choice does to
 // later predictions. Nothing here is part of the format.
 type beam struct {
-	paths   []path // the cheapest first
-	parents []path
-	spare   []*model
-	options []option
+	paths   []path                                // the cheapest first
+	choices [maxPaths]choice                      // of each path, for the sample at hand
+	options [2 * maxPaths]option                  // the cheapest first
+	kept    int                                   // how many of those go on
 	trace   [2 * decisionDelay][maxPaths]decision // a ring, by sample and path
-	models  [maxPaths]model
-	shapers [2][maxPaths]track.Shaper // for even and odd samples
+
+	// This is the memory of the paths. Each pair is for even and odd samples.
+	generations [2][maxPaths]path
+	shapers     [2][maxPaths]track.Shaper
+	models      [maxPaths]model
+	covariances [maxPaths]covariances
+	spare       []*model
 }
 
 type path struct {
@@ -35,19 +36,19 @@ type path struct {
 	cost   float64       // in bits
 }
 
-// An option is a way to extend a path by one sample.
-type option struct {
-	parent int
-	index  int64
-	cost   float64
-	miss   float64
-}
+// An option is a way to extend a path by one sample: twice the path's number, and 1
+// more for the upper point of its choice.
+type option uint8
+
+func (o option) parent() int { return int(o/2) % maxPaths }
+func (o option) point() int  { return int(o % 2) }
 
 // A decision is what it takes to write an option out once it has won.
 type decision struct {
-	option
+	parent   int
+	index    int64
 	bell     bell
-	smoothed int32 // the output smoothingLag samples earlier
+	smoothed float64 // the sample smoothingLag earlier
 }
 
 // beams saves allocating the spare models for every short call.
@@ -75,86 +76,118 @@ func (p *pass) search() {
 }
 
 func (b *beam) start(from *model, shaper *track.Shaper) {
-	b.models[0].copyFrom(from)
-	b.paths, b.spare = append(b.paths[:0], path{model: &b.models[0], shaper: shaper}), b.spare[:0]
-	for k := 1; k < len(b.models); k++ {
-		b.spare = append(b.spare, &b.models[k])
+	b.spare = b.spare[:0]
+	for k := range b.models {
+		m, c := &b.models[k], &b.covariances[k]
+		if m.profile != from.profile || m.side != from.side {
+			m.start(from.profile, from.side)
+			c.layOut(m.fits)
+		}
+		c.users, c.next = 0, &b.covariances[(k+1)%len(b.covariances)]
+		b.spare = append(b.spare, m)
 	}
+	first := b.take(&b.covariances[0])
+	first.copyFrom(from)
+	b.paths = append(b.generations[1][:0], path{model: first, shaper: shaper})
+}
+
+// take returns a spare model, as one more user of some covariances.
+func (b *beam) take(c *covariances) *model {
+	m := b.spare[len(b.spare)-1]
+	b.spare, m.covariances = b.spare[:len(b.spare)-1], c
+	c.users++
+	return m
 }
 
 // propose finds the best options for sample i, among the points just below and
 // just above it on each path's grid.
 func (b *beam) propose(p *pass, i int) {
-	g := &p.grid
-	perSquare := 1 / (bitWorth * g.freedom * g.step * g.step)
-	b.options = b.options[:0]
-	for parent, path := range b.paths {
+	g, first := &p.grid, b.paths[0].model
+	p.neighbours.read(first.sideInputs(), i)
+	for k := 1; k < len(b.paths) && first.side > 0; k++ {
+		copy(b.paths[k].model.inputs, first.sideInputs())
+	}
+	for k := range b.paths {
+		path := &b.paths[k]
 		m := path.model
-		p.neighbours.read(m.sideInputs(), i)
-		m.predict(g)
-		if !p.Known(i) {
-			b.offer(option{parent: parent, cost: path.cost})
+		if m.expect(g); !p.Known(i) {
+			m.place(g)
+			b.choices[k] = choice{cost: [2]float64{path.cost, math.Inf(1)}}
 			continue
 		}
-		f, aim := m.forecast, float64(p.Input[i])+path.shaper.Feedback()
-		below := int64(math.Floor(g.position(f, aim)))
-		for index := below; index <= below+1; index++ {
-			miss := aim - g.level - f.value - g.centroid(f, g.point(f, index)-f.value)
-			b.offer(option{parent, index, path.cost + float64(miss*miss*perSquare) - log2(f.bell.chance(index)), miss})
+		if k == 0 { // the best path nearly always goes on
+			m.prepareFits(1)
+		}
+		m.place(g)
+		weigh(&b.choices[k], &m.forecast, g, float64(p.Input[i])+path.shaper.Feedback(), path.cost)
+		if k == 0 {
+			m.prepare(g)
 		}
 	}
-	b.prune(p.model.profile)
-}
+	b.rank()
 
-// prune drops the options that are too many or too far behind. The margin widens
-// where nearly every index is 0, since any other is then dear and slow to pay off.
-func (b *beam) prune(p *profile) {
-	margin := p.margin + min(16, b.paths[0].model.forecast.bell.sharpness)
-	keep := min(len(b.options), p.paths)
-	for b.options[keep-1].cost > b.options[0].cost+margin {
-		keep--
-	}
-	b.options = b.options[:keep]
-}
-
-// offer adds an option, keeping the cheapest first.
-func (b *beam) offer(o option) {
-	b.options = append(b.options, o)
-	for at := len(b.options) - 1; at > 0 && o.cost < b.options[at-1].cost; at-- {
-		b.options[at], b.options[at-1] = b.options[at-1], o
+	// The margin widens where nearly every index is 0, since any other is then dear and
+	// slow to pay off.
+	limit := b.cost(b.options[0]) + (first.profile.margin + clamp(first.forecast.bell.sharpness, 0, 16))
+	b.kept = 0
+	for _, o := range b.options[:min(2*len(b.paths), first.profile.paths)] {
+		b.kept += int(bit(b.cost(o) <= limit))
 	}
 }
 
-// extend makes the options the new paths. A path's last child takes over its
-// model, so a model is copied only where a path forks.
+func (b *beam) cost(o option) float64 { return b.choices[o.parent()].cost[o.point()] }
+
+// rank puts the options in order of cost, and the earlier of equals first. It counts
+// how many beat each, because a sort's branches would be hard to foresee.
+func (b *beam) rank() {
+	var places [len(b.options)]int64
+	count := option(2 * len(b.paths))
+	for later := option(1); later < count; later++ {
+		cost, place := b.cost(later), int64(later)
+		for earlier := range later {
+			wins := bit(cost < b.cost(earlier))
+			places[earlier] += wins
+			place -= wins
+		}
+		places[later] = place
+	}
+	for o := range count {
+		b.options[places[o]] = o
+	}
+}
+
+// extend makes the options that were kept the new paths. A path's last child takes over
+// its model, so a model is copied only where a path forks.
 func (b *beam) extend(p *pass, i int) {
-	b.parents, b.paths = b.paths, b.parents[:0]
+	parents, options := b.paths, b.options[:b.kept]
+	b.paths = b.generations[i&1][:b.kept]
 	var children [maxPaths]int
-	for _, o := range b.options {
-		children[o.parent]++
+	for _, o := range options {
+		children[o.parent()]++
 	}
-	for k, parent := range b.parents {
+	for k := range parents {
 		if children[k] == 0 {
-			b.spare = append(b.spare, parent.model)
+			b.spare = append(b.spare, parents[k].model)
+			parents[k].model.covariances.users--
 		}
 	}
-	for k, o := range b.options {
-		m := b.parents[o.parent].model
-		if children[o.parent]--; children[o.parent] > 0 {
-			fork := b.spare[len(b.spare)-1]
-			b.spare = b.spare[:len(b.spare)-1]
-			fork.copyFrom(m)
-			m = fork
+	for k, o := range options {
+		parent, c := &parents[o.parent()], &b.choices[o.parent()]
+		m, shaper, index := parent.model, parent.shaper, int64(c.index[o.point()])
+		if children[o.parent()]--; children[o.parent()] > 0 {
+			m.prepare(&p.grid)
+			m = b.take(m.covariances)
+			m.follow(parent.model)
 		}
-		m.update(&p.grid, o.index, p.Known(i))
-		shaper := b.parents[o.parent].shaper
+		m.update(&p.grid, index, c.chance[o.point()], p.Known(i))
 		if shaper != nil {
-			b.shapers[i%2][k] = *shaper
-			shaper = &b.shapers[i%2][k]
-			shaper.Add(float32(o.miss), float32(p.grid.step))
+			shaper = &b.shapers[i&1][k]
+			*shaper = *parent.shaper
+			shaper.Add(float32(c.miss[o.point()]), float32(p.grid.step))
 		}
-		b.paths = append(b.paths, path{m, shaper, o.cost - b.options[0].cost})
-		*b.decision(i, k) = decision{o, m.forecast.bell, p.grid.sample(m.past()[smoothingLag])}
+		child, d := &b.paths[k], b.decision(i, k)
+		child.model, child.shaper, child.cost = m, shaper, b.cost(o)-b.cost(options[0])
+		d.parent, d.index, d.bell, d.smoothed = o.parent(), index, m.forecast.bell, m.past()[smoothingLag]
 	}
 }
 
@@ -175,10 +208,11 @@ func (b *beam) settle(p *pass, from, to, newest int) {
 	for i := from; i < to; i++ {
 		d := chosen[i-from]
 		if p.Known(i) {
-			p.codeIndex(d.index, d.bell)
+			p.indexes.pose(&p.questions, d.bell.centre, d.bell.sharpness)
+			p.codeIndex(d.index)
 		}
 		if i >= smoothingLag {
-			p.Output[i-smoothingLag] = d.smoothed
+			p.Output[i-smoothingLag] = p.grid.sample(d.smoothed)
 		}
 	}
 }
@@ -191,4 +225,6 @@ func (b *beam) ancestor(path, at, earlier int) int {
 	return path
 }
 
-func (b *beam) decision(sample, path int) *decision { return &b.trace[sample%len(b.trace)][path] }
+func (b *beam) decision(sample, path int) *decision {
+	return &b.trace[uint(sample)%uint(len(b.trace))][path]
+}

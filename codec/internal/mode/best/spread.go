@@ -1,7 +1,5 @@
 package best
 
-import "github.com/nutc/nutc/codec/internal/mode/best/vector"
-
 const (
 	shortMean = iota
 	mediumMean
@@ -42,14 +40,17 @@ func (s *spread) predict(value, around, before, floor float64) float64 {
 	if around+before > 0 {
 		s.clues[5], s.clues[6] = log2(around+cushion)-base, log2(before+cushion)-base
 	}
-	return exp2(base + clamp(vector.Dot(s.weights[:], s.clues[:]), -8, 8))
+	return exp2(base + clamp(dot8(&s.weights, &s.clues), -8, 8))
 }
 
 // update takes in a sample, its squared error, and the slope of its likelihood
 // against the logarithm of the scale.
 func (s *spread) update(value, energy, slope float64) {
 	rate := 0.003 + 1/(s.seen+100) // quick at first
-	vector.AddScaled(s.weights[:], s.clues[:], rate*slope)
+	move := rate * slope
+	for k, clue := range &s.clues {
+		s.weights[k] += float64(move * clue)
+	}
 	s.seen++
 	for k, memory := range s.memory {
 		s.means[k] += (energy - s.means[k]) / min(memory, s.seen)

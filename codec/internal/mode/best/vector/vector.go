@@ -1,73 +1,62 @@
 // Package vector holds the inner loops of the best preset.
 //
-// Each has a plain Go form, which defines it, and an AVX2 form that rounds the
-// same operations in the same order, so that a stream decodes alike on every
-// CPU. The first argument sets the length, which is a multiple of [Lanes].
-// Matrices are square and stored row by row.
+// Each has a plain Go form, which defines it. Package gen writes its twins for AVX2,
+// AVX-512 and NEON, which round the same operations in the same order, so that a
+// stream decodes alike on every CPU. Only the sign of a zero may differ, and nothing
+// that is coded depends on that.
+//
+// The length of every vector is a multiple of [Quad]. The twins are written out for
+// the lengths that the preset uses, and leave any other to the Go form.
 package vector
 
-//go:generate go run ./gen -out vector_amd64.s -pkg vector
+//go:generate go run ./gen
 
-// Lanes is the number that every vector's length is a multiple of.
-const Lanes = 4
+const (
+	// Quad is the number that every vector's length is a multiple of.
+	Quad = 4
+	// Line is how many values fill a cache line. Vectors are fastest if they start at one.
+	Line = 8
+)
 
-// dotGo keeps one sum for each position modulo 16, as four registers do. What is
-// left after the last whole 16 goes to the first four sums.
-func dotGo(x, y []float64) float64 {
-	var sums [4 * Lanes]float64
-	for ; len(x) >= len(sums); x, y = x[len(sums):], y[len(sums):] {
-		for i, v := range y[:len(sums)] {
-			sums[i] += float64(x[i] * v)
-		}
+// Padded rounds a length up to whole lines.
+func Padded(n int) int { return (n + Line - 1) &^ (Line - 1) }
+
+type quad = [Quad]float64
+
+// Dot returns Σ x[i]·y[i], in the format's order. That keeps one sum for each place
+// modulo 16. What is left after the last whole 16 goes to the first four sums.
+func Dot(x, y []float64) float64 {
+	whole := len(x) &^ 15
+	a0, a1, a2, a3 := stridedSums(x[:whole], y, 0)
+	for i := whole; i < len(x); i += Quad {
+		p, q := (*quad)(x[i:i+Quad]), (*quad)(y[i:i+Quad])
+		a0, a1, a2, a3 = a0+float64(p[0]*q[0]), a1+float64(p[1]*q[1]), a2+float64(p[2]*q[2]), a3+float64(p[3]*q[3])
 	}
-	for i, v := range x {
-		sums[i%Lanes] += float64(v * y[i])
+	if whole > 0 {
+		b0, b1, b2, b3 := stridedSums(x[:whole], y, 4)
+		c0, c1, c2, c3 := stridedSums(x[:whole], y, 8)
+		d0, d1, d2, d3 := stridedSums(x[:whole], y, 12)
+		a0, a1, a2, a3 = (a0+c0)+(b0+d0), (a1+c1)+(b1+d1), (a2+c2)+(b2+d2), (a3+c3)+(b3+d3)
 	}
-	for half := len(sums) / 2; half > 0; half /= 2 {
-		for i := range half {
-			sums[i] += sums[i+half]
-		}
-	}
-	return sums[0]
+	return (a0 + a2) + (a1 + a3)
 }
 
-func addScaledGo(y, x []float64, gain float64) {
-	for i, v := range x[:len(y)] {
-		y[i] += float64(gain * v)
+// stridedSums returns four of the 16 sums of [Dot], which is as many as stay in registers.
+func stridedSums(x, y []float64, first int) (s0, s1, s2, s3 float64) {
+	for i := first; i < len(x); i += 16 {
+		p, q := (*quad)(x[i:i+Quad]), (*quad)(y[i:i+Quad])
+		s0, s1, s2, s3 = s0+float64(p[0]*q[0]), s1+float64(p[1]*q[1]), s2+float64(p[2]*q[2]), s3+float64(p[3]*q[3])
 	}
+	return s0, s1, s2, s3
 }
 
-func mismatchGo(sums, x []float64, target, keep float64) {
-	for i, v := range x[:len(sums)] {
-		sums[i] = float64(keep*sums[i]) + float64((v-target)*(v-target))
-	}
-}
-
-func leastGo(x []float64) int {
-	at := 0
-	for i, v := range x {
-		if v < x[at] {
-			at = i
-		}
-	}
-	return at
-}
-
-func transformGo(y, x, matrix []float64) {
-	clear(y)
-	for i, v := range x[:len(y)] {
-		addScaledGo(y, matrix[i*len(y):], v)
-	}
-}
-
-func downdateGo(x, matrix []float64, scale, keep float64) {
-	for i := range x {
-		x[i] *= scale
-	}
-	for i, v := range x {
-		row := matrix[i*len(x):][:len(x)]
-		for j, w := range x {
-			row[j] = float64(keep*row[j]) - float64(v*w)
-		}
+// addScaled adds gain·x to y.
+func addScaled(y, x []float64, gain float64) {
+	for i := 0; i < len(y); i += Quad {
+		p, q := (*quad)(y[i:i+Quad]), (*quad)(x[i:i+Quad])
+		p[0] += float64(gain * q[0])
+		p[1] += float64(gain * q[1])
+		p[2] += float64(gain * q[2])
+		p[3] += float64(gain * q[3])
 	}
 }

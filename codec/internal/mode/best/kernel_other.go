@@ -1,0 +1,11 @@
+//go:build !(amd64 || arm64) || purego
+
+package best
+
+const tabulated = false
+
+func tabulate(*questions) {}
+
+func tabulateCuts(*questions, float64, float64) {}
+
+func weigh(c *choice, f *forecast, g *grid, aim, cost float64) { weighGo(c, f, g, aim, cost) }
