@@ -1,6 +1,6 @@
 //go:build cross
 
-// These tests compile everything four more times, which takes minutes on a cold
+// These tests compile everything five more times, which takes minutes on a cold
 // cache. So they only run with -tags cross.
 
 package interop
@@ -36,6 +36,7 @@ var otherCPUs = []cpu{
 	{name: "amd64-v3", build: []string{"GOARCH=amd64", "GOAMD64=v3"}},
 	{name: "386", build: []string{"GOARCH=386"}, emulator: "qemu-i386"},
 	{name: "arm64", build: []string{"GOARCH=arm64"}, emulator: "qemu-aarch64"},
+	{name: "arm", build: []string{"GOARCH=arm", "GOARM=6"}, emulator: "qemu-arm"},
 }
 
 func (c cpu) goTool(t *testing.T, args ...string) result {
@@ -98,6 +99,8 @@ func TestEveryCPUAgrees(t *testing.T) {
 				decoded := c.run(t, "", bin+"/decoder", path, "-o", "-")
 				assert.True(t, succeed(t, "decoder", path, "-o", "-").stdout == string(decoded), "decoding %v", job)
 			}
+			// Both transports, whose counters a 32-bit CPU might find misaligned.
+			assert.Contains(t, string(c.run(t, "", bin+"/encoder", "demo", "--dir", t.TempDir())), "live over gRPC")
 		})
 	}
 }
@@ -106,7 +109,7 @@ func TestEveryCPUAgrees(t *testing.T) {
 // in one sample in a million, so look for the instruction itself.
 func TestNothingThatDecidesAByteIsFused(t *testing.T) {
 	packages := slices.DeleteFunc(goList(t, "-deps", "./codec"), func(path string) bool { return !strings.HasPrefix(path, module) })
-	fused := regexp.MustCompile(`\((\S+\.go):(\d+)\)\s+V?FN?M(ADD|SUB)`)
+	fused := regexp.MustCompile(`\((\S+\.go):(\d+)\)\s+(V?FN?M(ADD|SUB)|FN?MUL[AS][FD])`)
 	for _, c := range otherCPUs[1:] {
 		listing := c.goTool(t, append([]string{"build", "-gcflags=-S"}, packages...)...).stderr
 		require.Contains(t, listing, "lanes/step.go", "the listing is of the right code")
