@@ -61,7 +61,7 @@ func headerGuesses(spare *packet.Header, head []byte) iter.Seq2[*packet.Header, 
 	}
 	factors := []float64{spare.Coding.Forgetting}
 	if spare.InLanes() {
-		factors = append(factors, forgettings...)
+		factors = append(factors, forgettings[:]...)
 	}
 	return func(yield func(*packet.Header, string) bool) {
 		const restored = "restored from the other stream's"

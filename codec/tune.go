@@ -10,30 +10,26 @@ import (
 
 // forgettings are the factors that the encoder chooses among: memories of 64 to
 // 1,024 samples. Speech changes fast, and music and heartbeats slowly.
-var forgettings = []float64{1 - 1.0/64, 1 - 1.0/128, 1 - 1.0/256, 1 - 1.0/512, 1 - 1.0/1024}
+var forgettings = [...]float64{1 - 1.0/64, 1 - 1.0/128, 1 - 1.0/256, 1 - 1.0/512, 1 - 1.0/1024}
 
 // sampled is how many tracks stand for a stream.
 const sampled = 16
 
 // tune chooses the forgetting factor by coding a sample of a stream's first
-// blocks losslessly with each in turn. It walks from the usual one for the sample
+// blocks losslessly with each. It walks from the usual one for the sample
 // rate for as long as the size falls.
 func tune(h *packet.Header, blocks []*packet.Outgoing) {
 	tracks := sampleTracks(blocks)
 	if len(tracks) == 0 {
 		return
 	}
-	size := func(choice int) (sum int) {
-		for i := range tracks {
-			tracks[i].Encoder.Reset()
+	var sizes [len(forgettings)]int // 0 until it is known
+	atOnce := min(residual.SizesAtOnce(len(tracks)), len(sizes))
+	size := func(choice int) int {
+		if from := min(choice, len(sizes)-atOnce); sizes[choice] == 0 {
+			residual.Sizes(sizes[from:from+atOnce], tracks, h.Coding.Order, forgettings[from:from+atOnce])
 		}
-		coder := residual.NewLattice(1, h.Coding.Order, float32(forgettings[choice]))
-		defer track.Release(coder)
-		_ = coder.Encode(tracks) // it never fails
-		for i := range tracks {
-			sum += len(tracks[i].Encoder.Finish())
-		}
-		return sum
+		return sizes[choice]
 	}
 
 	best := 0

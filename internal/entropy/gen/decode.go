@@ -30,8 +30,10 @@ func peek(g View) {
 	g.Store("slot", slot.Min(Constant("TotalSlots")-1))
 }
 
-// quotient returns x/y rounded down, or very seldom one more or less, if that is below 2³¹.
-func quotient(x, y Vector) Vector { return toFloat(x).Div(toFloat(y)).To(Int32).As(Uint32) }
+// quotient returns x/y rounded down, or seldom one more or less, if that is below 2¹⁷.
+func quotient(x, y Vector) Vector {
+	return toFloat(x).To(Float32).Div(toFloat(y).To(Float32)).To(Int32).As(Uint32)
+}
 
 // toFloat sets each half of x into the mantissa of a power of two, and takes those away.
 func toFloat(x Vector) Vector {

@@ -95,11 +95,7 @@ func (c *latticeCoder) reserve(n int) []lanes.Lattice {
 }
 
 func (c *latticeCoder) Encode(tracks []track.Track) error {
-	pairs := c.pairUp(tracks, func(t, leader *track.Track) opening {
-		o := open(t, leader)
-		o.write(t, leader != nil)
-		return o
-	})
+	pairs := c.pairUp(tracks, writeOpening)
 	if c.searches && leavesChoice(tracks) {
 		search(pairs)
 	} else {
@@ -113,6 +109,12 @@ func (c *latticeCoder) Decode(tracks []track.Track) {
 	pairs := c.pairUp(tracks, func(t, leader *track.Track) opening { return readOpening(t, leader != nil) })
 	deal(pairs, pair.decode, (*ranks).decode)
 	clear(pairs)
+}
+
+func writeOpening(t, leader *track.Track) opening {
+	o := open(t, leader)
+	o.write(t, leader != nil)
+	return o
 }
 
 // pairUp gives each track its lattice, which starts from an opening in the first call.

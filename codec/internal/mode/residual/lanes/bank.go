@@ -15,22 +15,22 @@ type Row struct {
 	residual              [Width]float32
 }
 
-// A Bank is up to [Width] lattices of one model and age, each field as an array. It needs
+// A Bank is up to [Width] lattices of one order and age, each field as an array. It needs
 // vector code: see [Vectorised].
 type Bank struct {
 	Step, PerStep, Rounding, Lowest, Highest, link, level [Width]float64
 
-	perStep32, noise, forecast, variance [Width]float32
-	spread                               [3][Width]float32
-	coupling, cross, power               [Width]float32
-	scale                                [Width]int32
+	Forgetting, perStep32, noise, forecast, variance [Width]float32
+	spread                                           [3][Width]float32
+	coupling, cross, power                           [Width]float32
+	scale                                            [Width]int32
 
 	centred, decay [Width]float32 // pass from one part of the kernel to the next
 	stages         [MaxOrder]stage
 
-	Model
-	lanes, age int
-	_          [32]byte // fills a cache line, so that what follows a bank stays aligned
+	Order, lanes, age int
+	staggered         bool
+	_                 [39]byte // fills a cache line, so that what follows a bank stays aligned
 }
 
 type stage struct{ reflection, backward, sum, difference [Width]float32 }
@@ -38,9 +38,9 @@ type stage struct{ reflection, backward, sum, difference [Width]float32 }
 // Load gives each lattice a lane. One that is nil leaves its lane idle, but the last is not.
 func (b *Bank) Load(lattices []*Lattice) {
 	last := lattices[len(lattices)-1]
-	b.Model, b.lanes, b.age = last.Model, len(lattices), last.age
+	b.Order, b.staggered, b.lanes, b.age = last.Order, last.Staggered, len(lattices), last.age
 	var idle Lattice // vector code runs the idle lanes too
-	idle.Start(b.Model, track.Quantiser{Step: 1, PerStep: 1}, 0, 0, 1)
+	idle.Start(last.Model, track.Quantiser{Step: 1, PerStep: 1}, 0, 0, 1)
 	for lane := range Width {
 		if lane < len(lattices) && lattices[lane] != nil {
 			b.exchange(lane, lattices[lane], true)
@@ -63,7 +63,7 @@ func (b *Bank) Store(lattices []*Lattice) {
 func (b *Bank) exchange(lane int, l *Lattice, in bool) {
 	if lane %= Width; in {
 		b.Step[lane], b.PerStep[lane], b.Rounding[lane], b.Lowest[lane], b.Highest[lane] = l.Step, l.PerStep, l.Rounding, l.Lowest, l.Highest
-		b.perStep32[lane], b.noise[lane], b.link[lane] = l.perStep32, l.noise, l.link
+		b.Forgetting[lane], b.perStep32[lane], b.noise[lane], b.link[lane] = l.Forgetting, l.perStep32, l.noise, l.link
 	} else {
 		l.age = b.age
 	}
@@ -132,7 +132,7 @@ func (b *Bank) maintain() {
 		}
 		return
 	}
-	for lane := 0; lane < b.lanes && b.Staggered; lane++ {
+	for lane := 0; lane < b.lanes && b.staggered; lane++ {
 		spread, s := track.Spread{b.spread[0][lane], b.spread[1][lane], b.spread[2][lane]}, &b.stages[b.age-1]
 		size := spread.Mean() + b.noise[lane]
 		s.sum[lane], s.difference[lane] = size*size, size*size

@@ -99,60 +99,60 @@ skip2:
 	WORD $0x1e624021 // fcvt s1, d1
 
 	// weigh
-	FMOVS 624(R1), F2
 	WORD $0x1e20c000 // fabs s0, s0
-	FMOVS 112(R0), F3
-	WORD $0x1e232800 // fadd s0, s0, s3
+	FMOVS 112(R0), F2
+	WORD $0x1e222800 // fadd s0, s0, s2
+	FMOVS 4(R2), F2
+	FMOVS 128(R0), F3
+	WORD $0x4e621c62 // bic v2.16b, v3.16b, v2.16b
+	FMOVS 580(R1), F3
+	WORD $0x1e233804 // fsub s4, s0, s3
+	WORD $0x1e220882 // fmul s2, s4, s2
+	WORD $0x1e232842 // fadd s2, s2, s3
+	FMOVS F2, 580(R1)
+	FMOVS 144(R0), F3
+	WORD $0x1e230842 // fmul s2, s2, s3
 	FMOVS 4(R2), F3
-	FMOVS 128(R0), F4
+	FMOVS 160(R0), F4
 	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
-	FMOVS 580(R1), F4
+	FMOVS 584(R1), F4
 	WORD $0x1e243805 // fsub s5, s0, s4
 	WORD $0x1e2308a3 // fmul s3, s5, s3
 	WORD $0x1e242863 // fadd s3, s3, s4
-	FMOVS F3, 580(R1)
-	FMOVS 144(R0), F4
+	FMOVS F3, 584(R1)
+	FMOVS 176(R0), F4
 	WORD $0x1e240863 // fmul s3, s3, s4
-	FMOVS 4(R2), F4
-	FMOVS 160(R0), F5
-	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
-	FMOVS 584(R1), F5
-	WORD $0x1e253806 // fsub s6, s0, s5
-	WORD $0x1e2408c4 // fmul s4, s6, s4
-	WORD $0x1e252884 // fadd s4, s4, s5
-	FMOVS F4, 584(R1)
-	FMOVS 176(R0), F5
-	WORD $0x1e250884 // fmul s4, s4, s5
-	WORD $0x1e242863 // fadd s3, s3, s4
-	FMOVS 4(R2), F4
-	FMOVS 192(R0), F5
-	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
-	FMOVS 588(R1), F5
-	WORD $0x1e253800 // fsub s0, s0, s5
-	WORD $0x1e240800 // fmul s0, s0, s4
-	WORD $0x1e252800 // fadd s0, s0, s5
-	FMOVS F0, 588(R1)
-	FMOVS 208(R0), F4
-	WORD $0x1e240800 // fmul s0, s0, s4
-	WORD $0x1e202860 // fadd s0, s3, s0
-	FMOVS 556(R1), F3
-	WORD $0x1e232803 // fadd s3, s0, s3
-	WORD $0x1e21c064 // fsqrt s4, s3
-	WORD $0x1e240863 // fmul s3, s3, s4
-	FMOVS 592(R1), F4
-	WORD $0x1e241864 // fdiv s4, s3, s4
-	FMOVS F3, 592(R1)
-	FMOVS 552(R1), F3
+	WORD $0x1e232842 // fadd s2, s2, s3
+	FMOVS 4(R2), F3
+	FMOVS 192(R0), F4
+	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
+	FMOVS 588(R1), F4
+	WORD $0x1e243800 // fsub s0, s0, s4
 	WORD $0x1e230800 // fmul s0, s0, s3
-	FMOVS 224(R0), F3
-	WORD $0x1e236800 // fmaxnm s0, s0, s3
-	FMOVS 240(R0), F3
-	WORD $0x1e237800 // fminnm s0, s0, s3
+	WORD $0x1e242800 // fadd s0, s0, s4
+	FMOVS F0, 588(R1)
+	FMOVS 208(R0), F3
+	WORD $0x1e230800 // fmul s0, s0, s3
+	WORD $0x1e202840 // fadd s0, s2, s0
+	FMOVS 556(R1), F2
+	WORD $0x1e222802 // fadd s2, s0, s2
+	WORD $0x1e21c043 // fsqrt s3, s2
+	WORD $0x1e230842 // fmul s2, s2, s3
+	FMOVS 592(R1), F3
+	WORD $0x1e231843 // fdiv s3, s2, s3
+	FMOVS F2, 592(R1)
+	FMOVS 552(R1), F2
+	WORD $0x1e220800 // fmul s0, s0, s2
+	FMOVS 224(R0), F2
+	WORD $0x1e226800 // fmaxnm s0, s0, s2
+	FMOVS 240(R0), F2
+	WORD $0x1e227800 // fminnm s0, s0, s2
 	WORD $0x4f2b0400 // sshr v0.4s, v0.4s, #21
-	FMOVS 256(R0), F3
-	WORD $0x6ea38400 // sub v0.4s, v0.4s, v3.4s
+	FMOVS 256(R0), F2
+	WORD $0x6ea28400 // sub v0.4s, v0.4s, v2.4s
 	FMOVS F0, 608(R1)
-	WORD $0x1e220880 // fmul s0, s4, s2
+	FMOVS 624(R1), F0
+	WORD $0x1e200860 // fmul s0, s3, s0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 
 	// adapt
@@ -234,7 +234,7 @@ TEXT ·encodeBank(SB), NOSPLIT, $0-24
 	MOVD b+0(FP), R1
 	MOVD row+8(FP), R2
 	MOVD indexes+16(FP), R3
-	MOVD 19856(R1), R4
+	MOVD 19976(R1), R4
 
 	// predict and quantise
 	MOVD $0, R5
@@ -246,10 +246,10 @@ loop1:
 	ADD R5<<3, R1, R7
 	ADD R5<<2, R2, R8
 	ADD R5<<3, R3, R9
-	FMOVQ 2048(R6), F0
+	FMOVQ 2176(R6), F0
 	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
 	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
-	FMOVQ 2064(R6), F2
+	FMOVQ 2192(R6), F2
 	WORD $0x0e617843 // fcvtl v3.2d, v2.2s
 	WORD $0x4e617842 // fcvtl2 v2.2d, v2.4s
 	FMOVQ 1536(R7), F4
@@ -464,8 +464,8 @@ loop1:
 	WORD $0x4e616820 // fcvtn2 v0.4s, v1.2d
 	WORD $0x0e616841 // fcvtn v1.2s, v2.2d
 	WORD $0x4e616861 // fcvtn2 v1.4s, v3.2d
-	FMOVQ F0, 3200(R6)
-	FMOVQ F1, 3216(R6)
+	FMOVQ F0, 3328(R6)
+	FMOVQ F1, 3344(R6)
 	ADD $8, R5, R5
 	B loop1
 
@@ -481,115 +481,115 @@ loop3:
 	ADD R5<<2, R2, R7
 	ADD R5<<2, R3, R8
 	FMOVQ 128(R7), F0
-	FMOVQ 3072(R6), F1
+	FMOVQ 3200(R6), F1
 	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
 	FMOVQ 144(R7), F1
-	FMOVQ 3088(R6), F2
+	FMOVQ 3216(R6), F2
 	WORD $0x4ea11c41 // orr v1.16b, v2.16b, v1.16b
 	FMOVQ F0, 0(R8)
 	FMOVQ F1, 16(R8)
-	FMOVS 19848(R1), F0
-	WORD $0x4e040400 // dup v0.4s, v0.s[0]
-	FMOVQ 384(R7), F1
+	FMOVQ 384(R7), F0
+	WORD $0x4ea0f800 // fabs v0.4s, v0.4s
+	FMOVQ 400(R7), F1
 	WORD $0x4ea0f821 // fabs v1.4s, v1.4s
-	FMOVQ 400(R7), F2
-	WORD $0x4ea0f842 // fabs v2.4s, v2.4s
-	FMOVQ 112(R0), F3
-	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
-	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
-	FMOVQ 128(R7), F3
-	FMOVQ 128(R0), F4
-	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
-	FMOVQ 144(R7), F5
-	WORD $0x4e651c84 // bic v4.16b, v4.16b, v5.16b
-	FMOVQ 2304(R6), F5
-	WORD $0x4ea5d426 // fsub v6.4s, v1.4s, v5.4s
-	FMOVQ 2320(R6), F7
-	WORD $0x4ea7d448 // fsub v8.4s, v2.4s, v7.4s
-	WORD $0x6e23dcc3 // fmul v3.4s, v6.4s, v3.4s
-	WORD $0x6e24dd04 // fmul v4.4s, v8.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
-	FMOVQ F3, 2304(R6)
-	FMOVQ F4, 2320(R6)
-	FMOVQ 144(R0), F5
-	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
-	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
-	FMOVQ 128(R7), F5
-	FMOVQ 160(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVQ 144(R7), F7
-	WORD $0x4e671cc6 // bic v6.16b, v6.16b, v7.16b
-	FMOVQ 2432(R6), F7
-	WORD $0x4ea7d428 // fsub v8.4s, v1.4s, v7.4s
-	FMOVQ 2448(R6), F9
-	WORD $0x4ea9d44a // fsub v10.4s, v2.4s, v9.4s
-	WORD $0x6e25dd05 // fmul v5.4s, v8.4s, v5.4s
-	WORD $0x6e26dd46 // fmul v6.4s, v10.4s, v6.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e29d4c6 // fadd v6.4s, v6.4s, v9.4s
-	FMOVQ F5, 2432(R6)
-	FMOVQ F6, 2448(R6)
-	FMOVQ 176(R0), F7
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
-	FMOVQ 128(R7), F5
-	FMOVQ 192(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVQ 144(R7), F7
-	WORD $0x4e671cc6 // bic v6.16b, v6.16b, v7.16b
-	FMOVQ 2560(R6), F7
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	FMOVQ 112(R0), F2
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	FMOVQ 128(R7), F2
+	FMOVQ 128(R0), F3
+	WORD $0x4e621c62 // bic v2.16b, v3.16b, v2.16b
+	FMOVQ 144(R7), F4
+	WORD $0x4e641c63 // bic v3.16b, v3.16b, v4.16b
+	FMOVQ 2432(R6), F4
+	WORD $0x4ea4d405 // fsub v5.4s, v0.4s, v4.4s
+	FMOVQ 2448(R6), F6
+	WORD $0x4ea6d427 // fsub v7.4s, v1.4s, v6.4s
+	WORD $0x6e22dca2 // fmul v2.4s, v5.4s, v2.4s
+	WORD $0x6e23dce3 // fmul v3.4s, v7.4s, v3.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
+	FMOVQ F2, 2432(R6)
+	FMOVQ F3, 2448(R6)
+	FMOVQ 144(R0), F4
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	FMOVQ 128(R7), F4
+	FMOVQ 160(R0), F5
+	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
+	FMOVQ 144(R7), F6
+	WORD $0x4e661ca5 // bic v5.16b, v5.16b, v6.16b
+	FMOVQ 2560(R6), F6
+	WORD $0x4ea6d407 // fsub v7.4s, v0.4s, v6.4s
 	FMOVQ 2576(R6), F8
-	WORD $0x4ea8d442 // fsub v2.4s, v2.4s, v8.4s
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
-	FMOVQ F1, 2560(R6)
-	FMOVQ F2, 2576(R6)
-	FMOVQ 208(R0), F5
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
-	WORD $0x4e21d461 // fadd v1.4s, v3.4s, v1.4s
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	FMOVQ 1920(R6), F3
-	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
-	FMOVQ 1936(R6), F4
-	WORD $0x4e24d444 // fadd v4.4s, v2.4s, v4.4s
-	WORD $0x6ea1f865 // fsqrt v5.4s, v3.4s
-	WORD $0x6ea1f886 // fsqrt v6.4s, v4.4s
-	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	WORD $0x4ea8d429 // fsub v9.4s, v1.4s, v8.4s
+	WORD $0x6e24dce4 // fmul v4.4s, v7.4s, v4.4s
+	WORD $0x6e25dd25 // fmul v5.4s, v9.4s, v5.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	FMOVQ F4, 2560(R6)
+	FMOVQ F5, 2576(R6)
+	FMOVQ 176(R0), F6
 	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	FMOVQ 2176(R6), F5
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FMOVQ 128(R7), F4
+	FMOVQ 192(R0), F5
+	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
+	FMOVQ 144(R7), F6
+	WORD $0x4e661ca5 // bic v5.16b, v5.16b, v6.16b
+	FMOVQ 2688(R6), F6
+	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
+	FMOVQ 2704(R6), F7
+	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
+	FMOVQ F0, 2688(R6)
+	FMOVQ F1, 2704(R6)
+	FMOVQ 208(R0), F4
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
+	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
+	WORD $0x4e21d461 // fadd v1.4s, v3.4s, v1.4s
+	FMOVQ 2048(R6), F2
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	FMOVQ 2064(R6), F3
+	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
+	WORD $0x6ea1f844 // fsqrt v4.4s, v2.4s
+	WORD $0x6ea1f865 // fsqrt v5.4s, v3.4s
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	FMOVQ 2304(R6), F4
+	WORD $0x6e24fc44 // fdiv v4.4s, v2.4s, v4.4s
+	FMOVQ 2320(R6), F5
 	WORD $0x6e25fc65 // fdiv v5.4s, v3.4s, v5.4s
-	FMOVQ 2192(R6), F6
-	WORD $0x6e26fc86 // fdiv v6.4s, v4.4s, v6.4s
-	FMOVQ F3, 2176(R6)
-	FMOVQ F4, 2192(R6)
-	FMOVQ 1792(R6), F3
-	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
-	FMOVQ 1808(R6), F3
-	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e23c421 // fmaxnm v1.4s, v1.4s, v3.4s
-	WORD $0x4e23c442 // fmaxnm v2.4s, v2.4s, v3.4s
-	FMOVQ 240(R0), F3
-	WORD $0x4ea3c421 // fminnm v1.4s, v1.4s, v3.4s
-	WORD $0x4ea3c442 // fminnm v2.4s, v2.4s, v3.4s
+	FMOVQ F2, 2304(R6)
+	FMOVQ F3, 2320(R6)
+	FMOVQ 1920(R6), F2
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	FMOVQ 1936(R6), F2
+	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
+	FMOVQ 224(R0), F2
+	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	FMOVQ 240(R0), F2
+	WORD $0x4ea2c400 // fminnm v0.4s, v0.4s, v2.4s
+	WORD $0x4ea2c421 // fminnm v1.4s, v1.4s, v2.4s
+	WORD $0x4f2b0400 // sshr v0.4s, v0.4s, #21
 	WORD $0x4f2b0421 // sshr v1.4s, v1.4s, #21
-	WORD $0x4f2b0442 // sshr v2.4s, v2.4s, #21
-	FMOVQ 256(R0), F3
-	WORD $0x6ea38421 // sub v1.4s, v1.4s, v3.4s
-	WORD $0x6ea38442 // sub v2.4s, v2.4s, v3.4s
-	FMOVQ F1, 3072(R6)
-	FMOVQ F2, 3088(R6)
-	WORD $0x6e20dca1 // fmul v1.4s, v5.4s, v0.4s
-	WORD $0x6e20dcc0 // fmul v0.4s, v6.4s, v0.4s
-	FMOVQ F1, 3328(R6)
-	FMOVQ F0, 3344(R6)
+	FMOVQ 256(R0), F2
+	WORD $0x6ea28400 // sub v0.4s, v0.4s, v2.4s
+	WORD $0x6ea28421 // sub v1.4s, v1.4s, v2.4s
+	FMOVQ F0, 3200(R6)
+	FMOVQ F1, 3216(R6)
+	FMOVQ 1792(R6), F0
+	WORD $0x6e20dc80 // fmul v0.4s, v4.4s, v0.4s
+	FMOVQ 1808(R6), F1
+	WORD $0x6e21dca1 // fmul v1.4s, v5.4s, v1.4s
+	FMOVQ F0, 3456(R6)
+	FMOVQ F1, 3472(R6)
 	ADD $8, R5, R5
 	B loop3
 
@@ -602,50 +602,50 @@ loop5:
 	CMP R4, R2
 	BGE done6
 	ADD R2<<2, R1, R3
-	FMOVQ 3200(R3), F0
-	FMOVQ 3216(R3), F1
-	FMOVQ 3328(R3), F2
-	FMOVQ 3344(R3), F3
+	FMOVQ 3328(R3), F0
+	FMOVQ 3344(R3), F1
+	FMOVQ 3456(R3), F2
+	FMOVQ 3472(R3), F3
 	VMOV V0.B16, V4.B16
 	VMOV V1.B16, V5.B16
 	FMOVQ 272(R0), F6
 	VMOV V6.B16, V7.B16
 	ADD R2<<2, R1, R5
 	ADD R2<<3, R1, R6
-	MOVD 19840(R1), R7
+	MOVD 19968(R1), R7
 	MOVD $0, R8
 
 loop7:
 	CMP R7, R8
 	BGE done8
-	FMOVQ 3584(R5), F8
-	FMOVQ 3600(R5), F9
-	FMOVQ F4, 3584(R5)
-	FMOVQ F5, 3600(R5)
+	FMOVQ 3712(R5), F8
+	FMOVQ 3728(R5), F9
+	FMOVQ F4, 3712(R5)
+	FMOVQ F5, 3728(R5)
 	WORD $0x4e28d40a // fadd v10.4s, v0.4s, v8.4s
 	WORD $0x4e29d42b // fadd v11.4s, v1.4s, v9.4s
 	WORD $0x4ea8d40c // fsub v12.4s, v0.4s, v8.4s
 	WORD $0x4ea9d42d // fsub v13.4s, v1.4s, v9.4s
 	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
 	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	FMOVQ 3712(R5), F14
-	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
-	FMOVQ 3728(R5), F15
-	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
-	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
-	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
-	FMOVQ F10, 3712(R5)
-	FMOVQ F11, 3728(R5)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
 	FMOVQ 3840(R5), F14
 	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
 	FMOVQ 3856(R5), F15
 	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
+	FMOVQ F10, 3840(R5)
+	FMOVQ F11, 3856(R5)
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	FMOVQ 3968(R5), F14
+	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
+	FMOVQ 3984(R5), F15
+	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
 	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
 	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	FMOVQ F12, 3840(R5)
-	FMOVQ F13, 3856(R5)
+	FMOVQ F12, 3968(R5)
+	FMOVQ F13, 3984(R5)
 	WORD $0x4eacd54e // fsub v14.4s, v10.4s, v12.4s
 	WORD $0x4eadd56f // fsub v15.4s, v11.4s, v13.4s
 	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
@@ -660,22 +660,22 @@ loop7:
 	WORD $0x6e21dd6d // fmul v13.4s, v11.4s, v1.4s
 	WORD $0x4eacd504 // fsub v4.4s, v8.4s, v12.4s
 	WORD $0x4eadd525 // fsub v5.4s, v9.4s, v13.4s
-	FMOVQ 3456(R5), F12
+	FMOVQ 3584(R5), F12
 	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
-	FMOVQ 3472(R5), F12
+	FMOVQ 3600(R5), F12
 	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
 	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	FMOVQ F10, 3456(R5)
-	FMOVQ F11, 3472(R5)
+	FMOVQ F10, 3584(R5)
+	FMOVQ F11, 3600(R5)
 	ADD $512, R5, R5
 	ADD $512, R6, R6
 	ADD $1, R8, R8
 	B loop7
 
 done8:
-	FMOVQ F7, 2048(R3)
-	FMOVQ F6, 2064(R3)
+	FMOVQ F7, 2176(R3)
+	FMOVQ F6, 2192(R3)
 	ADD $8, R2, R2
 	B loop5
 
@@ -758,60 +758,60 @@ skip2:
 	WORD $0x1e624021 // fcvt s1, d1
 
 	// weigh
-	FMOVS 624(R1), F2
 	WORD $0x1e20c000 // fabs s0, s0
-	FMOVS 112(R0), F3
-	WORD $0x1e232800 // fadd s0, s0, s3
+	FMOVS 112(R0), F2
+	WORD $0x1e222800 // fadd s0, s0, s2
+	FMOVS 4(R2), F2
+	FMOVS 128(R0), F3
+	WORD $0x4e621c62 // bic v2.16b, v3.16b, v2.16b
+	FMOVS 580(R1), F3
+	WORD $0x1e233804 // fsub s4, s0, s3
+	WORD $0x1e220882 // fmul s2, s4, s2
+	WORD $0x1e232842 // fadd s2, s2, s3
+	FMOVS F2, 580(R1)
+	FMOVS 144(R0), F3
+	WORD $0x1e230842 // fmul s2, s2, s3
 	FMOVS 4(R2), F3
-	FMOVS 128(R0), F4
+	FMOVS 160(R0), F4
 	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
-	FMOVS 580(R1), F4
+	FMOVS 584(R1), F4
 	WORD $0x1e243805 // fsub s5, s0, s4
 	WORD $0x1e2308a3 // fmul s3, s5, s3
 	WORD $0x1e242863 // fadd s3, s3, s4
-	FMOVS F3, 580(R1)
-	FMOVS 144(R0), F4
+	FMOVS F3, 584(R1)
+	FMOVS 176(R0), F4
 	WORD $0x1e240863 // fmul s3, s3, s4
-	FMOVS 4(R2), F4
-	FMOVS 160(R0), F5
-	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
-	FMOVS 584(R1), F5
-	WORD $0x1e253806 // fsub s6, s0, s5
-	WORD $0x1e2408c4 // fmul s4, s6, s4
-	WORD $0x1e252884 // fadd s4, s4, s5
-	FMOVS F4, 584(R1)
-	FMOVS 176(R0), F5
-	WORD $0x1e250884 // fmul s4, s4, s5
-	WORD $0x1e242863 // fadd s3, s3, s4
-	FMOVS 4(R2), F4
-	FMOVS 192(R0), F5
-	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
-	FMOVS 588(R1), F5
-	WORD $0x1e253800 // fsub s0, s0, s5
-	WORD $0x1e240800 // fmul s0, s0, s4
-	WORD $0x1e252800 // fadd s0, s0, s5
-	FMOVS F0, 588(R1)
-	FMOVS 208(R0), F4
-	WORD $0x1e240800 // fmul s0, s0, s4
-	WORD $0x1e202860 // fadd s0, s3, s0
-	FMOVS 556(R1), F3
-	WORD $0x1e232803 // fadd s3, s0, s3
-	WORD $0x1e21c064 // fsqrt s4, s3
-	WORD $0x1e240863 // fmul s3, s3, s4
-	FMOVS 592(R1), F4
-	WORD $0x1e241864 // fdiv s4, s3, s4
-	FMOVS F3, 592(R1)
-	FMOVS 552(R1), F3
+	WORD $0x1e232842 // fadd s2, s2, s3
+	FMOVS 4(R2), F3
+	FMOVS 192(R0), F4
+	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
+	FMOVS 588(R1), F4
+	WORD $0x1e243800 // fsub s0, s0, s4
 	WORD $0x1e230800 // fmul s0, s0, s3
-	FMOVS 224(R0), F3
-	WORD $0x1e236800 // fmaxnm s0, s0, s3
-	FMOVS 240(R0), F3
-	WORD $0x1e237800 // fminnm s0, s0, s3
+	WORD $0x1e242800 // fadd s0, s0, s4
+	FMOVS F0, 588(R1)
+	FMOVS 208(R0), F3
+	WORD $0x1e230800 // fmul s0, s0, s3
+	WORD $0x1e202840 // fadd s0, s2, s0
+	FMOVS 556(R1), F2
+	WORD $0x1e222802 // fadd s2, s0, s2
+	WORD $0x1e21c043 // fsqrt s3, s2
+	WORD $0x1e230842 // fmul s2, s2, s3
+	FMOVS 592(R1), F3
+	WORD $0x1e231843 // fdiv s3, s2, s3
+	FMOVS F2, 592(R1)
+	FMOVS 552(R1), F2
+	WORD $0x1e220800 // fmul s0, s0, s2
+	FMOVS 224(R0), F2
+	WORD $0x1e226800 // fmaxnm s0, s0, s2
+	FMOVS 240(R0), F2
+	WORD $0x1e227800 // fminnm s0, s0, s2
 	WORD $0x4f2b0400 // sshr v0.4s, v0.4s, #21
-	FMOVS 256(R0), F3
-	WORD $0x6ea38400 // sub v0.4s, v0.4s, v3.4s
+	FMOVS 256(R0), F2
+	WORD $0x6ea28400 // sub v0.4s, v0.4s, v2.4s
 	FMOVS F0, 608(R1)
-	WORD $0x1e220880 // fmul s0, s4, s2
+	FMOVS 624(R1), F0
+	WORD $0x1e200860 // fmul s0, s3, s0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 
 	// adapt
@@ -893,7 +893,7 @@ TEXT ·decodeBank(SB), NOSPLIT, $0-24
 	MOVD b+0(FP), R1
 	MOVD row+8(FP), R2
 	MOVD indexes+16(FP), R3
-	MOVD 19856(R1), R4
+	MOVD 19976(R1), R4
 
 	// predict and quantise
 	MOVD $0, R5
@@ -905,10 +905,10 @@ loop1:
 	ADD R5<<3, R1, R7
 	ADD R5<<2, R2, R8
 	ADD R5<<3, R3, R9
-	FMOVQ 2048(R6), F0
+	FMOVQ 2176(R6), F0
 	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
 	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
-	FMOVQ 2064(R6), F2
+	FMOVQ 2192(R6), F2
 	WORD $0x0e617843 // fcvtl v3.2d, v2.2s
 	WORD $0x4e617842 // fcvtl2 v2.2d, v2.4s
 	FMOVQ 1536(R7), F4
@@ -1057,8 +1057,8 @@ loop1:
 	WORD $0x4e616820 // fcvtn2 v0.4s, v1.2d
 	WORD $0x0e616841 // fcvtn v1.2s, v2.2d
 	WORD $0x4e616861 // fcvtn2 v1.4s, v3.2d
-	FMOVQ F0, 3200(R6)
-	FMOVQ F1, 3216(R6)
+	FMOVQ F0, 3328(R6)
+	FMOVQ F1, 3344(R6)
 	ADD $8, R5, R5
 	B loop1
 
@@ -1072,108 +1072,108 @@ loop3:
 	BGE done4
 	ADD R3<<2, R1, R5
 	ADD R3<<2, R2, R6
-	FMOVS 19848(R1), F0
-	WORD $0x4e040400 // dup v0.4s, v0.s[0]
-	FMOVQ 384(R6), F1
+	FMOVQ 384(R6), F0
+	WORD $0x4ea0f800 // fabs v0.4s, v0.4s
+	FMOVQ 400(R6), F1
 	WORD $0x4ea0f821 // fabs v1.4s, v1.4s
-	FMOVQ 400(R6), F2
-	WORD $0x4ea0f842 // fabs v2.4s, v2.4s
-	FMOVQ 112(R0), F3
-	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
-	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
-	FMOVQ 128(R6), F3
-	FMOVQ 128(R0), F4
-	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
-	FMOVQ 144(R6), F5
-	WORD $0x4e651c84 // bic v4.16b, v4.16b, v5.16b
-	FMOVQ 2304(R5), F5
-	WORD $0x4ea5d426 // fsub v6.4s, v1.4s, v5.4s
-	FMOVQ 2320(R5), F7
-	WORD $0x4ea7d448 // fsub v8.4s, v2.4s, v7.4s
-	WORD $0x6e23dcc3 // fmul v3.4s, v6.4s, v3.4s
-	WORD $0x6e24dd04 // fmul v4.4s, v8.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
-	FMOVQ F3, 2304(R5)
-	FMOVQ F4, 2320(R5)
-	FMOVQ 144(R0), F5
-	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
-	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
-	FMOVQ 128(R6), F5
-	FMOVQ 160(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVQ 144(R6), F7
-	WORD $0x4e671cc6 // bic v6.16b, v6.16b, v7.16b
-	FMOVQ 2432(R5), F7
-	WORD $0x4ea7d428 // fsub v8.4s, v1.4s, v7.4s
-	FMOVQ 2448(R5), F9
-	WORD $0x4ea9d44a // fsub v10.4s, v2.4s, v9.4s
-	WORD $0x6e25dd05 // fmul v5.4s, v8.4s, v5.4s
-	WORD $0x6e26dd46 // fmul v6.4s, v10.4s, v6.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e29d4c6 // fadd v6.4s, v6.4s, v9.4s
-	FMOVQ F5, 2432(R5)
-	FMOVQ F6, 2448(R5)
-	FMOVQ 176(R0), F7
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
-	FMOVQ 128(R6), F5
-	FMOVQ 192(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVQ 144(R6), F7
-	WORD $0x4e671cc6 // bic v6.16b, v6.16b, v7.16b
-	FMOVQ 2560(R5), F7
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	FMOVQ 112(R0), F2
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	FMOVQ 128(R6), F2
+	FMOVQ 128(R0), F3
+	WORD $0x4e621c62 // bic v2.16b, v3.16b, v2.16b
+	FMOVQ 144(R6), F4
+	WORD $0x4e641c63 // bic v3.16b, v3.16b, v4.16b
+	FMOVQ 2432(R5), F4
+	WORD $0x4ea4d405 // fsub v5.4s, v0.4s, v4.4s
+	FMOVQ 2448(R5), F6
+	WORD $0x4ea6d427 // fsub v7.4s, v1.4s, v6.4s
+	WORD $0x6e22dca2 // fmul v2.4s, v5.4s, v2.4s
+	WORD $0x6e23dce3 // fmul v3.4s, v7.4s, v3.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
+	FMOVQ F2, 2432(R5)
+	FMOVQ F3, 2448(R5)
+	FMOVQ 144(R0), F4
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	FMOVQ 128(R6), F4
+	FMOVQ 160(R0), F5
+	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
+	FMOVQ 144(R6), F6
+	WORD $0x4e661ca5 // bic v5.16b, v5.16b, v6.16b
+	FMOVQ 2560(R5), F6
+	WORD $0x4ea6d407 // fsub v7.4s, v0.4s, v6.4s
 	FMOVQ 2576(R5), F8
-	WORD $0x4ea8d442 // fsub v2.4s, v2.4s, v8.4s
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
-	FMOVQ F1, 2560(R5)
-	FMOVQ F2, 2576(R5)
-	FMOVQ 208(R0), F5
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
-	WORD $0x4e21d461 // fadd v1.4s, v3.4s, v1.4s
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	FMOVQ 1920(R5), F3
-	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
-	FMOVQ 1936(R5), F4
-	WORD $0x4e24d444 // fadd v4.4s, v2.4s, v4.4s
-	WORD $0x6ea1f865 // fsqrt v5.4s, v3.4s
-	WORD $0x6ea1f886 // fsqrt v6.4s, v4.4s
-	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	WORD $0x4ea8d429 // fsub v9.4s, v1.4s, v8.4s
+	WORD $0x6e24dce4 // fmul v4.4s, v7.4s, v4.4s
+	WORD $0x6e25dd25 // fmul v5.4s, v9.4s, v5.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	FMOVQ F4, 2560(R5)
+	FMOVQ F5, 2576(R5)
+	FMOVQ 176(R0), F6
 	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	FMOVQ 2176(R5), F5
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FMOVQ 128(R6), F4
+	FMOVQ 192(R0), F5
+	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
+	FMOVQ 144(R6), F6
+	WORD $0x4e661ca5 // bic v5.16b, v5.16b, v6.16b
+	FMOVQ 2688(R5), F6
+	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
+	FMOVQ 2704(R5), F7
+	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
+	FMOVQ F0, 2688(R5)
+	FMOVQ F1, 2704(R5)
+	FMOVQ 208(R0), F4
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
+	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
+	WORD $0x4e21d461 // fadd v1.4s, v3.4s, v1.4s
+	FMOVQ 2048(R5), F2
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	FMOVQ 2064(R5), F3
+	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
+	WORD $0x6ea1f844 // fsqrt v4.4s, v2.4s
+	WORD $0x6ea1f865 // fsqrt v5.4s, v3.4s
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	FMOVQ 2304(R5), F4
+	WORD $0x6e24fc44 // fdiv v4.4s, v2.4s, v4.4s
+	FMOVQ 2320(R5), F5
 	WORD $0x6e25fc65 // fdiv v5.4s, v3.4s, v5.4s
-	FMOVQ 2192(R5), F6
-	WORD $0x6e26fc86 // fdiv v6.4s, v4.4s, v6.4s
-	FMOVQ F3, 2176(R5)
-	FMOVQ F4, 2192(R5)
-	FMOVQ 1792(R5), F3
-	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
-	FMOVQ 1808(R5), F3
-	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e23c421 // fmaxnm v1.4s, v1.4s, v3.4s
-	WORD $0x4e23c442 // fmaxnm v2.4s, v2.4s, v3.4s
-	FMOVQ 240(R0), F3
-	WORD $0x4ea3c421 // fminnm v1.4s, v1.4s, v3.4s
-	WORD $0x4ea3c442 // fminnm v2.4s, v2.4s, v3.4s
+	FMOVQ F2, 2304(R5)
+	FMOVQ F3, 2320(R5)
+	FMOVQ 1920(R5), F2
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	FMOVQ 1936(R5), F2
+	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
+	FMOVQ 224(R0), F2
+	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	FMOVQ 240(R0), F2
+	WORD $0x4ea2c400 // fminnm v0.4s, v0.4s, v2.4s
+	WORD $0x4ea2c421 // fminnm v1.4s, v1.4s, v2.4s
+	WORD $0x4f2b0400 // sshr v0.4s, v0.4s, #21
 	WORD $0x4f2b0421 // sshr v1.4s, v1.4s, #21
-	WORD $0x4f2b0442 // sshr v2.4s, v2.4s, #21
-	FMOVQ 256(R0), F3
-	WORD $0x6ea38421 // sub v1.4s, v1.4s, v3.4s
-	WORD $0x6ea38442 // sub v2.4s, v2.4s, v3.4s
-	FMOVQ F1, 3072(R5)
-	FMOVQ F2, 3088(R5)
-	WORD $0x6e20dca1 // fmul v1.4s, v5.4s, v0.4s
-	WORD $0x6e20dcc0 // fmul v0.4s, v6.4s, v0.4s
-	FMOVQ F1, 3328(R5)
-	FMOVQ F0, 3344(R5)
+	FMOVQ 256(R0), F2
+	WORD $0x6ea28400 // sub v0.4s, v0.4s, v2.4s
+	WORD $0x6ea28421 // sub v1.4s, v1.4s, v2.4s
+	FMOVQ F0, 3200(R5)
+	FMOVQ F1, 3216(R5)
+	FMOVQ 1792(R5), F0
+	WORD $0x6e20dc80 // fmul v0.4s, v4.4s, v0.4s
+	FMOVQ 1808(R5), F1
+	WORD $0x6e21dca1 // fmul v1.4s, v5.4s, v1.4s
+	FMOVQ F0, 3456(R5)
+	FMOVQ F1, 3472(R5)
 	ADD $8, R3, R3
 	B loop3
 
@@ -1186,50 +1186,50 @@ loop5:
 	CMP R4, R2
 	BGE done6
 	ADD R2<<2, R1, R3
-	FMOVQ 3200(R3), F0
-	FMOVQ 3216(R3), F1
-	FMOVQ 3328(R3), F2
-	FMOVQ 3344(R3), F3
+	FMOVQ 3328(R3), F0
+	FMOVQ 3344(R3), F1
+	FMOVQ 3456(R3), F2
+	FMOVQ 3472(R3), F3
 	VMOV V0.B16, V4.B16
 	VMOV V1.B16, V5.B16
 	FMOVQ 272(R0), F6
 	VMOV V6.B16, V7.B16
 	ADD R2<<2, R1, R5
 	ADD R2<<3, R1, R6
-	MOVD 19840(R1), R7
+	MOVD 19968(R1), R7
 	MOVD $0, R8
 
 loop7:
 	CMP R7, R8
 	BGE done8
-	FMOVQ 3584(R5), F8
-	FMOVQ 3600(R5), F9
-	FMOVQ F4, 3584(R5)
-	FMOVQ F5, 3600(R5)
+	FMOVQ 3712(R5), F8
+	FMOVQ 3728(R5), F9
+	FMOVQ F4, 3712(R5)
+	FMOVQ F5, 3728(R5)
 	WORD $0x4e28d40a // fadd v10.4s, v0.4s, v8.4s
 	WORD $0x4e29d42b // fadd v11.4s, v1.4s, v9.4s
 	WORD $0x4ea8d40c // fsub v12.4s, v0.4s, v8.4s
 	WORD $0x4ea9d42d // fsub v13.4s, v1.4s, v9.4s
 	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
 	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	FMOVQ 3712(R5), F14
-	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
-	FMOVQ 3728(R5), F15
-	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
-	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
-	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
-	FMOVQ F10, 3712(R5)
-	FMOVQ F11, 3728(R5)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
 	FMOVQ 3840(R5), F14
 	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
 	FMOVQ 3856(R5), F15
 	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
+	FMOVQ F10, 3840(R5)
+	FMOVQ F11, 3856(R5)
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	FMOVQ 3968(R5), F14
+	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
+	FMOVQ 3984(R5), F15
+	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
 	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
 	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	FMOVQ F12, 3840(R5)
-	FMOVQ F13, 3856(R5)
+	FMOVQ F12, 3968(R5)
+	FMOVQ F13, 3984(R5)
 	WORD $0x4eacd54e // fsub v14.4s, v10.4s, v12.4s
 	WORD $0x4eadd56f // fsub v15.4s, v11.4s, v13.4s
 	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
@@ -1244,22 +1244,22 @@ loop7:
 	WORD $0x6e21dd6d // fmul v13.4s, v11.4s, v1.4s
 	WORD $0x4eacd504 // fsub v4.4s, v8.4s, v12.4s
 	WORD $0x4eadd525 // fsub v5.4s, v9.4s, v13.4s
-	FMOVQ 3456(R5), F12
+	FMOVQ 3584(R5), F12
 	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
-	FMOVQ 3472(R5), F12
+	FMOVQ 3600(R5), F12
 	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
 	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	FMOVQ F10, 3456(R5)
-	FMOVQ F11, 3472(R5)
+	FMOVQ F10, 3584(R5)
+	FMOVQ F11, 3600(R5)
 	ADD $512, R5, R5
 	ADD $512, R6, R6
 	ADD $1, R8, R8
 	B loop7
 
 done8:
-	FMOVQ F7, 2048(R3)
-	FMOVQ F6, 2064(R3)
+	FMOVQ F7, 2176(R3)
+	FMOVQ F6, 2192(R3)
 	ADD $8, R2, R2
 	B loop5
 
@@ -1378,79 +1378,79 @@ skip2:
 	WORD $0x1e624021 // fcvt s1, d1
 
 	// weigh
-	FMOVS 624(R1), F2
-	WORD $0x1e20c003 // fabs s3, s0
-	FMOVS 112(R0), F4
+	WORD $0x1e20c002 // fabs s2, s0
+	FMOVS 112(R0), F3
+	WORD $0x1e232842 // fadd s2, s2, s3
+	FMOVS 4(R2), F3
+	FMOVS 128(R0), F4
+	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
+	FMOVS 580(R1), F4
+	WORD $0x1e243845 // fsub s5, s2, s4
+	WORD $0x1e2308a3 // fmul s3, s5, s3
+	WORD $0x1e242863 // fadd s3, s3, s4
+	FMOVS F3, 580(R1)
+	FMOVS 144(R0), F4
+	WORD $0x1e240863 // fmul s3, s3, s4
+	FMOVS 4(R2), F4
+	FMOVS 160(R0), F5
+	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
+	FMOVS 584(R1), F5
+	WORD $0x1e253846 // fsub s6, s2, s5
+	WORD $0x1e2408c4 // fmul s4, s6, s4
+	WORD $0x1e252884 // fadd s4, s4, s5
+	FMOVS F4, 584(R1)
+	FMOVS 176(R0), F5
+	WORD $0x1e250884 // fmul s4, s4, s5
 	WORD $0x1e242863 // fadd s3, s3, s4
 	FMOVS 4(R2), F4
-	FMOVS 128(R0), F5
+	FMOVS 192(R0), F5
 	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
-	FMOVS 580(R1), F5
-	WORD $0x1e253866 // fsub s6, s3, s5
-	WORD $0x1e2408c4 // fmul s4, s6, s4
-	WORD $0x1e252884 // fadd s4, s4, s5
-	FMOVS F4, 580(R1)
-	FMOVS 144(R0), F5
-	WORD $0x1e250884 // fmul s4, s4, s5
-	FMOVS 4(R2), F5
-	FMOVS 160(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVS 584(R1), F6
-	WORD $0x1e263867 // fsub s7, s3, s6
-	WORD $0x1e2508e5 // fmul s5, s7, s5
-	WORD $0x1e2628a5 // fadd s5, s5, s6
-	FMOVS F5, 584(R1)
-	FMOVS 176(R0), F6
-	WORD $0x1e2608a5 // fmul s5, s5, s6
-	WORD $0x1e252884 // fadd s4, s4, s5
-	FMOVS 4(R2), F5
-	FMOVS 192(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVS 588(R1), F6
-	WORD $0x1e263863 // fsub s3, s3, s6
-	WORD $0x1e250863 // fmul s3, s3, s5
-	WORD $0x1e262863 // fadd s3, s3, s6
-	FMOVS F3, 588(R1)
-	FMOVS 208(R0), F5
-	WORD $0x1e250863 // fmul s3, s3, s5
-	WORD $0x1e232883 // fadd s3, s4, s3
-	FMOVS 556(R1), F4
-	WORD $0x1e242864 // fadd s4, s3, s4
-	WORD $0x1e21c085 // fsqrt s5, s4
-	WORD $0x1e250884 // fmul s4, s4, s5
-	FMOVS 592(R1), F5
-	WORD $0x1e251885 // fdiv s5, s4, s5
-	FMOVS F4, 592(R1)
-	FMOVS 552(R1), F4
+	FMOVS 588(R1), F5
+	WORD $0x1e253842 // fsub s2, s2, s5
+	WORD $0x1e240842 // fmul s2, s2, s4
+	WORD $0x1e252842 // fadd s2, s2, s5
+	FMOVS F2, 588(R1)
+	FMOVS 208(R0), F4
+	WORD $0x1e240842 // fmul s2, s2, s4
+	WORD $0x1e222862 // fadd s2, s3, s2
+	FMOVS 556(R1), F3
+	WORD $0x1e232843 // fadd s3, s2, s3
+	WORD $0x1e21c064 // fsqrt s4, s3
 	WORD $0x1e240863 // fmul s3, s3, s4
-	FMOVS 224(R0), F4
-	WORD $0x1e246863 // fmaxnm s3, s3, s4
-	FMOVS 240(R0), F4
-	WORD $0x1e247863 // fminnm s3, s3, s4
-	WORD $0x4f2b0463 // sshr v3.4s, v3.4s, #21
-	FMOVS 256(R0), F4
-	WORD $0x6ea48463 // sub v3.4s, v3.4s, v4.4s
-	FMOVS F3, 608(R1)
-	FMOVS 320(R0), F3
+	FMOVS 592(R1), F4
+	WORD $0x1e241864 // fdiv s4, s3, s4
+	FMOVS F3, 592(R1)
+	FMOVS 552(R1), F3
+	WORD $0x1e230842 // fmul s2, s2, s3
+	FMOVS 224(R0), F3
+	WORD $0x1e236842 // fmaxnm s2, s2, s3
+	FMOVS 240(R0), F3
+	WORD $0x1e237842 // fminnm s2, s2, s3
+	WORD $0x4f2b0442 // sshr v2.4s, v2.4s, #21
+	FMOVS 256(R0), F3
+	WORD $0x6ea38442 // sub v2.4s, v2.4s, v3.4s
+	FMOVS F2, 608(R1)
+	FMOVS 320(R0), F2
+	WORD $0x1e220882 // fmul s2, s4, s2
+	FMOVS 20(R4), F3
+	FMOVS 596(R1), F5
 	WORD $0x1e2308a3 // fmul s3, s5, s3
-	FMOVS 20(R4), F4
-	FMOVS 596(R1), F6
-	WORD $0x1e2408c4 // fmul s4, s6, s4
-	WORD $0x1e242800 // fadd s0, s0, s4
-	FMOVS 20(R4), F4
-	WORD $0x1e240800 // fmul s0, s0, s4
-	FMOVS 600(R1), F6
-	WORD $0x1e260866 // fmul s6, s3, s6
-	WORD $0x1e262800 // fadd s0, s0, s6
-	WORD $0x1e240884 // fmul s4, s4, s4
-	FMOVS 604(R1), F6
-	WORD $0x1e260863 // fmul s3, s3, s6
-	WORD $0x1e232883 // fadd s3, s4, s3
+	WORD $0x1e232800 // fadd s0, s0, s3
+	FMOVS 20(R4), F3
+	WORD $0x1e230800 // fmul s0, s0, s3
+	FMOVS 600(R1), F5
+	WORD $0x1e250845 // fmul s5, s2, s5
+	WORD $0x1e252800 // fadd s0, s0, s5
+	WORD $0x1e230863 // fmul s3, s3, s3
+	FMOVS 604(R1), F5
+	WORD $0x1e250842 // fmul s2, s2, s5
+	WORD $0x1e222862 // fadd s2, s3, s2
 	FMOVS F0, 600(R1)
-	FMOVS F3, 604(R1)
-	WORD $0x1e231800 // fdiv s0, s0, s3
+	FMOVS F2, 604(R1)
+	WORD $0x1e221800 // fdiv s0, s0, s2
 	FMOVS F0, 596(R1)
-	WORD $0x1e2208a0 // fmul s0, s5, s2
+	FMOVS 624(R1), F0
+	WORD $0x1e200880 // fmul s0, s4, s0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 
 	// adapt
@@ -1533,7 +1533,7 @@ TEXT ·encodeBankFollowing(SB), NOSPLIT, $0-32
 	MOVD row+8(FP), R2
 	MOVD indexes+16(FP), R3
 	MOVD leader+24(FP), R4
-	MOVD 19856(R1), R5
+	MOVD 19976(R1), R5
 
 	// predict and quantise
 	MOVD $0, R6
@@ -1547,14 +1547,14 @@ loop1:
 	ADD R6<<3, R3, R10
 	ADD R6<<2, R4, R11
 	FMOVQ 384(R11), F0
-	FMOVQ 2688(R7), F1
+	FMOVQ 2816(R7), F1
 	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
 	FMOVQ 400(R11), F1
-	FMOVQ 2704(R7), F2
+	FMOVQ 2832(R7), F2
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
-	FMOVQ 2048(R7), F2
+	FMOVQ 2176(R7), F2
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
-	FMOVQ 2064(R7), F2
+	FMOVQ 2192(R7), F2
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	WORD $0x0e617802 // fcvtl v2.2d, v0.2s
 	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
@@ -1816,8 +1816,8 @@ loop1:
 	WORD $0x4e616801 // fcvtn2 v1.4s, v0.2d
 	WORD $0x0e616860 // fcvtn v0.2s, v3.2d
 	WORD $0x4e616840 // fcvtn2 v0.4s, v2.2d
-	FMOVQ F1, 3200(R7)
-	FMOVQ F0, 3216(R7)
+	FMOVQ F1, 3328(R7)
+	FMOVQ F0, 3344(R7)
 	ADD $8, R6, R6
 	B loop1
 
@@ -1834,152 +1834,152 @@ loop3:
 	ADD R6<<2, R4, R9
 	ADD R6<<2, R3, R10
 	FMOVQ 128(R8), F0
-	FMOVQ 3072(R7), F1
+	FMOVQ 3200(R7), F1
 	WORD $0x4ea01c20 // orr v0.16b, v1.16b, v0.16b
 	FMOVQ 144(R8), F1
-	FMOVQ 3088(R7), F2
+	FMOVQ 3216(R7), F2
 	WORD $0x4ea11c41 // orr v1.16b, v2.16b, v1.16b
 	FMOVQ F0, 0(R10)
 	FMOVQ F1, 16(R10)
-	FMOVS 19848(R1), F0
-	WORD $0x4e040400 // dup v0.4s, v0.s[0]
-	FMOVQ 384(R8), F1
-	WORD $0x4ea0f822 // fabs v2.4s, v1.4s
-	FMOVQ 400(R8), F3
-	WORD $0x4ea0f864 // fabs v4.4s, v3.4s
-	FMOVQ 112(R0), F5
-	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
-	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
-	FMOVQ 128(R8), F5
-	FMOVQ 128(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVQ 144(R8), F7
-	WORD $0x4e671cc6 // bic v6.16b, v6.16b, v7.16b
-	FMOVQ 2304(R7), F7
-	WORD $0x4ea7d448 // fsub v8.4s, v2.4s, v7.4s
-	FMOVQ 2320(R7), F9
-	WORD $0x4ea9d48a // fsub v10.4s, v4.4s, v9.4s
-	WORD $0x6e25dd05 // fmul v5.4s, v8.4s, v5.4s
-	WORD $0x6e26dd46 // fmul v6.4s, v10.4s, v6.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e29d4c6 // fadd v6.4s, v6.4s, v9.4s
-	FMOVQ F5, 2304(R7)
-	FMOVQ F6, 2320(R7)
-	FMOVQ 144(R0), F7
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
-	FMOVQ 128(R8), F7
-	FMOVQ 160(R0), F8
-	WORD $0x4e671d07 // bic v7.16b, v8.16b, v7.16b
-	FMOVQ 144(R8), F9
-	WORD $0x4e691d08 // bic v8.16b, v8.16b, v9.16b
-	FMOVQ 2432(R7), F9
-	WORD $0x4ea9d44a // fsub v10.4s, v2.4s, v9.4s
-	FMOVQ 2448(R7), F11
-	WORD $0x4eabd48c // fsub v12.4s, v4.4s, v11.4s
-	WORD $0x6e27dd47 // fmul v7.4s, v10.4s, v7.4s
-	WORD $0x6e28dd88 // fmul v8.4s, v12.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2bd508 // fadd v8.4s, v8.4s, v11.4s
-	FMOVQ F7, 2432(R7)
-	FMOVQ F8, 2448(R7)
-	FMOVQ 176(R0), F9
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	FMOVQ 128(R8), F7
-	FMOVQ 192(R0), F8
-	WORD $0x4e671d07 // bic v7.16b, v8.16b, v7.16b
-	FMOVQ 144(R8), F9
-	WORD $0x4e691d08 // bic v8.16b, v8.16b, v9.16b
-	FMOVQ 2560(R7), F9
-	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	FMOVQ 384(R8), F0
+	WORD $0x4ea0f801 // fabs v1.4s, v0.4s
+	FMOVQ 400(R8), F2
+	WORD $0x4ea0f843 // fabs v3.4s, v2.4s
+	FMOVQ 112(R0), F4
+	WORD $0x4e24d421 // fadd v1.4s, v1.4s, v4.4s
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	FMOVQ 128(R8), F4
+	FMOVQ 128(R0), F5
+	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
+	FMOVQ 144(R8), F6
+	WORD $0x4e661ca5 // bic v5.16b, v5.16b, v6.16b
+	FMOVQ 2432(R7), F6
+	WORD $0x4ea6d427 // fsub v7.4s, v1.4s, v6.4s
+	FMOVQ 2448(R7), F8
+	WORD $0x4ea8d469 // fsub v9.4s, v3.4s, v8.4s
+	WORD $0x6e24dce4 // fmul v4.4s, v7.4s, v4.4s
+	WORD $0x6e25dd25 // fmul v5.4s, v9.4s, v5.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	FMOVQ F4, 2432(R7)
+	FMOVQ F5, 2448(R7)
+	FMOVQ 144(R0), F6
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	FMOVQ 128(R8), F6
+	FMOVQ 160(R0), F7
+	WORD $0x4e661ce6 // bic v6.16b, v7.16b, v6.16b
+	FMOVQ 144(R8), F8
+	WORD $0x4e681ce7 // bic v7.16b, v7.16b, v8.16b
+	FMOVQ 2560(R7), F8
+	WORD $0x4ea8d429 // fsub v9.4s, v1.4s, v8.4s
 	FMOVQ 2576(R7), F10
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
-	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
-	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	FMOVQ F2, 2560(R7)
-	FMOVQ F4, 2576(R7)
-	FMOVQ 208(R0), F7
-	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
-	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
-	WORD $0x4e22d4a2 // fadd v2.4s, v5.4s, v2.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	FMOVQ 1920(R7), F5
-	WORD $0x4e25d445 // fadd v5.4s, v2.4s, v5.4s
-	FMOVQ 1936(R7), F6
-	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
-	WORD $0x6ea1f8a7 // fsqrt v7.4s, v5.4s
-	WORD $0x6ea1f8c8 // fsqrt v8.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	FMOVQ 2176(R7), F7
-	WORD $0x6e27fca7 // fdiv v7.4s, v5.4s, v7.4s
-	FMOVQ 2192(R7), F8
-	WORD $0x6e28fcc8 // fdiv v8.4s, v6.4s, v8.4s
-	FMOVQ F5, 2176(R7)
-	FMOVQ F6, 2192(R7)
-	FMOVQ 1792(R7), F5
-	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
-	FMOVQ 1808(R7), F5
-	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
-	FMOVQ 224(R0), F5
-	WORD $0x4e25c442 // fmaxnm v2.4s, v2.4s, v5.4s
-	WORD $0x4e25c484 // fmaxnm v4.4s, v4.4s, v5.4s
-	FMOVQ 240(R0), F5
-	WORD $0x4ea5c442 // fminnm v2.4s, v2.4s, v5.4s
-	WORD $0x4ea5c484 // fminnm v4.4s, v4.4s, v5.4s
-	WORD $0x4f2b0442 // sshr v2.4s, v2.4s, #21
-	WORD $0x4f2b0484 // sshr v4.4s, v4.4s, #21
-	FMOVQ 256(R0), F5
-	WORD $0x6ea58442 // sub v2.4s, v2.4s, v5.4s
-	WORD $0x6ea58484 // sub v4.4s, v4.4s, v5.4s
-	FMOVQ F2, 3072(R7)
-	FMOVQ F4, 3088(R7)
-	FMOVQ 320(R0), F2
-	WORD $0x6e22dce4 // fmul v4.4s, v7.4s, v2.4s
-	WORD $0x6e22dd02 // fmul v2.4s, v8.4s, v2.4s
-	FMOVQ 384(R9), F5
-	FMOVQ 2688(R7), F6
-	WORD $0x6e25dcc5 // fmul v5.4s, v6.4s, v5.4s
-	FMOVQ 400(R9), F6
-	FMOVQ 2704(R7), F9
+	WORD $0x4eaad46b // fsub v11.4s, v3.4s, v10.4s
 	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
-	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
-	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
-	FMOVQ 384(R9), F5
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	FMOVQ 400(R9), F6
-	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
-	FMOVQ 2816(R7), F9
-	WORD $0x6e29dc89 // fmul v9.4s, v4.4s, v9.4s
-	FMOVQ 2832(R7), F10
-	WORD $0x6e2adc4a // fmul v10.4s, v2.4s, v10.4s
-	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
-	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
-	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	FMOVQ 2944(R7), F9
-	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
-	FMOVQ 2960(R7), F9
-	WORD $0x6e29dc42 // fmul v2.4s, v2.4s, v9.4s
-	WORD $0x4e24d4a4 // fadd v4.4s, v5.4s, v4.4s
-	WORD $0x4e22d4c2 // fadd v2.4s, v6.4s, v2.4s
-	FMOVQ F1, 2816(R7)
-	FMOVQ F3, 2832(R7)
-	FMOVQ F4, 2944(R7)
-	FMOVQ F2, 2960(R7)
-	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
-	WORD $0x6e22fc62 // fdiv v2.4s, v3.4s, v2.4s
+	WORD $0x6e27dd67 // fmul v7.4s, v11.4s, v7.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e2ad4e7 // fadd v7.4s, v7.4s, v10.4s
+	FMOVQ F6, 2560(R7)
+	FMOVQ F7, 2576(R7)
+	FMOVQ 176(R0), F8
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	FMOVQ 128(R8), F6
+	FMOVQ 192(R0), F7
+	WORD $0x4e661ce6 // bic v6.16b, v7.16b, v6.16b
+	FMOVQ 144(R8), F8
+	WORD $0x4e681ce7 // bic v7.16b, v7.16b, v8.16b
+	FMOVQ 2688(R7), F8
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	FMOVQ 2704(R7), F9
+	WORD $0x4ea9d463 // fsub v3.4s, v3.4s, v9.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
 	FMOVQ F1, 2688(R7)
-	FMOVQ F2, 2704(R7)
-	WORD $0x6e20dce1 // fmul v1.4s, v7.4s, v0.4s
-	WORD $0x6e20dd00 // fmul v0.4s, v8.4s, v0.4s
-	FMOVQ F1, 3328(R7)
-	FMOVQ F0, 3344(R7)
+	FMOVQ F3, 2704(R7)
+	FMOVQ 208(R0), F6
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
+	WORD $0x4e21d481 // fadd v1.4s, v4.4s, v1.4s
+	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
+	FMOVQ 2048(R7), F4
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	FMOVQ 2064(R7), F5
+	WORD $0x4e25d465 // fadd v5.4s, v3.4s, v5.4s
+	WORD $0x6ea1f886 // fsqrt v6.4s, v4.4s
+	WORD $0x6ea1f8a7 // fsqrt v7.4s, v5.4s
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
+	FMOVQ 2304(R7), F6
+	WORD $0x6e26fc86 // fdiv v6.4s, v4.4s, v6.4s
+	FMOVQ 2320(R7), F7
+	WORD $0x6e27fca7 // fdiv v7.4s, v5.4s, v7.4s
+	FMOVQ F4, 2304(R7)
+	FMOVQ F5, 2320(R7)
+	FMOVQ 1920(R7), F4
+	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
+	FMOVQ 1936(R7), F4
+	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	FMOVQ 224(R0), F4
+	WORD $0x4e24c421 // fmaxnm v1.4s, v1.4s, v4.4s
+	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4ea4c421 // fminnm v1.4s, v1.4s, v4.4s
+	WORD $0x4ea4c463 // fminnm v3.4s, v3.4s, v4.4s
+	WORD $0x4f2b0421 // sshr v1.4s, v1.4s, #21
+	WORD $0x4f2b0463 // sshr v3.4s, v3.4s, #21
+	FMOVQ 256(R0), F4
+	WORD $0x6ea48421 // sub v1.4s, v1.4s, v4.4s
+	WORD $0x6ea48463 // sub v3.4s, v3.4s, v4.4s
+	FMOVQ F1, 3200(R7)
+	FMOVQ F3, 3216(R7)
+	FMOVQ 320(R0), F1
+	WORD $0x6e21dcc3 // fmul v3.4s, v6.4s, v1.4s
+	WORD $0x6e21dce1 // fmul v1.4s, v7.4s, v1.4s
+	FMOVQ 384(R9), F4
+	FMOVQ 2816(R7), F5
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	FMOVQ 400(R9), F5
+	FMOVQ 2832(R7), F8
+	WORD $0x6e25dd05 // fmul v5.4s, v8.4s, v5.4s
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	FMOVQ 384(R9), F4
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	FMOVQ 400(R9), F5
+	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
+	FMOVQ 2944(R7), F8
+	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
+	FMOVQ 2960(R7), F9
+	WORD $0x6e29dc29 // fmul v9.4s, v1.4s, v9.4s
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	FMOVQ 3072(R7), F8
+	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
+	FMOVQ 3088(R7), F8
+	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
+	WORD $0x4e23d483 // fadd v3.4s, v4.4s, v3.4s
+	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
+	FMOVQ F0, 2944(R7)
+	FMOVQ F2, 2960(R7)
+	FMOVQ F3, 3072(R7)
+	FMOVQ F1, 3088(R7)
+	WORD $0x6e23fc00 // fdiv v0.4s, v0.4s, v3.4s
+	WORD $0x6e21fc41 // fdiv v1.4s, v2.4s, v1.4s
+	FMOVQ F0, 2816(R7)
+	FMOVQ F1, 2832(R7)
+	FMOVQ 1792(R7), F0
+	WORD $0x6e20dcc0 // fmul v0.4s, v6.4s, v0.4s
+	FMOVQ 1808(R7), F1
+	WORD $0x6e21dce1 // fmul v1.4s, v7.4s, v1.4s
+	FMOVQ F0, 3456(R7)
+	FMOVQ F1, 3472(R7)
 	ADD $8, R6, R6
 	B loop3
 
@@ -1992,50 +1992,50 @@ loop5:
 	CMP R5, R2
 	BGE done6
 	ADD R2<<2, R1, R3
-	FMOVQ 3200(R3), F0
-	FMOVQ 3216(R3), F1
-	FMOVQ 3328(R3), F2
-	FMOVQ 3344(R3), F3
+	FMOVQ 3328(R3), F0
+	FMOVQ 3344(R3), F1
+	FMOVQ 3456(R3), F2
+	FMOVQ 3472(R3), F3
 	VMOV V0.B16, V4.B16
 	VMOV V1.B16, V5.B16
 	FMOVQ 272(R0), F6
 	VMOV V6.B16, V7.B16
 	ADD R2<<2, R1, R4
 	ADD R2<<3, R1, R6
-	MOVD 19840(R1), R7
+	MOVD 19968(R1), R7
 	MOVD $0, R8
 
 loop7:
 	CMP R7, R8
 	BGE done8
-	FMOVQ 3584(R4), F8
-	FMOVQ 3600(R4), F9
-	FMOVQ F4, 3584(R4)
-	FMOVQ F5, 3600(R4)
+	FMOVQ 3712(R4), F8
+	FMOVQ 3728(R4), F9
+	FMOVQ F4, 3712(R4)
+	FMOVQ F5, 3728(R4)
 	WORD $0x4e28d40a // fadd v10.4s, v0.4s, v8.4s
 	WORD $0x4e29d42b // fadd v11.4s, v1.4s, v9.4s
 	WORD $0x4ea8d40c // fsub v12.4s, v0.4s, v8.4s
 	WORD $0x4ea9d42d // fsub v13.4s, v1.4s, v9.4s
 	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
 	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	FMOVQ 3712(R4), F14
-	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
-	FMOVQ 3728(R4), F15
-	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
-	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
-	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
-	FMOVQ F10, 3712(R4)
-	FMOVQ F11, 3728(R4)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
 	FMOVQ 3840(R4), F14
 	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
 	FMOVQ 3856(R4), F15
 	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
+	FMOVQ F10, 3840(R4)
+	FMOVQ F11, 3856(R4)
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	FMOVQ 3968(R4), F14
+	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
+	FMOVQ 3984(R4), F15
+	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
 	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
 	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	FMOVQ F12, 3840(R4)
-	FMOVQ F13, 3856(R4)
+	FMOVQ F12, 3968(R4)
+	FMOVQ F13, 3984(R4)
 	WORD $0x4eacd54e // fsub v14.4s, v10.4s, v12.4s
 	WORD $0x4eadd56f // fsub v15.4s, v11.4s, v13.4s
 	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
@@ -2050,22 +2050,22 @@ loop7:
 	WORD $0x6e21dd6d // fmul v13.4s, v11.4s, v1.4s
 	WORD $0x4eacd504 // fsub v4.4s, v8.4s, v12.4s
 	WORD $0x4eadd525 // fsub v5.4s, v9.4s, v13.4s
-	FMOVQ 3456(R4), F12
+	FMOVQ 3584(R4), F12
 	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
-	FMOVQ 3472(R4), F12
+	FMOVQ 3600(R4), F12
 	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
 	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	FMOVQ F10, 3456(R4)
-	FMOVQ F11, 3472(R4)
+	FMOVQ F10, 3584(R4)
+	FMOVQ F11, 3600(R4)
 	ADD $512, R4, R4
 	ADD $512, R6, R6
 	ADD $1, R8, R8
 	B loop7
 
 done8:
-	FMOVQ F7, 2048(R3)
-	FMOVQ F6, 2064(R3)
+	FMOVQ F7, 2176(R3)
+	FMOVQ F6, 2192(R3)
 	ADD $8, R2, R2
 	B loop5
 
@@ -2165,79 +2165,79 @@ skip2:
 	WORD $0x1e624021 // fcvt s1, d1
 
 	// weigh
-	FMOVS 624(R1), F2
-	WORD $0x1e20c003 // fabs s3, s0
-	FMOVS 112(R0), F4
+	WORD $0x1e20c002 // fabs s2, s0
+	FMOVS 112(R0), F3
+	WORD $0x1e232842 // fadd s2, s2, s3
+	FMOVS 4(R2), F3
+	FMOVS 128(R0), F4
+	WORD $0x4e631c83 // bic v3.16b, v4.16b, v3.16b
+	FMOVS 580(R1), F4
+	WORD $0x1e243845 // fsub s5, s2, s4
+	WORD $0x1e2308a3 // fmul s3, s5, s3
+	WORD $0x1e242863 // fadd s3, s3, s4
+	FMOVS F3, 580(R1)
+	FMOVS 144(R0), F4
+	WORD $0x1e240863 // fmul s3, s3, s4
+	FMOVS 4(R2), F4
+	FMOVS 160(R0), F5
+	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
+	FMOVS 584(R1), F5
+	WORD $0x1e253846 // fsub s6, s2, s5
+	WORD $0x1e2408c4 // fmul s4, s6, s4
+	WORD $0x1e252884 // fadd s4, s4, s5
+	FMOVS F4, 584(R1)
+	FMOVS 176(R0), F5
+	WORD $0x1e250884 // fmul s4, s4, s5
 	WORD $0x1e242863 // fadd s3, s3, s4
 	FMOVS 4(R2), F4
-	FMOVS 128(R0), F5
+	FMOVS 192(R0), F5
 	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
-	FMOVS 580(R1), F5
-	WORD $0x1e253866 // fsub s6, s3, s5
-	WORD $0x1e2408c4 // fmul s4, s6, s4
-	WORD $0x1e252884 // fadd s4, s4, s5
-	FMOVS F4, 580(R1)
-	FMOVS 144(R0), F5
-	WORD $0x1e250884 // fmul s4, s4, s5
-	FMOVS 4(R2), F5
-	FMOVS 160(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVS 584(R1), F6
-	WORD $0x1e263867 // fsub s7, s3, s6
-	WORD $0x1e2508e5 // fmul s5, s7, s5
-	WORD $0x1e2628a5 // fadd s5, s5, s6
-	FMOVS F5, 584(R1)
-	FMOVS 176(R0), F6
-	WORD $0x1e2608a5 // fmul s5, s5, s6
-	WORD $0x1e252884 // fadd s4, s4, s5
-	FMOVS 4(R2), F5
-	FMOVS 192(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVS 588(R1), F6
-	WORD $0x1e263863 // fsub s3, s3, s6
-	WORD $0x1e250863 // fmul s3, s3, s5
-	WORD $0x1e262863 // fadd s3, s3, s6
-	FMOVS F3, 588(R1)
-	FMOVS 208(R0), F5
-	WORD $0x1e250863 // fmul s3, s3, s5
-	WORD $0x1e232883 // fadd s3, s4, s3
-	FMOVS 556(R1), F4
-	WORD $0x1e242864 // fadd s4, s3, s4
-	WORD $0x1e21c085 // fsqrt s5, s4
-	WORD $0x1e250884 // fmul s4, s4, s5
-	FMOVS 592(R1), F5
-	WORD $0x1e251885 // fdiv s5, s4, s5
-	FMOVS F4, 592(R1)
-	FMOVS 552(R1), F4
+	FMOVS 588(R1), F5
+	WORD $0x1e253842 // fsub s2, s2, s5
+	WORD $0x1e240842 // fmul s2, s2, s4
+	WORD $0x1e252842 // fadd s2, s2, s5
+	FMOVS F2, 588(R1)
+	FMOVS 208(R0), F4
+	WORD $0x1e240842 // fmul s2, s2, s4
+	WORD $0x1e222862 // fadd s2, s3, s2
+	FMOVS 556(R1), F3
+	WORD $0x1e232843 // fadd s3, s2, s3
+	WORD $0x1e21c064 // fsqrt s4, s3
 	WORD $0x1e240863 // fmul s3, s3, s4
-	FMOVS 224(R0), F4
-	WORD $0x1e246863 // fmaxnm s3, s3, s4
-	FMOVS 240(R0), F4
-	WORD $0x1e247863 // fminnm s3, s3, s4
-	WORD $0x4f2b0463 // sshr v3.4s, v3.4s, #21
-	FMOVS 256(R0), F4
-	WORD $0x6ea48463 // sub v3.4s, v3.4s, v4.4s
-	FMOVS F3, 608(R1)
-	FMOVS 320(R0), F3
+	FMOVS 592(R1), F4
+	WORD $0x1e241864 // fdiv s4, s3, s4
+	FMOVS F3, 592(R1)
+	FMOVS 552(R1), F3
+	WORD $0x1e230842 // fmul s2, s2, s3
+	FMOVS 224(R0), F3
+	WORD $0x1e236842 // fmaxnm s2, s2, s3
+	FMOVS 240(R0), F3
+	WORD $0x1e237842 // fminnm s2, s2, s3
+	WORD $0x4f2b0442 // sshr v2.4s, v2.4s, #21
+	FMOVS 256(R0), F3
+	WORD $0x6ea38442 // sub v2.4s, v2.4s, v3.4s
+	FMOVS F2, 608(R1)
+	FMOVS 320(R0), F2
+	WORD $0x1e220882 // fmul s2, s4, s2
+	FMOVS 20(R4), F3
+	FMOVS 596(R1), F5
 	WORD $0x1e2308a3 // fmul s3, s5, s3
-	FMOVS 20(R4), F4
-	FMOVS 596(R1), F6
-	WORD $0x1e2408c4 // fmul s4, s6, s4
-	WORD $0x1e242800 // fadd s0, s0, s4
-	FMOVS 20(R4), F4
-	WORD $0x1e240800 // fmul s0, s0, s4
-	FMOVS 600(R1), F6
-	WORD $0x1e260866 // fmul s6, s3, s6
-	WORD $0x1e262800 // fadd s0, s0, s6
-	WORD $0x1e240884 // fmul s4, s4, s4
-	FMOVS 604(R1), F6
-	WORD $0x1e260863 // fmul s3, s3, s6
-	WORD $0x1e232883 // fadd s3, s4, s3
+	WORD $0x1e232800 // fadd s0, s0, s3
+	FMOVS 20(R4), F3
+	WORD $0x1e230800 // fmul s0, s0, s3
+	FMOVS 600(R1), F5
+	WORD $0x1e250845 // fmul s5, s2, s5
+	WORD $0x1e252800 // fadd s0, s0, s5
+	WORD $0x1e230863 // fmul s3, s3, s3
+	FMOVS 604(R1), F5
+	WORD $0x1e250842 // fmul s2, s2, s5
+	WORD $0x1e222862 // fadd s2, s3, s2
 	FMOVS F0, 600(R1)
-	FMOVS F3, 604(R1)
-	WORD $0x1e231800 // fdiv s0, s0, s3
+	FMOVS F2, 604(R1)
+	WORD $0x1e221800 // fdiv s0, s0, s2
 	FMOVS F0, 596(R1)
-	WORD $0x1e2208a0 // fmul s0, s5, s2
+	FMOVS 624(R1), F0
+	WORD $0x1e200880 // fmul s0, s4, s0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 
 	// adapt
@@ -2320,7 +2320,7 @@ TEXT ·decodeBankFollowing(SB), NOSPLIT, $0-32
 	MOVD row+8(FP), R2
 	MOVD indexes+16(FP), R3
 	MOVD leader+24(FP), R4
-	MOVD 19856(R1), R5
+	MOVD 19976(R1), R5
 
 	// predict and quantise
 	MOVD $0, R6
@@ -2334,14 +2334,14 @@ loop1:
 	ADD R6<<3, R3, R10
 	ADD R6<<2, R4, R11
 	FMOVQ 384(R11), F0
-	FMOVQ 2688(R7), F1
+	FMOVQ 2816(R7), F1
 	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
 	FMOVQ 400(R11), F1
-	FMOVQ 2704(R7), F2
+	FMOVQ 2832(R7), F2
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
-	FMOVQ 2048(R7), F2
+	FMOVQ 2176(R7), F2
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
-	FMOVQ 2064(R7), F2
+	FMOVQ 2192(R7), F2
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	WORD $0x0e617802 // fcvtl v2.2d, v0.2s
 	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
@@ -2537,8 +2537,8 @@ loop1:
 	WORD $0x4e616801 // fcvtn2 v1.4s, v0.2d
 	WORD $0x0e616860 // fcvtn v0.2s, v3.2d
 	WORD $0x4e616840 // fcvtn2 v0.4s, v2.2d
-	FMOVQ F1, 3200(R7)
-	FMOVQ F0, 3216(R7)
+	FMOVQ F1, 3328(R7)
+	FMOVQ F0, 3344(R7)
 	ADD $8, R6, R6
 	B loop1
 
@@ -2553,145 +2553,145 @@ loop3:
 	ADD R3<<2, R1, R6
 	ADD R3<<2, R2, R7
 	ADD R3<<2, R4, R8
-	FMOVS 19848(R1), F0
-	WORD $0x4e040400 // dup v0.4s, v0.s[0]
-	FMOVQ 384(R7), F1
-	WORD $0x4ea0f822 // fabs v2.4s, v1.4s
-	FMOVQ 400(R7), F3
-	WORD $0x4ea0f864 // fabs v4.4s, v3.4s
-	FMOVQ 112(R0), F5
-	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
-	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
-	FMOVQ 128(R7), F5
-	FMOVQ 128(R0), F6
-	WORD $0x4e651cc5 // bic v5.16b, v6.16b, v5.16b
-	FMOVQ 144(R7), F7
-	WORD $0x4e671cc6 // bic v6.16b, v6.16b, v7.16b
-	FMOVQ 2304(R6), F7
-	WORD $0x4ea7d448 // fsub v8.4s, v2.4s, v7.4s
-	FMOVQ 2320(R6), F9
-	WORD $0x4ea9d48a // fsub v10.4s, v4.4s, v9.4s
-	WORD $0x6e25dd05 // fmul v5.4s, v8.4s, v5.4s
-	WORD $0x6e26dd46 // fmul v6.4s, v10.4s, v6.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e29d4c6 // fadd v6.4s, v6.4s, v9.4s
-	FMOVQ F5, 2304(R6)
-	FMOVQ F6, 2320(R6)
-	FMOVQ 144(R0), F7
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
-	FMOVQ 128(R7), F7
-	FMOVQ 160(R0), F8
-	WORD $0x4e671d07 // bic v7.16b, v8.16b, v7.16b
-	FMOVQ 144(R7), F9
-	WORD $0x4e691d08 // bic v8.16b, v8.16b, v9.16b
-	FMOVQ 2432(R6), F9
-	WORD $0x4ea9d44a // fsub v10.4s, v2.4s, v9.4s
-	FMOVQ 2448(R6), F11
-	WORD $0x4eabd48c // fsub v12.4s, v4.4s, v11.4s
-	WORD $0x6e27dd47 // fmul v7.4s, v10.4s, v7.4s
-	WORD $0x6e28dd88 // fmul v8.4s, v12.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2bd508 // fadd v8.4s, v8.4s, v11.4s
-	FMOVQ F7, 2432(R6)
-	FMOVQ F8, 2448(R6)
-	FMOVQ 176(R0), F9
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	FMOVQ 128(R7), F7
-	FMOVQ 192(R0), F8
-	WORD $0x4e671d07 // bic v7.16b, v8.16b, v7.16b
-	FMOVQ 144(R7), F9
-	WORD $0x4e691d08 // bic v8.16b, v8.16b, v9.16b
-	FMOVQ 2560(R6), F9
-	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	FMOVQ 384(R7), F0
+	WORD $0x4ea0f801 // fabs v1.4s, v0.4s
+	FMOVQ 400(R7), F2
+	WORD $0x4ea0f843 // fabs v3.4s, v2.4s
+	FMOVQ 112(R0), F4
+	WORD $0x4e24d421 // fadd v1.4s, v1.4s, v4.4s
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	FMOVQ 128(R7), F4
+	FMOVQ 128(R0), F5
+	WORD $0x4e641ca4 // bic v4.16b, v5.16b, v4.16b
+	FMOVQ 144(R7), F6
+	WORD $0x4e661ca5 // bic v5.16b, v5.16b, v6.16b
+	FMOVQ 2432(R6), F6
+	WORD $0x4ea6d427 // fsub v7.4s, v1.4s, v6.4s
+	FMOVQ 2448(R6), F8
+	WORD $0x4ea8d469 // fsub v9.4s, v3.4s, v8.4s
+	WORD $0x6e24dce4 // fmul v4.4s, v7.4s, v4.4s
+	WORD $0x6e25dd25 // fmul v5.4s, v9.4s, v5.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	FMOVQ F4, 2432(R6)
+	FMOVQ F5, 2448(R6)
+	FMOVQ 144(R0), F6
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	FMOVQ 128(R7), F6
+	FMOVQ 160(R0), F7
+	WORD $0x4e661ce6 // bic v6.16b, v7.16b, v6.16b
+	FMOVQ 144(R7), F8
+	WORD $0x4e681ce7 // bic v7.16b, v7.16b, v8.16b
+	FMOVQ 2560(R6), F8
+	WORD $0x4ea8d429 // fsub v9.4s, v1.4s, v8.4s
 	FMOVQ 2576(R6), F10
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
-	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
-	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	FMOVQ F2, 2560(R6)
-	FMOVQ F4, 2576(R6)
-	FMOVQ 208(R0), F7
-	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
-	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
-	WORD $0x4e22d4a2 // fadd v2.4s, v5.4s, v2.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	FMOVQ 1920(R6), F5
-	WORD $0x4e25d445 // fadd v5.4s, v2.4s, v5.4s
-	FMOVQ 1936(R6), F6
-	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
-	WORD $0x6ea1f8a7 // fsqrt v7.4s, v5.4s
-	WORD $0x6ea1f8c8 // fsqrt v8.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	FMOVQ 2176(R6), F7
-	WORD $0x6e27fca7 // fdiv v7.4s, v5.4s, v7.4s
-	FMOVQ 2192(R6), F8
-	WORD $0x6e28fcc8 // fdiv v8.4s, v6.4s, v8.4s
-	FMOVQ F5, 2176(R6)
-	FMOVQ F6, 2192(R6)
-	FMOVQ 1792(R6), F5
-	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
-	FMOVQ 1808(R6), F5
-	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
-	FMOVQ 224(R0), F5
-	WORD $0x4e25c442 // fmaxnm v2.4s, v2.4s, v5.4s
-	WORD $0x4e25c484 // fmaxnm v4.4s, v4.4s, v5.4s
-	FMOVQ 240(R0), F5
-	WORD $0x4ea5c442 // fminnm v2.4s, v2.4s, v5.4s
-	WORD $0x4ea5c484 // fminnm v4.4s, v4.4s, v5.4s
-	WORD $0x4f2b0442 // sshr v2.4s, v2.4s, #21
-	WORD $0x4f2b0484 // sshr v4.4s, v4.4s, #21
-	FMOVQ 256(R0), F5
-	WORD $0x6ea58442 // sub v2.4s, v2.4s, v5.4s
-	WORD $0x6ea58484 // sub v4.4s, v4.4s, v5.4s
-	FMOVQ F2, 3072(R6)
-	FMOVQ F4, 3088(R6)
-	FMOVQ 320(R0), F2
-	WORD $0x6e22dce4 // fmul v4.4s, v7.4s, v2.4s
-	WORD $0x6e22dd02 // fmul v2.4s, v8.4s, v2.4s
-	FMOVQ 384(R8), F5
-	FMOVQ 2688(R6), F6
-	WORD $0x6e25dcc5 // fmul v5.4s, v6.4s, v5.4s
-	FMOVQ 400(R8), F6
-	FMOVQ 2704(R6), F9
+	WORD $0x4eaad46b // fsub v11.4s, v3.4s, v10.4s
 	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
-	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
-	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
-	FMOVQ 384(R8), F5
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	FMOVQ 400(R8), F6
-	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
-	FMOVQ 2816(R6), F9
-	WORD $0x6e29dc89 // fmul v9.4s, v4.4s, v9.4s
-	FMOVQ 2832(R6), F10
-	WORD $0x6e2adc4a // fmul v10.4s, v2.4s, v10.4s
-	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
-	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
-	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	FMOVQ 2944(R6), F9
-	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
-	FMOVQ 2960(R6), F9
-	WORD $0x6e29dc42 // fmul v2.4s, v2.4s, v9.4s
-	WORD $0x4e24d4a4 // fadd v4.4s, v5.4s, v4.4s
-	WORD $0x4e22d4c2 // fadd v2.4s, v6.4s, v2.4s
-	FMOVQ F1, 2816(R6)
-	FMOVQ F3, 2832(R6)
-	FMOVQ F4, 2944(R6)
-	FMOVQ F2, 2960(R6)
-	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
-	WORD $0x6e22fc62 // fdiv v2.4s, v3.4s, v2.4s
+	WORD $0x6e27dd67 // fmul v7.4s, v11.4s, v7.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e2ad4e7 // fadd v7.4s, v7.4s, v10.4s
+	FMOVQ F6, 2560(R6)
+	FMOVQ F7, 2576(R6)
+	FMOVQ 176(R0), F8
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	FMOVQ 128(R7), F6
+	FMOVQ 192(R0), F7
+	WORD $0x4e661ce6 // bic v6.16b, v7.16b, v6.16b
+	FMOVQ 144(R7), F8
+	WORD $0x4e681ce7 // bic v7.16b, v7.16b, v8.16b
+	FMOVQ 2688(R6), F8
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	FMOVQ 2704(R6), F9
+	WORD $0x4ea9d463 // fsub v3.4s, v3.4s, v9.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
 	FMOVQ F1, 2688(R6)
-	FMOVQ F2, 2704(R6)
-	WORD $0x6e20dce1 // fmul v1.4s, v7.4s, v0.4s
-	WORD $0x6e20dd00 // fmul v0.4s, v8.4s, v0.4s
-	FMOVQ F1, 3328(R6)
-	FMOVQ F0, 3344(R6)
+	FMOVQ F3, 2704(R6)
+	FMOVQ 208(R0), F6
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
+	WORD $0x4e21d481 // fadd v1.4s, v4.4s, v1.4s
+	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
+	FMOVQ 2048(R6), F4
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	FMOVQ 2064(R6), F5
+	WORD $0x4e25d465 // fadd v5.4s, v3.4s, v5.4s
+	WORD $0x6ea1f886 // fsqrt v6.4s, v4.4s
+	WORD $0x6ea1f8a7 // fsqrt v7.4s, v5.4s
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
+	FMOVQ 2304(R6), F6
+	WORD $0x6e26fc86 // fdiv v6.4s, v4.4s, v6.4s
+	FMOVQ 2320(R6), F7
+	WORD $0x6e27fca7 // fdiv v7.4s, v5.4s, v7.4s
+	FMOVQ F4, 2304(R6)
+	FMOVQ F5, 2320(R6)
+	FMOVQ 1920(R6), F4
+	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
+	FMOVQ 1936(R6), F4
+	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	FMOVQ 224(R0), F4
+	WORD $0x4e24c421 // fmaxnm v1.4s, v1.4s, v4.4s
+	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4ea4c421 // fminnm v1.4s, v1.4s, v4.4s
+	WORD $0x4ea4c463 // fminnm v3.4s, v3.4s, v4.4s
+	WORD $0x4f2b0421 // sshr v1.4s, v1.4s, #21
+	WORD $0x4f2b0463 // sshr v3.4s, v3.4s, #21
+	FMOVQ 256(R0), F4
+	WORD $0x6ea48421 // sub v1.4s, v1.4s, v4.4s
+	WORD $0x6ea48463 // sub v3.4s, v3.4s, v4.4s
+	FMOVQ F1, 3200(R6)
+	FMOVQ F3, 3216(R6)
+	FMOVQ 320(R0), F1
+	WORD $0x6e21dcc3 // fmul v3.4s, v6.4s, v1.4s
+	WORD $0x6e21dce1 // fmul v1.4s, v7.4s, v1.4s
+	FMOVQ 384(R8), F4
+	FMOVQ 2816(R6), F5
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	FMOVQ 400(R8), F5
+	FMOVQ 2832(R6), F8
+	WORD $0x6e25dd05 // fmul v5.4s, v8.4s, v5.4s
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	FMOVQ 384(R8), F4
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	FMOVQ 400(R8), F5
+	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
+	FMOVQ 2944(R6), F8
+	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
+	FMOVQ 2960(R6), F9
+	WORD $0x6e29dc29 // fmul v9.4s, v1.4s, v9.4s
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	FMOVQ 3072(R6), F8
+	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
+	FMOVQ 3088(R6), F8
+	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
+	WORD $0x4e23d483 // fadd v3.4s, v4.4s, v3.4s
+	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
+	FMOVQ F0, 2944(R6)
+	FMOVQ F2, 2960(R6)
+	FMOVQ F3, 3072(R6)
+	FMOVQ F1, 3088(R6)
+	WORD $0x6e23fc00 // fdiv v0.4s, v0.4s, v3.4s
+	WORD $0x6e21fc41 // fdiv v1.4s, v2.4s, v1.4s
+	FMOVQ F0, 2816(R6)
+	FMOVQ F1, 2832(R6)
+	FMOVQ 1792(R6), F0
+	WORD $0x6e20dcc0 // fmul v0.4s, v6.4s, v0.4s
+	FMOVQ 1808(R6), F1
+	WORD $0x6e21dce1 // fmul v1.4s, v7.4s, v1.4s
+	FMOVQ F0, 3456(R6)
+	FMOVQ F1, 3472(R6)
 	ADD $8, R3, R3
 	B loop3
 
@@ -2704,50 +2704,50 @@ loop5:
 	CMP R5, R2
 	BGE done6
 	ADD R2<<2, R1, R3
-	FMOVQ 3200(R3), F0
-	FMOVQ 3216(R3), F1
-	FMOVQ 3328(R3), F2
-	FMOVQ 3344(R3), F3
+	FMOVQ 3328(R3), F0
+	FMOVQ 3344(R3), F1
+	FMOVQ 3456(R3), F2
+	FMOVQ 3472(R3), F3
 	VMOV V0.B16, V4.B16
 	VMOV V1.B16, V5.B16
 	FMOVQ 272(R0), F6
 	VMOV V6.B16, V7.B16
 	ADD R2<<2, R1, R4
 	ADD R2<<3, R1, R6
-	MOVD 19840(R1), R7
+	MOVD 19968(R1), R7
 	MOVD $0, R8
 
 loop7:
 	CMP R7, R8
 	BGE done8
-	FMOVQ 3584(R4), F8
-	FMOVQ 3600(R4), F9
-	FMOVQ F4, 3584(R4)
-	FMOVQ F5, 3600(R4)
+	FMOVQ 3712(R4), F8
+	FMOVQ 3728(R4), F9
+	FMOVQ F4, 3712(R4)
+	FMOVQ F5, 3728(R4)
 	WORD $0x4e28d40a // fadd v10.4s, v0.4s, v8.4s
 	WORD $0x4e29d42b // fadd v11.4s, v1.4s, v9.4s
 	WORD $0x4ea8d40c // fsub v12.4s, v0.4s, v8.4s
 	WORD $0x4ea9d42d // fsub v13.4s, v1.4s, v9.4s
 	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
 	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	FMOVQ 3712(R4), F14
-	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
-	FMOVQ 3728(R4), F15
-	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
-	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
-	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
-	FMOVQ F10, 3712(R4)
-	FMOVQ F11, 3728(R4)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
 	FMOVQ 3840(R4), F14
 	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
 	FMOVQ 3856(R4), F15
 	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	WORD $0x4e2fd56b // fadd v11.4s, v11.4s, v15.4s
+	FMOVQ F10, 3840(R4)
+	FMOVQ F11, 3856(R4)
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	FMOVQ 3968(R4), F14
+	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
+	FMOVQ 3984(R4), F15
+	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
 	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
 	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	FMOVQ F12, 3840(R4)
-	FMOVQ F13, 3856(R4)
+	FMOVQ F12, 3968(R4)
+	FMOVQ F13, 3984(R4)
 	WORD $0x4eacd54e // fsub v14.4s, v10.4s, v12.4s
 	WORD $0x4eadd56f // fsub v15.4s, v11.4s, v13.4s
 	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
@@ -2762,22 +2762,22 @@ loop7:
 	WORD $0x6e21dd6d // fmul v13.4s, v11.4s, v1.4s
 	WORD $0x4eacd504 // fsub v4.4s, v8.4s, v12.4s
 	WORD $0x4eadd525 // fsub v5.4s, v9.4s, v13.4s
-	FMOVQ 3456(R4), F12
+	FMOVQ 3584(R4), F12
 	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
-	FMOVQ 3472(R4), F12
+	FMOVQ 3600(R4), F12
 	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
 	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	FMOVQ F10, 3456(R4)
-	FMOVQ F11, 3472(R4)
+	FMOVQ F10, 3584(R4)
+	FMOVQ F11, 3600(R4)
 	ADD $512, R4, R4
 	ADD $512, R6, R6
 	ADD $1, R8, R8
 	B loop7
 
 done8:
-	FMOVQ F7, 2048(R3)
-	FMOVQ F6, 2064(R3)
+	FMOVQ F7, 2176(R3)
+	FMOVQ F6, 2192(R3)
 	ADD $8, R2, R2
 	B loop5
 
@@ -2796,22 +2796,22 @@ loop1:
 	BGE done2
 	ADD R3<<2, R1, R4
 	ADD R3<<3, R1, R5
-	MOVD 19840(R1), R6
+	MOVD 19968(R1), R6
 	MOVD $0, R7
 
 loop3:
 	CMP R6, R7
 	BGE done4
 	FMOVQ 336(R0), F0
-	FMOVQ 3712(R4), F1
-	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
-	WORD $0x6ea21c01 // bit v1.16b, v0.16b, v2.16b
-	FMOVQ F1, 3712(R4)
-	FMOVQ 336(R0), F0
 	FMOVQ 3840(R4), F1
 	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
 	WORD $0x6ea21c01 // bit v1.16b, v0.16b, v2.16b
 	FMOVQ F1, 3840(R4)
+	FMOVQ 336(R0), F0
+	FMOVQ 3968(R4), F1
+	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
+	WORD $0x6ea21c01 // bit v1.16b, v0.16b, v2.16b
+	FMOVQ F1, 3968(R4)
 	ADD $512, R4, R4
 	ADD $512, R5, R5
 	ADD $1, R7, R7
@@ -3493,7 +3493,7 @@ TEXT ·branch(SB), NOSPLIT, $0-16
 	MOVD $constants<>(SB), R0
 	MOVD m+0(FP), R1
 	MOVD c+8(FP), R2
-	MOVD 19856(R1), R3
+	MOVD 19976(R1), R3
 
 	// each path's fork
 	MOVD $0, R4
@@ -3506,7 +3506,7 @@ loop1:
 	ADD R4<<2, R2, R7
 	ADD R4<<3, R2, R8
 	ADD R4<<2, R1, R9
-	FMOVQ 2048(R5), F0
+	FMOVQ 2176(R5), F0
 	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
 	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
 	FMOVQ 1536(R6), F2
@@ -3537,7 +3537,7 @@ loop1:
 	WORD $0x4f20a442 // sxtl2 v2.2d, v2.4s
 	WORD $0x4e61d863 // scvtf v3.2d, v3.2d
 	WORD $0x4e61d842 // scvtf v2.2d, v2.2d
-	FMOVQ 24768(R9), F4
+	FMOVQ 24896(R9), F4
 	WORD $0x0e617885 // fcvtl v5.2d, v4.2s
 	WORD $0x4e617884 // fcvtl2 v4.2d, v4.4s
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
@@ -3565,7 +3565,7 @@ loop1:
 	FMOVQ F6, 656(R8)
 	WORD $0x0e616886 // fcvtn v6.2s, v4.2d
 	WORD $0x4e6168a6 // fcvtn2 v6.4s, v5.2d
-	FMOVQ F6, 28864(R9)
+	FMOVQ F6, 28992(R9)
 	FMOVQ 352(R0), F6
 	WORD $0x4e66d487 // fadd v7.2d, v4.2d, v6.2d
 	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
@@ -3591,7 +3591,7 @@ loop1:
 	WORD $0x4e6168a4 // fcvtn2 v4.4s, v5.2d
 	FMOVQ 128(R7), F5
 	WORD $0x4e651c84 // bic v4.16b, v4.16b, v5.16b
-	FMOVQ F4, 29120(R9)
+	FMOVQ F4, 29248(R9)
 	FMOVQ 0(R6), F4
 	WORD $0x6e64dce4 // fmul v4.2d, v7.2d, v4.2d
 	FMOVQ 16(R6), F5
@@ -3614,7 +3614,7 @@ loop1:
 	WORD $0x4e616801 // fcvtn2 v1.4s, v0.2d
 	FMOVQ 128(R7), F0
 	WORD $0x4e601c20 // bic v0.16b, v1.16b, v0.16b
-	FMOVQ F0, 29248(R9)
+	FMOVQ F0, 29376(R9)
 	ADD $4, R4, R4
 	B loop1
 
@@ -3632,14 +3632,14 @@ loop3:
 	ADD R4<<3, R2, R8
 	ADD R4<<2, R1, R9
 	ADD R4<<2, R2, R10
-	MOVD 193216(R1), R11
-	FMOVQ 1792(R5), F0
-	FMOVQ 29120(R9), F1
+	MOVD 193344(R1), R11
+	FMOVQ 1920(R5), F0
+	FMOVQ 29248(R9), F1
 	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
 	FMOVQ 272(R0), F1
-	FMOVQ 28864(R9), F2
+	FMOVQ 28992(R9), F2
 	WORD $0x4e21d441 // fadd v1.4s, v2.4s, v1.4s
-	FMOVQ 3072(R5), F2
+	FMOVQ 3200(R5), F2
 	WORD $0x4f3e0443 // sshr v3.4s, v2.4s, #2
 	FMOVQ 368(R0), F4
 	WORD $0x6ea48463 // sub v3.4s, v3.4s, v4.4s
@@ -3673,12 +3673,12 @@ loop3:
 	WORD $0x4e21d862 // scvtf v2.4s, v3.4s
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
-	FMOVQ 20416(R9), F2
-	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	FMOVQ 20544(R9), F2
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	FMOVQ 20672(R9), F2
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
-	FMOVQ 20416(R9), F1
+	FMOVQ 20544(R9), F1
 	FMOVQ 128(R7), F2
 	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
 	FMOVQ 432(R0), F1
@@ -3715,13 +3715,13 @@ loop3:
 	WORD $0x4ea06420 // smax v0.4s, v1.4s, v0.4s
 	FMOVQ 560(R0), F1
 	WORD $0x6ea11c02 // bit v2.16b, v0.16b, v1.16b
-	FMOVQ 1792(R5), F0
-	FMOVQ 29248(R9), F1
+	FMOVQ 1920(R5), F0
+	FMOVQ 29376(R9), F1
 	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
 	FMOVQ 384(R0), F1
-	FMOVQ 28864(R9), F3
+	FMOVQ 28992(R9), F3
 	WORD $0x4e21d461 // fadd v1.4s, v3.4s, v1.4s
-	FMOVQ 3072(R5), F3
+	FMOVQ 3200(R5), F3
 	WORD $0x4f3e0464 // sshr v4.4s, v3.4s, #2
 	FMOVQ 368(R0), F5
 	WORD $0x6ea58484 // sub v4.4s, v4.4s, v5.4s
@@ -3755,9 +3755,9 @@ loop3:
 	WORD $0x4e21d883 // scvtf v3.4s, v4.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
-	FMOVQ 20416(R9), F3
-	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
 	FMOVQ 20544(R9), F3
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	FMOVQ 20672(R9), F3
 	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVQ 576(R0), F1
@@ -3816,7 +3816,7 @@ loop3:
 	FMOVQ 432(R0), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
-	FMOVQ F1, 20416(R9)
+	FMOVQ F1, 20544(R9)
 	FMOVQ 288(R0), F1
 	WORD $0x4e211c01 // and v1.16b, v0.16b, v1.16b
 	FMOVQ 624(R0), F2
@@ -3832,12 +3832,12 @@ loop3:
 	WORD $0x4ea39c21 // mul v1.4s, v1.4s, v3.4s
 	FMOVQ 480(R0), F3
 	WORD $0x4ea38421 // add v1.4s, v1.4s, v3.4s
-	FMOVQ 29120(R9), F3
+	FMOVQ 29248(R9), F3
 	WORD $0x4e020063 // tbl v3.16b, {v3.16b}, v2.16b
-	FMOVQ 29248(R9), F4
+	FMOVQ 29376(R9), F4
 	WORD $0x4e020082 // tbl v2.16b, {v4.16b}, v2.16b
 	WORD $0x6ea01c43 // bit v3.16b, v2.16b, v0.16b
-	FMOVQ F3, 28992(R9)
+	FMOVQ F3, 29120(R9)
 	FMOVQ 656(R8), F2
 	FMOVQ 640(R8), F3
 	WORD $0x4e821864 // uzp1 v4.4s, v3.4s, v2.4s
@@ -3882,14 +3882,11 @@ loop5:
 	FMOVQ 480(R0), F1
 	WORD $0x4ea18400 // add v0.4s, v0.4s, v1.4s
 	ADD R4<<2, R2, R7
-	FMOVQ 3072(R5), F1
+	FMOVQ 3200(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ 128(R6), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ F1, 512(R7)
-	FMOVQ 2048(R5), F1
-	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
-	FMOVQ F1, 2048(R5)
 	FMOVQ 2176(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ F1, 2176(R5)
@@ -3902,17 +3899,17 @@ loop5:
 	FMOVQ 2560(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ F1, 2560(R5)
+	FMOVQ 2688(R5), F1
+	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
+	FMOVQ F1, 2688(R5)
 	ADD R4<<2, R1, R5
 	ADD R4<<3, R1, R6
-	MOVD 19840(R1), R7
+	MOVD 19968(R1), R7
 	MOVD $0, R8
 
 loop7:
 	CMP R7, R8
 	BGE done8
-	FMOVQ 3456(R5), F1
-	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
-	FMOVQ F1, 3456(R5)
 	FMOVQ 3584(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ F1, 3584(R5)
@@ -3922,6 +3919,9 @@ loop7:
 	FMOVQ 3840(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ F1, 3840(R5)
+	FMOVQ 3968(R5), F1
+	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
+	FMOVQ F1, 3968(R5)
 	ADD $512, R5, R5
 	ADD $512, R6, R6
 	ADD $1, R8, R8
@@ -3934,7 +3934,7 @@ done8:
 done6:
 
 	// Shaper.Add
-	MOVD 193224(R1), R3
+	MOVD 193352(R1), R3
 	MOVD $0, R4
 
 loop9:
@@ -3954,7 +3954,7 @@ loop9:
 	WORD $0x4e616841 // fcvtn2 v1.4s, v2.2d
 	FMOVQ 640(R0), F2
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
-	FMOVQ 28992(R6), F2
+	FMOVQ 29120(R6), F2
 	WORD $0x4ea1c442 // fminnm v2.4s, v2.4s, v1.4s
 	FMOVQ 656(R0), F3
 	WORD $0x6e231c21 // eor v1.16b, v1.16b, v3.16b
@@ -3963,8 +3963,8 @@ loop9:
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	FMOVQ 672(R0), F2
 	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
-	ADD $24768, R6, R5
-	ADD $20672, R6, R6
+	ADD $24896, R6, R5
+	ADD $20800, R6, R6
 	MOVD $31, R7
 	MOVD $0, R8
 
@@ -4000,7 +4000,7 @@ TEXT ·branchFollowing(SB), NOSPLIT, $0-24
 	MOVD m+0(FP), R1
 	MOVD c+8(FP), R2
 	MOVD leader+16(FP), R3
-	MOVD 19856(R1), R4
+	MOVD 19976(R1), R4
 
 	// each path's fork
 	MOVD $0, R5
@@ -4015,9 +4015,9 @@ loop1:
 	ADD R5<<2, R3, R10
 	ADD R5<<2, R1, R11
 	FMOVQ 384(R10), F0
-	FMOVQ 2688(R6), F1
+	FMOVQ 2816(R6), F1
 	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
-	FMOVQ 2048(R6), F1
+	FMOVQ 2176(R6), F1
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
 	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
@@ -4060,7 +4060,7 @@ loop1:
 	WORD $0x4f20a442 // sxtl2 v2.2d, v2.4s
 	WORD $0x4e61d863 // scvtf v3.2d, v3.2d
 	WORD $0x4e61d842 // scvtf v2.2d, v2.2d
-	FMOVQ 24768(R11), F4
+	FMOVQ 24896(R11), F4
 	WORD $0x0e617885 // fcvtl v5.2d, v4.2s
 	WORD $0x4e617884 // fcvtl2 v4.2d, v4.4s
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
@@ -4088,7 +4088,7 @@ loop1:
 	FMOVQ F6, 656(R9)
 	WORD $0x0e616886 // fcvtn v6.2s, v4.2d
 	WORD $0x4e6168a6 // fcvtn2 v6.4s, v5.2d
-	FMOVQ F6, 28864(R11)
+	FMOVQ F6, 28992(R11)
 	FMOVQ 352(R0), F6
 	WORD $0x4e66d487 // fadd v7.2d, v4.2d, v6.2d
 	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
@@ -4114,7 +4114,7 @@ loop1:
 	WORD $0x4e6168a4 // fcvtn2 v4.4s, v5.2d
 	FMOVQ 128(R8), F5
 	WORD $0x4e651c84 // bic v4.16b, v4.16b, v5.16b
-	FMOVQ F4, 29120(R11)
+	FMOVQ F4, 29248(R11)
 	FMOVQ 0(R7), F4
 	WORD $0x6e64dce4 // fmul v4.2d, v7.2d, v4.2d
 	FMOVQ 16(R7), F5
@@ -4137,7 +4137,7 @@ loop1:
 	WORD $0x4e616801 // fcvtn2 v1.4s, v0.2d
 	FMOVQ 128(R8), F0
 	WORD $0x4e601c20 // bic v0.16b, v1.16b, v0.16b
-	FMOVQ F0, 29248(R11)
+	FMOVQ F0, 29376(R11)
 	ADD $4, R5, R5
 	B loop1
 
@@ -4155,14 +4155,14 @@ loop3:
 	ADD R3<<3, R2, R8
 	ADD R3<<2, R1, R9
 	ADD R3<<2, R2, R10
-	MOVD 193216(R1), R11
-	FMOVQ 1792(R5), F0
-	FMOVQ 29120(R9), F1
+	MOVD 193344(R1), R11
+	FMOVQ 1920(R5), F0
+	FMOVQ 29248(R9), F1
 	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
 	FMOVQ 272(R0), F1
-	FMOVQ 28864(R9), F2
+	FMOVQ 28992(R9), F2
 	WORD $0x4e21d441 // fadd v1.4s, v2.4s, v1.4s
-	FMOVQ 3072(R5), F2
+	FMOVQ 3200(R5), F2
 	WORD $0x4f3e0443 // sshr v3.4s, v2.4s, #2
 	FMOVQ 368(R0), F4
 	WORD $0x6ea48463 // sub v3.4s, v3.4s, v4.4s
@@ -4196,12 +4196,12 @@ loop3:
 	WORD $0x4e21d862 // scvtf v2.4s, v3.4s
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
-	FMOVQ 20416(R9), F2
-	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	FMOVQ 20544(R9), F2
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	FMOVQ 20672(R9), F2
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
-	FMOVQ 20416(R9), F1
+	FMOVQ 20544(R9), F1
 	FMOVQ 128(R7), F2
 	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
 	FMOVQ 432(R0), F1
@@ -4238,13 +4238,13 @@ loop3:
 	WORD $0x4ea06420 // smax v0.4s, v1.4s, v0.4s
 	FMOVQ 560(R0), F1
 	WORD $0x6ea11c02 // bit v2.16b, v0.16b, v1.16b
-	FMOVQ 1792(R5), F0
-	FMOVQ 29248(R9), F1
+	FMOVQ 1920(R5), F0
+	FMOVQ 29376(R9), F1
 	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
 	FMOVQ 384(R0), F1
-	FMOVQ 28864(R9), F3
+	FMOVQ 28992(R9), F3
 	WORD $0x4e21d461 // fadd v1.4s, v3.4s, v1.4s
-	FMOVQ 3072(R5), F3
+	FMOVQ 3200(R5), F3
 	WORD $0x4f3e0464 // sshr v4.4s, v3.4s, #2
 	FMOVQ 368(R0), F5
 	WORD $0x6ea58484 // sub v4.4s, v4.4s, v5.4s
@@ -4278,9 +4278,9 @@ loop3:
 	WORD $0x4e21d883 // scvtf v3.4s, v4.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
-	FMOVQ 20416(R9), F3
-	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
 	FMOVQ 20544(R9), F3
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	FMOVQ 20672(R9), F3
 	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVQ 576(R0), F1
@@ -4339,7 +4339,7 @@ loop3:
 	FMOVQ 432(R0), F3
 	WORD $0x4e231c42 // and v2.16b, v2.16b, v3.16b
 	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
-	FMOVQ F1, 20416(R9)
+	FMOVQ F1, 20544(R9)
 	FMOVQ 288(R0), F1
 	WORD $0x4e211c01 // and v1.16b, v0.16b, v1.16b
 	FMOVQ 624(R0), F2
@@ -4355,12 +4355,12 @@ loop3:
 	WORD $0x4ea39c21 // mul v1.4s, v1.4s, v3.4s
 	FMOVQ 480(R0), F3
 	WORD $0x4ea38421 // add v1.4s, v1.4s, v3.4s
-	FMOVQ 29120(R9), F3
+	FMOVQ 29248(R9), F3
 	WORD $0x4e020063 // tbl v3.16b, {v3.16b}, v2.16b
-	FMOVQ 29248(R9), F4
+	FMOVQ 29376(R9), F4
 	WORD $0x4e020082 // tbl v2.16b, {v4.16b}, v2.16b
 	WORD $0x6ea01c43 // bit v3.16b, v2.16b, v0.16b
-	FMOVQ F3, 28992(R9)
+	FMOVQ F3, 29120(R9)
 	FMOVQ 656(R8), F2
 	FMOVQ 640(R8), F3
 	WORD $0x4e821864 // uzp1 v4.4s, v3.4s, v2.4s
@@ -4405,14 +4405,11 @@ loop5:
 	FMOVQ 480(R0), F1
 	WORD $0x4ea18400 // add v0.4s, v0.4s, v1.4s
 	ADD R3<<2, R2, R7
-	FMOVQ 3072(R5), F1
+	FMOVQ 3200(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ 128(R6), F2
 	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
 	FMOVQ F1, 512(R7)
-	FMOVQ 2048(R5), F1
-	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
-	FMOVQ F1, 2048(R5)
 	FMOVQ 2176(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ F1, 2176(R5)
@@ -4434,17 +4431,17 @@ loop5:
 	FMOVQ 2944(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ F1, 2944(R5)
+	FMOVQ 3072(R5), F1
+	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
+	FMOVQ F1, 3072(R5)
 	ADD R3<<2, R1, R5
 	ADD R3<<3, R1, R6
-	MOVD 19840(R1), R7
+	MOVD 19968(R1), R7
 	MOVD $0, R8
 
 loop7:
 	CMP R7, R8
 	BGE done8
-	FMOVQ 3456(R5), F1
-	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
-	FMOVQ F1, 3456(R5)
 	FMOVQ 3584(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ F1, 3584(R5)
@@ -4454,6 +4451,9 @@ loop7:
 	FMOVQ 3840(R5), F1
 	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
 	FMOVQ F1, 3840(R5)
+	FMOVQ 3968(R5), F1
+	WORD $0x4e000021 // tbl v1.16b, {v1.16b}, v0.16b
+	FMOVQ F1, 3968(R5)
 	ADD $512, R5, R5
 	ADD $512, R6, R6
 	ADD $1, R8, R8
@@ -4466,7 +4466,7 @@ done8:
 done6:
 
 	// Shaper.Add
-	MOVD 193224(R1), R3
+	MOVD 193352(R1), R3
 	MOVD $0, R4
 
 loop9:
@@ -4486,7 +4486,7 @@ loop9:
 	WORD $0x4e616841 // fcvtn2 v1.4s, v2.2d
 	FMOVQ 640(R0), F2
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
-	FMOVQ 28992(R6), F2
+	FMOVQ 29120(R6), F2
 	WORD $0x4ea1c442 // fminnm v2.4s, v2.4s, v1.4s
 	FMOVQ 656(R0), F3
 	WORD $0x6e231c21 // eor v1.16b, v1.16b, v3.16b
@@ -4495,8 +4495,8 @@ loop9:
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	FMOVQ 672(R0), F2
 	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
-	ADD $24768, R6, R5
-	ADD $20672, R6, R6
+	ADD $24896, R6, R5
+	ADD $20800, R6, R6
 	MOVD $31, R7
 	MOVD $0, R8
 

@@ -34,6 +34,7 @@ func (s shape) lattices() []*Lattice {
 		}
 		all[lane] = new(Lattice)
 		all[lane].Start(s.Model, t.Quantiser(), float64(lane%3-1), 0, 10)
+		all[lane].Forgetting += float32(lane) / 2000
 	}
 	return all
 }

@@ -56,7 +56,7 @@ type Lattice struct {
 	age int // samples since Start
 }
 
-// A Model is what the tracks of a stream have in common.
+// A Model is the settings of a lattice.
 type Model struct {
 	Order      int
 	Forgetting float32 // λ, at least 0.9

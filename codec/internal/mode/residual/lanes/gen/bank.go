@@ -25,7 +25,7 @@ func (v variant) bank() {
 		if v.encodes {
 			at.Of(indexes).Store("Scale", s.state.Load("scale").Or(s.sample.Load("Absent")))
 		}
-		s.state.Store("decay", s.weigh(s.sample.Load("residual"), b.Field("Forgetting").Load(1).Broadcast(n)))
+		s.state.Store("decay", s.weigh(s.sample.Load("residual")))
 	})
 	Comment("adapt")
 	ForLanes(lanes, n, func(at LaneGroup) { adapt(at, b) })

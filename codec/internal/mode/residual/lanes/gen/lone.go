@@ -15,7 +15,7 @@ func (v variant) lone() {
 	Comment("predict and quantise")
 	residual, centred := s.quantise()
 	Comment("weigh")
-	decay := s.weigh(residual, l.Field("Forgetting").Load(1)).Broadcast(Quad)
+	decay := s.weigh(residual).Broadcast(Quad)
 
 	Comment("adapt")
 	forward, before := centred.Variable(), centred.Broadcast(Quad).Variable()

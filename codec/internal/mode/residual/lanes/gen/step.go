@@ -93,7 +93,7 @@ func (s step) quantise() (residual, centred Vector) {
 }
 
 // weigh updates the spread, the scale and the coupling, and returns the decay of the stages' sums.
-func (s step) weigh(residual, forgetting Vector) Vector {
+func (s step) weigh(residual Vector) Vector {
 	magnitude := residual.Abs().Add(Const(track.SpreadFloor))
 	var mean Vector
 	for i, rate := range track.SpreadRates {
@@ -117,7 +117,7 @@ func (s step) weigh(residual, forgetting Vector) Vector {
 	if s.follows {
 		s.couple(residual, reweight)
 	}
-	return reweight.Mul(forgetting)
+	return reweight.Mul(s.state.Load("Forgetting"))
 }
 
 func scaleOf(mean Vector) Vector {
