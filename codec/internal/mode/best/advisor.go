@@ -206,7 +206,8 @@ func (a *advisor) Answer(yes bool) {
 
 func (a *advisor) Observe(index int64) {
 	index = max(-maxAdvised, min(maxAdvised, index))
-	a.model.update(&a.grid, index-int64(a.model.forecast.origin), 0, true)
+	f := &a.model.forecast
+	a.model.update(&a.grid, a.grid.outcome(f, index-int64(f.origin)), true)
 	copy(a.past[1:], a.past[:])
 	if a.past[0], a.level, a.run = index, a.level+index, a.run+1; index != 0 {
 		a.before, a.run = [2]int64{index, a.run - 1}, 0

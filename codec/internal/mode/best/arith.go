@@ -36,6 +36,14 @@ func dot8(x, y *[8]float64) float64 {
 	return (a + c) + (b + d)
 }
 
+// lesser is min for numbers that are not NaN, which is quicker if it is mostly the first.
+func lesser(x, y float64) float64 {
+	if y < x {
+		return y
+	}
+	return x
+}
+
 func bit(set bool) int64 {
 	if set {
 		return 1

@@ -117,7 +117,7 @@ func (p *pass) follow() {
 	for i := range p.Output {
 		p.neighbours.read(m.sideInputs(), i)
 		m.expect(g)
-		var index int64
+		var o outcome
 		known := p.Known(i)
 		if known {
 			m.prepareFits(1)
@@ -125,16 +125,17 @@ func (p *pass) follow() {
 			m.prepareFits(m.panel.count)
 			p.indexes.pose(&p.questions, f.bell.centre, f.bell.sharpness)
 			m.prepare(g)
+			var index int64
 			if p.wire.encoding {
 				index = int64(round(g.position(f, float64(p.Input[i]))))
 			}
-			index = p.codeIndex(index)
+			o = g.outcome(f, p.codeIndex(index))
 		} else {
 			m.place(g)
 		}
-		m.update(g, index, 0, known)
+		m.update(g, o, known)
 		if g.bounded {
-			p.Output[i] = g.sample(g.point(f, index))
+			p.Output[i] = g.sample(g.point(f, o.index))
 		} else if i >= smoothingLag {
 			p.Output[i-smoothingLag] = g.sample(m.past()[smoothingLag])
 		}

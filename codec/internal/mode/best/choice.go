@@ -8,19 +8,23 @@ const bitWorth = 0.12
 // A choice is between the two points of a grid that are just below and just above a sample.
 // Each array has an element for each.
 type choice struct {
-	index  [2]float64
-	chance [2]float64
-	miss   [2]float64 // of the point's centroid
-	cost   [2]float64 // in bits, of a path that goes on with the point
+	index, surprise, innovation, chance [2]float64 // see [outcome]
+
+	miss [2]float64 // the sample less the point's centroid
+	cost [2]float64 // in bits, of a path that goes on with the point
+}
+
+func (c *choice) outcome(point int) outcome {
+	return outcome{int64(c.index[point]), c.surprise[point], c.innovation[point], c.chance[point]}
 }
 
 // weighGo prices the points around the aim, for a path that has cost so much up to now.
 func weighGo(c *choice, f *forecast, g *grid, aim, cost float64) {
 	below := int64(math.Floor(g.position(f, aim)))
 	for k := range c.index {
-		index := below + int64(k)
-		miss, chance := aim-g.level-f.value-g.centroid(f, g.point(f, index)-f.value), f.bell.chance(index)
-		c.index[k], c.chance[k], c.miss[k] = float64(index), chance, miss
-		c.cost[k] = cost + float64(miss*miss*g.perSquare) - log2(chance)
+		o := g.outcome(f, below+int64(k))
+		miss, chance := aim-g.level-f.value-o.innovation, f.bell.chance(o.index)
+		c.index[k], c.surprise[k], c.innovation[k], c.chance[k] = float64(o.index), o.surprise, o.innovation, chance
+		c.miss[k], c.cost[k] = miss, cost+float64(miss*miss*g.perSquare)-log2(chance)
 	}
 }

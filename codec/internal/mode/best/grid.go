@@ -83,11 +83,21 @@ func (g *grid) position(f *forecast, sample float64) float64 {
 	return (sample - g.level - f.origin) / g.step
 }
 
-// centroid returns the likeliest error of a prediction, given that its point
-// lies `surprise` away.
-func (g *grid) centroid(f *forecast, surprise float64) float64 {
+// An outcome is an index, and what it tells of the sample. That of a missing sample is zero.
+type outcome struct {
+	index      int64
+	surprise   float64 // the point less the prediction
+	innovation float64 // the likeliest error of the prediction: the point's centroid
+	chance     float64 // of the index, or 0 if that has not been worked out
+}
+
+func (g *grid) outcome(f *forecast, index int64) outcome {
+	surprise := g.point(f, index) - f.value
+	if g.pull == 0 {
+		return outcome{index, surprise, surprise, 0}
+	}
 	spread := g.noise + float64(innovationScale*f.variance) + float64(0.15*surprise*surprise)
-	return float64(surprise * (1 - g.pull*g.noise/spread))
+	return outcome{index, surprise, float64(surprise * (1 - g.pull*g.noise/spread)), 0}
 }
 
 // energy returns what the square of a prediction's error is likely to be, given

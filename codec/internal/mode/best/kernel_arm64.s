@@ -128,46 +128,48 @@ TEXT ·weigh(SB), NOSPLIT, $0-40
 	WORD $0x6e67dc07 // fmul v7.2d, v0.2d, v7.2d
 	WORD $0x6e60dce7 // fmul v7.2d, v7.2d, v0.2d
 	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
-	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
-	FMOVD 64(R3), F5
-	WORD $0x4fc59084 // fmul v4.2d, v4.2d, v5.d[0]
+	FMOVD 64(R3), F7
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
 	WORD $0x6e62fc82 // fdiv v2.2d, v4.2d, v2.2d
 	FMOVQ 128(R0), F4
 	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
-	WORD $0x4ee0d460 // fsub v0.2d, v3.2d, v0.2d
-	FMOVD cost+32(FP), F2
-	WORD $0x4e080442 // dup v2.2d, v2.d[0]
-	WORD $0x6e60dc03 // fmul v3.2d, v0.2d, v0.2d
-	FMOVD 72(R3), F4
-	WORD $0x4fc49063 // fmul v3.2d, v3.2d, v4.d[0]
-	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
-	FMOVQ 192(R0), F3
-	WORD $0x4e231cc3 // and v3.16b, v6.16b, v3.16b
-	FMOVQ 128(R0), F4
-	WORD $0x4ea41c63 // orr v3.16b, v3.16b, v4.16b
-	FMOVQ 128(R0), F4
-	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
-	FMOVQ 128(R0), F4
-	WORD $0x4ee3d484 // fsub v4.2d, v4.2d, v3.2d
-	WORD $0x6e64dc64 // fmul v4.2d, v3.2d, v4.2d
-	FMOVQ 208(R0), F5
-	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
-	FMOVQ 224(R0), F7
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
-	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
-	WORD $0x6f4c04c5 // ushr v5.2d, v6.2d, #52
-	FMOVQ 240(R0), F7
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
+	WORD $0x4ee2d463 // fsub v3.2d, v3.2d, v2.2d
+	FMOVD cost+32(FP), F4
+	WORD $0x4e080484 // dup v4.2d, v4.d[0]
+	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
+	FMOVD 72(R3), F7
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	FMOVQ 192(R0), F5
+	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
+	FMOVQ 128(R0), F7
 	WORD $0x4ea71ca5 // orr v5.16b, v5.16b, v7.16b
-	FMOVQ 256(R0), F7
+	FMOVQ 128(R0), F7
 	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
-	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
-	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	FMOVQ 128(R0), F7
+	WORD $0x4ee5d4e7 // fsub v7.2d, v7.2d, v5.2d
+	WORD $0x6e67dca7 // fmul v7.2d, v5.2d, v7.2d
+	FMOVQ 208(R0), F8
+	WORD $0x6e68dca8 // fmul v8.2d, v5.2d, v8.2d
+	FMOVQ 224(R0), F9
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
+	WORD $0x6f4c04c8 // ushr v8.2d, v6.2d, #52
+	FMOVQ 240(R0), F9
+	WORD $0x4ea91d08 // orr v8.16b, v8.16b, v9.16b
+	FMOVQ 256(R0), F9
+	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
 	FMOVQ F1, 0(R1)
-	FMOVQ F0, 32(R1)
-	FMOVQ F6, 16(R1)
-	FMOVQ F2, 48(R1)
+	FMOVQ F0, 16(R1)
+	FMOVQ F2, 32(R1)
+	FMOVQ F3, 64(R1)
+	FMOVQ F6, 48(R1)
+	FMOVQ F4, 80(R1)
 	RET
 
 // [0 1]

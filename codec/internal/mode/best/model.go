@@ -91,6 +91,7 @@ func (m *model) expect(g *grid) {
 
 func (m *model) estimate() float64 {
 	m.predicted = true
+	m.refiner.Predict()
 	for k := range m.profile.cascade {
 		l := &m.cascade[k]
 		l.prediction = vector.Adapt(l.weights, l.history.values(), l.move)
@@ -100,7 +101,7 @@ func (m *model) estimate() float64 {
 	if m.echo.heard() {
 		m.echo.predict(m.panel.filter(), (*[3]float64)(m.guesses[echoGuesses:]))
 	}
-	return mix + m.refiner.Predict()
+	return mix + dot8((*[guessCount]float64)(m.refiner.Weights), m.guesses)
 }
 
 // prepare may come between expect and update, for a sample that is known. It does as
@@ -151,25 +152,22 @@ func (m *model) wake() {
 	}
 }
 
-// update takes in the index that was coded, and its chance if that is at hand, or 0. For a missing sample, which is not
-// known and has index 0, the prediction stands in.
-func (m *model) update(g *grid, index int64, chance float64, known bool) {
-	if m.still == sleepAfter && index == 0 {
+// update takes in what was coded. For a missing sample, which is not known, the
+// prediction stands in.
+func (m *model) update(g *grid, o outcome, known bool) {
+	if m.still == sleepAfter && o.index == 0 {
 		return
 	}
 	if !m.predicted {
 		m.wake()
 	}
-	f := &m.forecast
-	var surprise, innovation float64
+	f, innovation := &m.forecast, o.innovation
 	if known {
-		surprise = g.point(f, index) - f.value
-		innovation = g.centroid(f, surprise)
-		m.trellis = m.trellis.next(f.parity + index)
-		m.zeros = runLength(m.zeros, index == 0, restAfter)
+		m.trellis = m.trellis.next(f.parity + o.index)
+		m.zeros = runLength(m.zeros, o.index == 0, restAfter)
 	}
 	value := f.value + innovation
-	m.still = runLength(m.still, index == 0 && math.Abs(value-m.past()[0]) <= 1e-6, sleepAfter)
+	m.still = runLength(m.still, math.Abs(value-m.past()[0]) <= 1e-6 && o.index == 0, sleepAfter)
 	learning := known && m.zeros < restAfter
 
 	if known {
@@ -181,9 +179,9 @@ func (m *model) update(g *grid, index int64, chance float64, known bool) {
 			m.refiner.learn(innovation, noise)
 		}
 		if m.spread.seen > 0 { // one click must not spoil the samples after it
-			energy = min(energy, 100*(f.variance+g.noise))
+			energy = lesser(energy, 100*(f.variance+g.noise))
 		}
-		m.spread.update(value, energy, f.bell.slope(index, chance))
+		m.spread.update(value, energy, f.bell.slope(o.index, o.chance))
 	}
 
 	miss := value - m.panel.mix
@@ -193,7 +191,7 @@ func (m *model) update(g *grid, index int64, chance float64, known bool) {
 	m.echo.update(value, learning)
 	if g.step > 1 {
 		m.projectKalman(g)
-		m.kalman.update(m.past(), surprise, f.variance, g.noise)
+		m.kalman.update(m.past(), o.surprise, f.variance, g.noise)
 	}
 	push(m.past(), value)
 	m.predicted, m.fitsProjected, m.kalmanProjected = false, 0, false
@@ -201,10 +199,7 @@ func (m *model) update(g *grid, index int64, chance float64, known bool) {
 
 // runLength returns the length of a run after one more sample, up to a limit.
 func runLength(length int, continues bool, limit int) int {
-	if !continues {
-		return 0
-	}
-	return min(length+1, limit)
+	return min(length+1, limit) & -int(bit(continues))
 }
 
 // noise returns the inverse of a sample's weight in least squares. A sample counts

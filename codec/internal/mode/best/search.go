@@ -173,13 +173,13 @@ func (b *beam) extend(p *pass, i int) {
 	}
 	for k, o := range options {
 		parent, c := &parents[o.parent()], &b.choices[o.parent()]
-		m, shaper, index := parent.model, parent.shaper, int64(c.index[o.point()])
+		m, shaper, outcome := parent.model, parent.shaper, c.outcome(o.point())
 		if children[o.parent()]--; children[o.parent()] > 0 {
 			m.prepare(&p.grid)
 			m = b.take(m.covariances)
 			m.follow(parent.model)
 		}
-		m.update(&p.grid, index, c.chance[o.point()], p.Known(i))
+		m.update(&p.grid, outcome, p.Known(i))
 		if shaper != nil {
 			shaper = &b.shapers[i&1][k]
 			*shaper = *parent.shaper
@@ -187,7 +187,7 @@ func (b *beam) extend(p *pass, i int) {
 		}
 		child, d := &b.paths[k], b.decision(i, k)
 		child.model, child.shaper, child.cost = m, shaper, b.cost(o)-b.cost(options[0])
-		d.parent, d.index, d.bell, d.smoothed = o.parent(), index, m.forecast.bell, m.past()[smoothingLag]
+		d.parent, d.index, d.bell, d.smoothed = o.parent(), outcome.index, m.forecast.bell, m.past()[smoothingLag]
 	}
 }
 

@@ -30,15 +30,14 @@ func (s *spread) predict(value, around, before, floor float64) float64 {
 	}
 	medium := s.means[mediumMean] + floor
 	base, cushion := log2(medium), float64(0.2*medium)
-	s.clues = [8]float64{
-		log2(s.means[shortMean]+floor) - base,
-		log2(s.means[longMean]+floor) - base,
-		1,
-		20 * floor / (medium + float64(9*floor)), // 2 when nothing is being sent
-		(log2(float64(value*value)+s.power+floor) - log2(float64(2*s.power)+floor)) / 2,
-	}
-	if around+before > 0 {
-		s.clues[5], s.clues[6] = log2(around+cushion)-base, log2(before+cushion)-base
+	c := &s.clues // the last is always 0
+	c[0] = log2(s.means[shortMean]+floor) - base
+	c[1] = log2(s.means[longMean]+floor) - base
+	c[2] = 1
+	c[3] = 20 * floor / (medium + float64(9*floor)) // 2 when nothing is being sent
+	c[4] = (log2(float64(value*value)+s.power+floor) - log2(float64(2*s.power)+floor)) / 2
+	if c[5], c[6] = 0, 0; around+before > 0 {
+		c[5], c[6] = log2(around+cushion)-base, log2(before+cushion)-base
 	}
 	return exp2(base + clamp(dot8(&s.weights, &s.clues), -8, 8))
 }
@@ -46,14 +45,17 @@ func (s *spread) predict(value, around, before, floor float64) float64 {
 // update takes in a sample, its squared error, and the slope of its likelihood
 // against the logarithm of the scale.
 func (s *spread) update(value, energy, slope float64) {
-	rate := 0.003 + 1/(s.seen+100) // quick at first
-	move := rate * slope
-	for k, clue := range &s.clues {
-		s.weights[k] += float64(move * clue)
-	}
+	move, w, c := (0.003+1/(s.seen+100))*slope, &s.weights, &s.clues // quick at first
+	w[0], w[1], w[2], w[3] = w[0]+float64(move*c[0]), w[1]+float64(move*c[1]), w[2]+float64(move*c[2]), w[3]+float64(move*c[3])
+	w[4], w[5], w[6] = w[4]+float64(move*c[4]), w[5]+float64(move*c[5]), w[6]+float64(move*c[6])
 	s.seen++
-	for k, memory := range s.memory {
-		s.means[k] += (energy - s.means[k]) / min(memory, s.seen)
-	}
-	s.power += (float64(value*value) + energy - s.power) / min(s.memory[mediumMean], s.seen)
+	s.approach(&s.means[shortMean], energy, shortMean)
+	s.approach(&s.means[mediumMean], energy, mediumMean)
+	s.approach(&s.means[longMean], energy, longMean)
+	s.approach(&s.power, float64(value*value)+energy, mediumMean)
+}
+
+// approach moves a running mean, which has one of the three memories, towards a value.
+func (s *spread) approach(mean *float64, value float64, memory int) {
+	*mean += (value - *mean) / lesser(s.memory[memory], s.seen)
 }
