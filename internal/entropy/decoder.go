@@ -75,17 +75,8 @@ func (d *Decoder) narrow(slot uint64, start, size uint32) {
 
 // shift reads one more word of the message.
 func (d *Decoder) shift() {
-	d.offset = d.offset<<wordBits | uint64(wordAt(d.in, d.next))
-	d.span <<= wordBits
-	d.next = min(d.next+wordBytes, len(d.in))
-}
-
-// wordAt returns a word of a message, which goes on in zeros past its end.
-func wordAt(message []byte, at int) uint32 {
-	if at+wordBytes <= len(message) {
-		return binary.BigEndian.Uint32(message[at:])
-	}
 	var word [wordBytes]byte
-	copy(word[:], message[min(at, len(message)):])
-	return binary.BigEndian.Uint32(word[:])
+	d.next += copy(word[:], d.in[d.next:])
+	d.offset = d.offset<<wordBits | uint64(binary.BigEndian.Uint32(word[:]))
+	d.span <<= wordBits
 }

@@ -1,5 +1,7 @@
 package entropy
 
+import "encoding/binary"
+
 // Decoders runs up to [Width] decoders in the lanes of vector registers.
 //
 // The kernel in gen/ finds each symbol by a division of floats and one guess, and then
@@ -87,10 +89,12 @@ func (g *Decoders) decodeOne(lane int, scale int32) int64 {
 
 // refill gives a lane the state of its decoder, and the words from there on.
 func (g *Decoders) refill(lane int) {
-	d, words := g.decoders[lane], g.words[lane*stretch:][:stretch]
+	d, words := g.decoders[lane], (*[stretch]uint32)(g.words[lane*stretch:])
 	g.now.offset[lane], g.now.span[lane], g.now.next[lane] = d.offset, d.span, uint32(lane*stretch)
+	var bytes [stretch * wordBytes]byte
+	copy(bytes[:], d.in[d.next:])
 	for i := range words {
-		words[i] = wordAt(d.in, d.next+i*wordBytes)
+		words[i] = binary.BigEndian.Uint32(bytes[i*wordBytes:])
 	}
 }
 

@@ -781,9 +781,9 @@ DATA constants<>+72(SB)/8, $0x000000ff000000ff
 DATA constants<>+80(SB)/8, $0x0000000300000003
 DATA constants<>+88(SB)/8, $0x0000000300000003
 
-// 513
-DATA constants<>+96(SB)/8, $0x0000020100000201
-DATA constants<>+104(SB)/8, $0x0000020100000201
+// 609
+DATA constants<>+96(SB)/8, $0x0000026100000261
+DATA constants<>+104(SB)/8, $0x0000026100000261
 
 // 65535
 DATA constants<>+112(SB)/8, $0x0000ffff0000ffff
@@ -821,13 +821,13 @@ DATA constants<>+232(SB)/8, $0x00000000ffffffff
 DATA constants<>+240(SB)/8, $0x4330000000000000
 DATA constants<>+248(SB)/8, $0x4330000000000000
 
-// 256
-DATA constants<>+256(SB)/8, $0x0000010000000100
-DATA constants<>+264(SB)/8, $0x0000010000000100
+// 32
+DATA constants<>+256(SB)/8, $0x0000002000000020
+DATA constants<>+264(SB)/8, $0x0000002000000020
 
-// 4320
-DATA constants<>+272(SB)/8, $0x000010e0000010e0
-DATA constants<>+280(SB)/8, $0x000010e0000010e0
+// 4224
+DATA constants<>+272(SB)/8, $0x0000108000001080
+DATA constants<>+280(SB)/8, $0x0000108000001080
 
 // -1
 DATA constants<>+288(SB)/8, $0xffffffffffffffff

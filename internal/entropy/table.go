@@ -32,20 +32,21 @@ type table struct {
 	// guesses finds a slot's symbol without a search. Each bucket of slots has its first
 	// symbol in the high half, and in the low half what makes the slots of the next
 	// symbol carry into that.
-	guesses [256]uint32
+	guesses [buckets]uint32
 	escape  uint8
 }
 
 // Symbols get narrower towards the last slot, and so do the buckets, so that few hold
 // more than two. A slot's bucket is the top of its distance from there, as a float32.
 const (
-	nearest     = 256            // all slots that are nearer than this share a bucket
+	nearest     = 32             // all slots that are nearer than this share a bucket
 	bucketShift = 23 - 5         // 32 buckets to an octave
-	bucketBias  = (127 + 8) << 5 // nearest, shifted
+	bucketBias  = (127 + 5) << 5 // nearest, shifted
+	buckets     = (totalBits - 5) << 5
 )
 
-func bucketOf(slot uint32) uint8 {
-	return uint8(math.Float32bits(float32(max(int32(TotalSlots-1-slot), nearest)))>>bucketShift - bucketBias)
+func bucketOf(slot uint32) uint32 {
+	return math.Float32bits(float32(max(int32(TotalSlots-1-slot), nearest)))>>bucketShift - bucketBias
 }
 
 func (t *table) symbolAt(slot uint32) uint8 {
