@@ -40,7 +40,7 @@ func (b *batch) pass() {
 func (d *Decoder) current() *batch {
 	for len(d.queue) == 0 || d.queue[len(d.queue)-1].leadsOn(len(d.queue)) {
 		b := d.fetch()
-		b.start(b.schedule.inFlight > 0 && len(b.blocks) > 0, func() error { return d.decode(b) })
+		b.start(b.schedule.ahead > 0 && len(b.blocks) > 0, func() error { return d.decode(b) })
 		d.queue = append(d.queue, b)
 	}
 	_ = d.queue[0].wait() // failures are kept block by block
@@ -49,7 +49,7 @@ func (d *Decoder) current() *batch {
 
 // leadsOn reports whether to fetch what follows b, the last of so many in the queue.
 func (b *batch) leadsOn(queued int) bool {
-	return queued <= b.schedule.inFlight && b.end == nil && !b.flushed
+	return queued <= b.schedule.ahead && b.end == nil && !b.flushed
 }
 
 func (d *Decoder) retireAll() {

@@ -173,26 +173,26 @@ func (e *Encoder) take(samples []float64) error {
 	return err
 }
 
-// dispatch starts work on the window that was being filled, as soon as the
-// schedule has room for it, and writes out the one that made room.
+// dispatch starts work on the window that was being filled, and writes out earlier
+// ones until the schedule has room for another.
 func (e *Encoder) dispatch() error {
 	w, work := e.filling, e.control.Encode
 	if e.previewing {
 		work = e.control.Preview
 	}
 	// Notes take memory that the schedule has not counted.
-	inFlight := min(e.schedule.inFlight, max(1, 2*heavyNotes/(1+noteWeight(w.Packets))))
-	if inFlight > 0 && len(e.busy) >= inFlight {
-		if err := e.busy[len(e.busy)-inFlight].wait(); err != nil {
+	ahead := min(e.schedule.ahead, max(1, 2*heavyNotes/(1+noteWeight(w.Packets))))
+	if last := len(e.busy) - 1; last >= 0 && e.control.Sequential() {
+		if err := e.busy[last].wait(); err != nil {
 			return err
 		}
 	}
 	if !e.settled {
 		e.settle(w.Packets[:min(len(w.Packets), e.schedule.opening)])
 	}
-	w.start(e.schedule.inFlight > 0, func() error { return exported(work(&w.Window)) })
+	w.start(ahead > 0, func() error { return exported(work(&w.Window)) })
 	e.busy = append(e.busy, w)
-	err := e.collect(inFlight)
+	err := e.collect(ahead)
 
 	if last := len(e.spare) - 1; last >= 0 {
 		e.filling, e.spare = e.spare[last], e.spare[:last]

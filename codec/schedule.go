@@ -8,41 +8,55 @@ import (
 
 // A schedule says how a stream's work is cut up.
 type schedule struct {
-	blocks   int // in a window, at most
-	opening  int // blocks at the stream's start that the header's choices rest on, at most
-	inFlight int // windows that are worked on at once; 0 means in the caller's goroutine
-	threads  int // for each window
+	blocks  int // in a window, at most
+	opening int // how many of a stream's first blocks settle its header
+	// ahead is how many windows may be at work while the caller fills or empties one
+	// more. With 0, the caller's goroutine does all the work.
+	ahead   int
+	threads int // for each window
 }
 
-// windowBytes bounds a window's samples. Three times that may be worked on at
-// once, bytes included, while one more window is being filled or emptied.
-const windowBytes = 8 << 20
+const (
+	// windowBytes bounds the samples that the encoder's choices rest on, so a change
+	// to it changes what is written.
+	windowBytes = 8 << 20
+	// allWindowsBytes bounds all of a stream's windows, with their coded bytes.
+	allWindowsBytes = 32 << 20
+)
 
 // independent is the schedule for blocks that need nothing of each other. Its
 // windows are as short as fills the lanes, so they stay in the cache.
 func independent(h *packet.Header, threads int) schedule {
-	s := schedule{blocks: h.BlocksAtOnce(), threads: 1}
-	for s.blocks > 1 && s.blocks*blockBytes(h) > windowBytes {
-		s.blocks /= 2
+	s := schedule{
+		blocks:  fitting(h, h.BlocksAtOnce(), windowBytes*9/8), // which is enough for stereo at any rate
+		opening: fitting(h, (h.BlocksAtOnce()+1)/2, windowBytes),
+		threads: 1,
 	}
-	s.opening = min(s.blocks, (h.BlocksAtOnce()+1)/2)
-	if threads > 1 { // one spare, so that a thread that finishes finds work waiting
-		coded := h.BlockFrames * h.Signal.Channels * h.Signal.Bits / 4 // as tracks, and again as a packet
-		s.inFlight = max(2, min(threads+1, 3*windowBytes/(s.blocks*(blockBytes(h)+coded))))
+	coded := h.BlockFrames * h.Signal.Channels * h.Signal.Bits / 4 // as tracks, and again as a packet
+	windows := func() int { return max(2, allWindowsBytes/(s.blocks*(blockBytes(h)+coded))) }
+	if windows() < threads { // half-empty lanes cost less than idle threads
+		s.blocks = s.opening
+	}
+	if threads > 1 { // one window more than threads, so that a thread that finishes finds work waiting
+		s.ahead = min(threads, windows()-1)
 	}
 	return s
 }
 
 // sequential is the schedule for rate control, where each window depends on the
 // last and is all that is known of the future. So its length must not depend on
-// the threads. It is a power of two.
+// the threads.
 func sequential(h *packet.Header, threads int) schedule {
-	s := schedule{blocks: 128, inFlight: min(1, threads-1), threads: threads}
-	for s.blocks > 1 && s.blocks*blockBytes(h) > windowBytes {
-		s.blocks /= 2
+	blocks := fitting(h, 128, windowBytes)
+	return schedule{blocks: blocks, opening: blocks, ahead: min(1, threads-1), threads: threads}
+}
+
+// fitting halves a number of blocks until they fit in so many bytes, or one is left.
+func fitting(h *packet.Header, blocks, bytes int) int {
+	for blocks > 1 && blocks*blockBytes(h) > bytes {
+		blocks /= 2
 	}
-	s.opening = s.blocks
-	return s
+	return blocks
 }
 
 // blockBytes returns about how much memory a block takes.

@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"slices"
 )
 
 // TotalSlots is what the frequencies of a range coder's symbols add up to: a symbol
@@ -31,6 +32,9 @@ type Encoder struct {
 
 // Reset starts a new message and keeps the buffer.
 func (e *Encoder) Reset() { *e = Encoder{span: 1<<64 - 1, out: e.out[:0]} }
+
+// Grow makes room for so many more bytes.
+func (e *Encoder) Grow(bytes int) { e.out = slices.Grow(e.out, bytes) }
 
 // Encode writes the symbol that owns slots start to start+size−1 of [TotalSlots].
 func (e *Encoder) Encode(start, size uint32) {

@@ -5,7 +5,7 @@
 // [Outgoing], which also has the original samples, and the decoder's is an
 // [Incoming]:
 //
-//	samples → Put → Analyse → Encode → Marshal → Sign → bytes
+//	samples → Put → Analyse → Encode → Measure → Marshal → Sign → bytes
 //	bytes → Unmarshal → Decode → Verify → Get → samples
 //
 // Nothing here chooses a step to meet a budget. Package ratecontrol does that,

@@ -7,6 +7,13 @@ import (
 	"github.com/nutc/nutc/codec/internal/grid"
 )
 
+// MeasureAll sets the noise and the largest error of each channel.
+func (p *Outgoing) MeasureAll() {
+	for i := range p.Sources {
+		p.Sources[i].Worst = p.Measure(&p.Sources[i], 0, p.Segments())
+	}
+}
+
 // Measure compares some segments of a channel's output with what was given. It sets
 // their noise, and returns the largest error.
 func (p *Outgoing) Measure(c *Source, from, to int) (worst float64) {

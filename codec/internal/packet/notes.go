@@ -4,6 +4,9 @@ import "github.com/nutc/nutc/codec/internal/notes"
 
 // Annotate adds a note, whose frame counts from p's first. Notes come in order.
 func (p *Outgoing) Annotate(n notes.Note) {
+	if len(p.notes) == cap(p.notes) { // growing by less would leave several times the list in garbage
+		p.notes = withRoom(p.notes, 2*len(p.notes))
+	}
 	p.notes, p.NoteWeight = append(p.notes, n), p.NoteWeight+notes.Weight(n.Text)
 }
 
@@ -14,7 +17,7 @@ func (p *Outgoing) encodeNotes() {
 		p.notePart = p.noteCoder.Encode(p.notes, p.series)
 	}
 	// Growing a new list for each block is slow, but one that is mostly idle is not worth its memory.
-	if clear(p.notes); 2*len(p.notes) < cap(p.notes) {
+	if clear(p.notes); 4*len(p.notes) < cap(p.notes) {
 		p.notes = nil
 	}
 	if p.notes = p.notes[:0]; !p.Live {

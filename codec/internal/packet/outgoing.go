@@ -17,6 +17,7 @@ type Outgoing struct {
 	TimeBytes int
 
 	analysed bool
+	reserved bool // see reserve
 	timePart []byte
 	details  bitstream.BitWriter
 }
@@ -97,10 +98,28 @@ func (p *Outgoing) Rewind() {
 		c.Stream.Writer.Reset()
 		c.Sent, c.Worst = 0, 0
 	}
+	if !p.reserved && !p.Live && p.InLanes() {
+		p.reserve()
+	}
+}
+
+// reserve makes room for the bytes that a block is likely to take. Buffers that grew bit
+// by bit would leave several times their size in garbage.
+func (p *Outgoing) reserve() {
+	const share = 0.6 // of the bits above the step; prediction seldom leaves more
+	total := 0
+	for i := range p.Sources {
+		c := &p.Sources[i]
+		step, _ := p.step(c.Steps[0])
+		bytes := int(share / 8 * float64(p.Frames*max(0, c.Grid.Bits-int(LevelOf(step)/Octave))))
+		c.Stream.Reserve(bytes)
+		total += bytes
+	}
+	p.Payload, p.reserved = withRoom(p.Payload[:0], total), true
 }
 
 // Encode runs a coder over analysed packets of one shape, side by side and at
-// their present steps, and measures the result.
+// their present steps. [Outgoing.MeasureAll] tells the result.
 func Encode(coder track.Coder, packets []*Outgoing) error {
 	for _, p := range packets {
 		p.Rewind()
@@ -111,11 +130,6 @@ func Encode(coder track.Coder, packets []*Outgoing) error {
 			return err
 		}
 		CountSent(packets, tracks)
-	}
-	for _, p := range packets {
-		for i := range p.Sources {
-			p.Sources[i].Worst = p.Measure(&p.Sources[i], 0, p.Segments())
-		}
 	}
 	return nil
 }

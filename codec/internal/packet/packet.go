@@ -1,8 +1,6 @@
 package packet
 
 import (
-	"slices"
-
 	"github.com/nutc/nutc/codec/internal/grid"
 	"github.com/nutc/nutc/codec/internal/mode/track"
 	"github.com/nutc/nutc/codec/internal/notes"
@@ -117,8 +115,17 @@ func (p *Packet) Allocate() {
 }
 
 // resized returns a slice of length n, with s's storage if that is enough.
-func resized[T int32 | int64 | float64 | bool | Moments | grid.Grid](s []T, n int) []T {
-	return slices.Grow(s[:0], n)[:n]
+func resized[T any](s []T, n int) []T {
+	return withRoom(s, n)[:n]
+}
+
+// withRoom returns s with a capacity of at least n. Unlike [slices.Grow], it does not
+// clear memory that is fresh from the system.
+func withRoom[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, max(n, cap(s)+cap(s)/4)), s...)
 }
 
 // track returns what both ends know of a piece of a channel, as a coder takes it.

@@ -58,7 +58,7 @@ func (p *Outgoing) room() int {
 // returns them.
 func lengthen[T int32 | float64](channel *[]T, n, room int) (added []T) {
 	had := len(*channel)
-	*channel = slices.Grow(*channel, max(n, room-had))[:had+n]
+	*channel = withRoom(*channel, max(had+n, room))[:had+n]
 	return (*channel)[had:]
 }
 

@@ -205,7 +205,7 @@ func (c *Controller) attempt(w *Window, packets []*packet.Outgoing, trial bool) 
 		coder = w.State.CoderFor(&p.Packet)
 	}
 	if w.coder, err = encodeTracks(coder, packets); err == nil {
-		p.Marshal(w.State)
+		conclude(p, w.State)
 	}
 	return err
 }
@@ -222,12 +222,20 @@ func (c *Controller) encodeBlocks(blocks []*packet.Outgoing, newCoder func(*pack
 			return err
 		}
 		track.Release(used)
-		for _, p := range job {
-			p.Marshal(nil)
+		for _, p := range job { // each while it is in the cache
+			conclude(p, nil)
 			p.Sign(nil)
 		}
 		return nil
 	})
+}
+
+// conclude measures and marshals a packet whose tracks have been encoded.
+func conclude(p *packet.Outgoing, s *packet.State) {
+	if !p.Segmental() { // which is measured segment by segment
+		p.MeasureAll()
+	}
+	p.Marshal(s)
 }
 
 // encodeTracks runs a coder over packets of one shape, and returns its new state,

@@ -6,7 +6,10 @@
 // a bit rate.
 package track
 
-import "github.com/nutc/nutc/bitstream"
+import (
+	"github.com/nutc/nutc/bitstream"
+	"github.com/nutc/nutc/internal/entropy"
+)
 
 // A Track is a run of samples of one channel.
 type Track struct {
@@ -80,6 +83,9 @@ type Stream struct {
 	Writer  bitstream.BitWriter
 	Reader  bitstream.BitReader
 }
+
+// Reserve gives the range encoder room for so many bytes.
+func (s *Stream) Reserve(bytes int) { (*entropy.Encoder)(&s.Encoder).Grow(bytes) }
 
 // Range returns the lowest and highest value that a sample of t may have.
 func (t *Track) Range() (lowest, highest int32) {
