@@ -50,9 +50,13 @@ func newHeader(f Format, o Options, live bool) (*packet.Header, error) {
 	switch {
 	case !o.Baseline:
 		h.KeepLimits()
-		h.Sense()
-	case f.Notes || f.Series || h.Short || h.Coding.Listening:
-		return nil, fmt.Errorf("%w: a baseline stream has no notes, series, refresh or tuning", ErrOptions)
+		h.DetectSensor()
+	case f.Notes || f.Rates != nil:
+		return nil, fmt.Errorf("%w: a baseline stream has no notes, and one rate for all its channels", ErrOptions)
+	case h.Short:
+		return nil, fmt.Errorf("%w: a baseline stream cannot start afresh within a block, as independent packets do", ErrOptions)
+	case h.Coding.Listening:
+		return nil, fmt.Errorf("%w: a baseline stream cannot be tuned for listening", ErrOptions)
 	}
 	return h, nil
 }

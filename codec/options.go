@@ -49,7 +49,7 @@ type Options struct {
 	Refresh int
 	// Baseline writes only what the first release can read, for an old decoder. Sensor
 	// signals are then larger, and a lossy table's columns may dip below zero or fall
-	// where they never did. It goes with no notes, Tune or Refresh.
+	// where they never did. It goes with no Notes, Rates, Tune or Refresh.
 	Baseline bool
 	// Threads is the most goroutines that an [Encoder] keeps busy. The default
 	// is GOMAXPROCS.

@@ -170,6 +170,8 @@ func TestOrdinaryAudioIsABaselineStream(t *testing.T) {
 	}
 	_, err := codec.NewPacketEncoder(telephone, codec.Options{Baseline: true, Refresh: 1})
 	require.ErrorIs(t, err, codec.ErrOptions)
+	_, err = codec.NewPacketEncoder(codec.Format{Rate: 10, Channels: 2, Encoding: codec.Table, Rates: []int{1, 2}}, codec.Options{Baseline: true})
+	require.ErrorIs(t, err, codec.ErrOptions)
 }
 
 // Its first row is no sign that a column never falls, but its second may be that it does.

@@ -129,4 +129,16 @@ func TestBaselineLeavesOutWhatTheFirstReleaseLacks(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, released, container.Header()[0] <= 3, "the header's flags under %q", flags)
 	}
+
+	rows := "level,count\n" + strings.Repeat("1.5,2\n0.5,3\n", 50_000) // more than the reader surveys
+	d.write("long.csv", []byte(rows))
+	assert.NotContains(t, d.do(0, "encoder long.csv --baseline").stderr, "leaves out")
+	assert.True(t, rows == d.do(0, "decoder long.nutc -o -").stdout)
+	d.write("long.csv", []byte(rows+"# a comment\n"))
+	assert.Equal(t, 1, strings.Count(d.do(0, "encoder long.csv -f --baseline --verify").stderr, "leaves out comments"))
+	assert.True(t, rows == d.do(0, "decoder long.nutc -o -").stdout)
+
+	d.write("text.csv", []byte("time,level,site\n0,1.5,north\n1,2.5,south\n"))
+	assert.Contains(t, d.do(2, "encoder text.csv --baseline").stderr, `--skip-column "site"`)
+	d.do(0, "encoder text.csv --baseline --skip-column site")
 }

@@ -55,6 +55,9 @@ func (c *encodeCommand) encode(task *cli.Task) (none cli.Summary, _ error) {
 		return none, err
 	}
 	defer in.Close()
+	if err := c.Adapt(in); err != nil {
+		return none, err
+	}
 	format := in.Format()
 	options, err := c.Options(format)
 	if err != nil {
@@ -68,7 +71,7 @@ func (c *encodeCommand) encode(task *cli.Task) (none cli.Summary, _ error) {
 		return none, err
 	}
 	defer out.Discard()
-	buffered := bufio.NewWriterSize(out, 64<<10) // a block alone is not worth a system call
+	buffered := bufio.NewWriterSize(out, 256<<10) // a block alone is not worth a system call
 	encoder, err := c.newSink(task.In, in, out, buffered, path, options)
 	if err != nil {
 		return none, err

@@ -99,6 +99,9 @@ func (c *sendCommand) open(name string, options remote.SenderOptions) (*cli.Sign
 }
 
 func (c *sendCommand) encode(in *cli.Signal, name string, options remote.SenderOptions) (err error) {
+	if err := c.Adapt(in); err != nil {
+		return err
+	}
 	format := in.Format()
 	if options.Coding, err = c.Options(format); err != nil {
 		return err

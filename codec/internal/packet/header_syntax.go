@@ -23,10 +23,10 @@ const (
 	seriesFlag
 	limitsFlag
 	sensorFlag
-	listeningFlag = 64
-	shortFlag     = 128
-	ratesFlag     = 256
-	knownFlags    = timedFlag | liveFlag | notesFlag | seriesFlag | limitsFlag | sensorFlag | listeningFlag | shortFlag | ratesFlag
+	listeningFlag
+	shortFlag
+	ratesFlag
+	knownFlags = 1<<iota - 1
 )
 
 // switches returns the fields that the flags stand for.
@@ -87,9 +87,6 @@ func ParseHeader(encoded []byte) (*Header, error) {
 	s, c, in := &h.Signal, &h.Coding, &headerFields{rest: encoded}
 
 	flags := in.number("set of flags", knownFlags)
-	if flags&^knownFlags != 0 {
-		in.err = fmt.Errorf("its set of flags is %d, which this version does not know", flags)
-	}
 	for flag, on := range h.switches() {
 		*on = flags&flag != 0
 	}
@@ -122,7 +119,7 @@ func ParseHeader(encoded []byte) (*Header, error) {
 	if in.err == nil && h.Short && !h.Live {
 		in.err = errors.New("it has short blocks, and is not live")
 	}
-	if in.err == nil && c.Sensor && !h.canSense() {
+	if in.err == nil && c.Sensor && !h.mayBeSensor() {
 		in.err = errors.New("it is a sensor stream, of a mode or an encoding that has none")
 	}
 	h.setBytes(encoded)

@@ -18,20 +18,20 @@ import (
 // step: see [sensor.Habits].
 const steadyRate = 10
 
-// Sense makes h the header of a sensor stream, if the signal is of a kind that gains
+// DetectSensor makes h the header of a sensor stream, if the signal is of a kind that gains
 // by that. Audio does not, but floats may be told apart from it by [Header.Probe].
-func (h *Header) Sense() {
+func (h *Header) DetectSensor() {
 	s := &h.Signal
 	unseen := h.Live && s.Bits == 64 && h.Coding.Target.Kind == mode.Lossless
-	if h.canSense() && (s.Encoding == Table || s.Rate < mode.AudioRate || unseen) {
-		h.sense()
+	if h.mayBeSensor() && (s.Encoding == Table || s.Rate < mode.AudioRate || unseen) {
+		h.makeSensor()
 	}
 }
 
 // Probe does the same for floats at audio rates, if the first blocks of a file show
 // that no plain grid suits them.
 func (h *Header) Probe(blocks []*Outgoing) {
-	if h.Coding.Sensor || !h.canSense() || h.Signal.Encoding != Float || !h.bounded() || len(blocks) == 0 {
+	if h.Coding.Sensor || !h.mayBeSensor() || h.Signal.Encoding != Float || !h.bounded() || len(blocks) == 0 {
 		return
 	}
 	const channels, frames = 4, 4096
@@ -39,7 +39,7 @@ func (h *Header) Probe(blocks []*Outgoing) {
 	for i := range min(channels, len(p.Sources)) {
 		g := mapping.Choose(p.Sources[i].values[:min(frames, p.Frames)], h.need(i))
 		if g.Calibrated() || g.Kind == grid.Decimal && h.need(i).Bound == 0 && g.Exponent < 0 && !binaryHolds(p.Sources[i].values, h.gridRules()) {
-			h.sense()
+			h.makeSensor()
 			return
 		}
 	}
@@ -51,7 +51,7 @@ func binaryHolds(values []float64, rules grid.Rules) bool {
 	return mapping.Fits(new(extent.Fit(rules)), values, 0)
 }
 
-func (h *Header) sense() {
+func (h *Header) makeSensor() {
 	s := &h.Signal
 	h.Coding.Sensor = true
 	h.Coding.Habits = sensor.Habits{

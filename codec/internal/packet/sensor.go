@@ -76,8 +76,8 @@ func (s *Signal) form() grid.Form {
 	}
 }
 
-// canSense reports whether a stream may be a sensor stream.
-func (h *Header) canSense() bool {
+// mayBeSensor reports whether a stream may be a sensor stream.
+func (h *Header) mayBeSensor() bool {
 	c := &h.Coding
 	return c.Mode == mode.Residual && (c.Preset == mode.Best || c.Predictor == mode.Lattice) &&
 		!c.Listening && !h.Segmental() && !h.Signal.companded()
