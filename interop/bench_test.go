@@ -44,7 +44,7 @@ func TestBenchCountsTheBytesThatTheEncoderWrites(t *testing.T) {
 func TestBenchComparesAndTimesBothPrograms(t *testing.T) {
 	r := benchAlone(t, "--peers --length 0.5s")
 	require.Zero(t, r.status, r.stderr)
-	for _, want := range []string{"Lossless", "Bounded error", "--bitrate 16", "--max-error 30 --threads 2", "not compared: ffmpeg"} {
+	for _, want := range []string{"Lossless", "Bounded error", "--bitrate 16", "--max-error 30 --threads 2", "--max-error 30 --packet 20ms", "not compared: ffmpeg"} {
 		assert.Contains(t, r.stdout, want)
 	}
 }

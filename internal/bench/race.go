@@ -41,6 +41,10 @@ type Cost struct {
 	Memory Number `json:"peak_mb"`
 }
 
+func (c *Cost) keepBest(cpu, clock time.Duration, samples int) {
+	c.CPU, c.Clock = min(c.CPU, Number(cpu)/Number(samples)), min(c.Clock, Number(clock)/Number(samples))
+}
+
 const (
 	heats = 5
 	// The slow preset gets fewer heats, on a shorter signal.
@@ -54,6 +58,7 @@ type runner struct {
 	peer
 	signal        *Signal
 	frames, heats int
+	live          *codec.Target // if set, the library codes packets to this target instead
 }
 
 func (r Race) nutc(flags string, threads int) peer {
@@ -74,7 +79,8 @@ func (r Race) runners(s *Signal) (runners []runner) {
 	if s.Format.Encoding != codec.Float && s.Channels <= 8 {
 		peers = append(peers, flac())
 	}
-	bounded := fmt.Sprint("--max-error ", 30*fullScale(s.Format)/(1<<15))
+	bound := 30 * fullScale(s.Format) / (1 << 15)
+	bounded := fmt.Sprint("--max-error ", bound)
 	rate := fmt.Sprint("--bitrate ", 3*s.Rate*float64(s.Channels)/1000)
 	for _, flags := range []string{bounded, "--snr 30", rate, "--lossless"} {
 		peers = append(peers, r.nutc(flags, 1), r.nutc(flags, 2))
@@ -82,14 +88,15 @@ func (r Race) runners(s *Signal) (runners []runner) {
 	peers = append(peers, r.nutc(rate+" --preset better", 1), r.nutc(rate+" --tune listening", 1))
 	for _, p := range peers {
 		if p.installed() {
-			runners = append(runners, runner{p, s, frames, heats})
+			runners = append(runners, runner{p, s, frames, heats, nil})
 		}
 	}
-	silence := runner{r.nutc(bounded, 1), &Signal{File: s.File, Format: s.Format, Samples: make([]float64, 4096*s.Channels)}, frames, heats}
+	silence := runner{r.nutc(bounded, 1), &Signal{File: s.File, Format: s.Format, Samples: make([]float64, 4096*s.Channels)}, frames, heats, nil}
 	silence.family = "nutc, on silence"
-	runners = append(runners, silence)
+	live := peer{family: "nutc, live in a library", setting: bounded + " --packet 20ms"}
+	runners = append(runners, silence, runner{live, s, frames / liveShare, heats, new(codec.MaxError(bound))})
 	for _, target := range []string{"--lossless", "--snr 30"} {
-		runners = append(runners, runner{r.nutc(target+" --preset best", 2), s, frames / bestShare, bestHeats})
+		runners = append(runners, runner{r.nutc(target+" --preset best", 2), s, frames / bestShare, bestHeats, nil})
 	}
 	return runners
 }
@@ -130,6 +137,9 @@ func (p runner) runHeat(ctx context.Context, t *Timing, first bool) error {
 			p.frames * s.Channels, float64(p.frames) / s.Rate, unknown, unknown,
 		}
 	}
+	if p.live != nil {
+		return p.runLive(t)
+	}
 	dir, err := os.MkdirTemp("", "nutc-race-")
 	if err != nil {
 		return err
@@ -143,7 +153,7 @@ func (p runner) runHeat(ctx context.Context, t *Timing, first bool) error {
 		if err != nil {
 			return err
 		}
-		cost.CPU, cost.Clock = min(cost.CPU, Number(u.cpu)/Number(t.Samples)), min(cost.Clock, Number(u.elapsed)/Number(t.Samples))
+		cost.keepBest(u.cpu, u.elapsed, t.Samples)
 		if u.peakBytes > 0 {
 			cost.Memory = Number(u.peakBytes) / 1e6
 		}
