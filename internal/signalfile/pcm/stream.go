@@ -21,6 +21,7 @@ type Reader struct {
 
 // NewReader reads a number of frames from in, or all of it if that is negative.
 func NewReader(in *stream.Input, l Layout, channels int, frames int64, warn stream.Warner) *Reader {
+	in.Enlarge()
 	return &Reader{in: in, layout: l, channels: channels, left: frames, warn: warn}
 }
 

@@ -14,6 +14,9 @@ import (
 // BufferSize is the most that an [Input] can Peek.
 const BufferSize = 64 << 10
 
+// fileBufferSize is for the bulk of a file, where fewer system calls save a fifth of their time.
+const fileBufferSize = 256 << 10
+
 // An Input is a buffered file or pipe.
 type Input struct {
 	*bufio.Reader
@@ -66,6 +69,16 @@ func (in *Input) Remaining() int64 {
 		return -1
 	}
 	return max(0, in.end-at+int64(in.Buffered()))
+}
+
+// Enlarge reads the rest of a long file in larger pieces.
+func (in *Input) Enlarge() {
+	if in.Remaining() < 4*fileBufferSize {
+		return
+	}
+	if _, err := in.file.Seek(-int64(in.Buffered()), io.SeekCurrent); err == nil {
+		in.Reader = bufio.NewReaderSize(in.src, fileBufferSize)
+	}
 }
 
 // Ahead lets visit read a file from skip bytes further on, and then returns to

@@ -29,23 +29,31 @@ func (c *counter) Write(p []byte) (int, error) {
 // NewOutput starts writing w where it stands.
 func NewOutput(w io.Writer) *Output {
 	out := &Output{sent: counter{Writer: w}}
-	out.Writer = bufio.NewWriterSize(&out.sent, BufferSize)
+	size := BufferSize
+	if out.file, out.start = patchable(w); out.IsFile() {
+		size = fileBufferSize
+	}
+	out.Writer = bufio.NewWriterSize(&out.sent, size)
+	return out
+}
+
+// patchable returns w and where it stands, or nil if it cannot go back there.
+func patchable(w io.Writer) (_ io.WriteSeeker, start int64) {
 	file, ok := w.(io.WriteSeeker)
 	if !ok {
-		return out
+		return nil, 0
 	}
 	start, err := file.Seek(0, io.SeekCurrent)
 	if err != nil {
-		return out
+		return nil, 0
 	}
 	// A file opened by the shell's >> seeks, but writes only at its end.
 	if at, ok := w.(io.WriterAt); ok {
 		if _, err := at.WriteAt(nil, start); err != nil {
-			return out
+			return nil, 0
 		}
 	}
-	out.file, out.start = file, start
-	return out
+	return file, start
 }
 
 // Size returns the number of bytes that the output has so far.
