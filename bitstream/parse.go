@@ -11,8 +11,6 @@ import (
 
 // This file is how a Reader looks at the bytes ahead without moving.
 
-func isDamage(err error) bool { return errors.Is(err, ErrDamaged) || errors.Is(err, ErrTruncated) }
-
 var (
 	errNoRecord = fmt.Errorf("%w: no record starts here", ErrDamaged)
 	errChecksum = fmt.Errorf("%w: its checksum is wrong", ErrDamaged)

@@ -138,7 +138,7 @@ func (r *Reader) Resync() error {
 	const allowancePerByte, maxWasted = 16, 16 * MaxPayload
 	for r.wasted < maxWasted {
 		_, _, err := r.parse()
-		if !isDamage(err) || errors.Is(err, ErrJoined) {
+		if err == nil || errors.Is(err, r.inErr) || errors.Is(err, ErrJoined) {
 			return err
 		}
 		distance, unread := 1, r.buf[r.next:]

@@ -11,9 +11,9 @@ import (
 )
 
 // ScanNotes calls visit on every note of the stream in order, with its frame in the
-// whole signal in place of its own Frame. It decodes no samples unless the stream was live, passes over damage,
-// and leaves the decoder where it was. If the input cannot seek, the error is
-// [errors.ErrUnsupported].
+// whole signal in place of its own Frame. It decodes no samples unless the stream was
+// live, passes over damage, and leaves the decoder where it was. If the input cannot
+// seek, the error is [errors.ErrUnsupported].
 func (d *Decoder) ScanNotes(visit func(frame int64, n Note)) error {
 	if d.err != nil {
 		return d.err

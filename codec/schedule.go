@@ -8,8 +8,8 @@ import (
 
 // A schedule says how a stream's work is cut up.
 type schedule struct {
-	blocks  int // in a window, at most
-	opening int // how many of a stream's first blocks settle its header
+	blocks   int // in a window, at most
+	settling int // how many of a stream's first blocks settle its header
 	// ahead is how many windows may be at work while the caller fills or empties one
 	// more. With 0, the caller's goroutine does all the work.
 	ahead   int
@@ -28,14 +28,14 @@ const (
 // windows are as short as fills the lanes, so they stay in the cache.
 func independent(h *packet.Header, threads int) schedule {
 	s := schedule{
-		blocks:  fitting(h, h.BlocksAtOnce(), windowBytes*9/8), // which is enough for stereo at any rate
-		opening: fitting(h, (h.BlocksAtOnce()+1)/2, windowBytes),
-		threads: 1,
+		blocks:   fitting(h, h.BlocksAtOnce(), windowBytes*9/8), // which is enough for stereo at any rate
+		settling: fitting(h, (h.BlocksAtOnce()+1)/2, windowBytes),
+		threads:  1,
 	}
 	coded := h.BlockFrames * h.Signal.Channels * h.Signal.Bits / 4 // as tracks, and again as a packet
 	windows := func() int { return max(2, allWindowsBytes/(s.blocks*(blockBytes(h)+coded))) }
 	if windows() < threads { // half-empty lanes cost less than idle threads
-		s.blocks = s.opening
+		s.blocks = s.settling
 	}
 	if threads > 1 { // one window more than threads, so that a thread that finishes finds work waiting
 		s.ahead = min(threads, windows()-1)
@@ -48,7 +48,7 @@ func independent(h *packet.Header, threads int) schedule {
 // the threads.
 func sequential(h *packet.Header, threads int) schedule {
 	blocks := fitting(h, 128, windowBytes)
-	return schedule{blocks: blocks, opening: blocks, ahead: min(1, threads-1), threads: threads}
+	return schedule{blocks: blocks, settling: blocks, ahead: min(1, threads-1), threads: threads}
 }
 
 // fitting halves a number of blocks until they fit in so many bytes, or one is left.
