@@ -32,17 +32,17 @@ func TestLongG726PackingIsRecognised(t *testing.T) {
 					require.NoError(t, err)
 					return said
 				}
-				assert.Empty(t, warning(signalfile.ReadOptions{Codes: kind, G726: codes}), "%s, %s, %d bits", path, kind, bits)
+				assert.Empty(t, warning(signalfile.ReadOptions{Kind: kind, G726: codes}), "%s, %s, %d bits", path, kind, bits)
 
 				var advice string
 				if kind == signalfile.G726LE {
-					advice = " --container g726le"
+					advice = " ReadOptions.Kind g726le"
 				}
 				if bits != 4 {
-					advice += fmt.Sprint(" --bits ", bits)
+					advice += fmt.Sprint(" G726Options.Bits ", bits)
 				}
 				if advice != "" {
-					assert.Regexp(t, "try"+advice+"$", warning(signalfile.ReadOptions{Codes: signalfile.G726}), path)
+					assert.Regexp(t, "try"+advice+"$", warning(signalfile.ReadOptions{Kind: signalfile.G726}), path)
 				}
 			}
 		}

@@ -91,7 +91,7 @@ func TestG726FilesCrossWithFFmpeg(t *testing.T) {
 	for kind, encoder := range map[signalfile.Kind]string{signalfile.G726: "g726", signalfile.G726LE: "g726le", signalfile.G726WAV: "g726"} {
 		muxer := kind.Extension()[1:]
 		for bits := adpcm.MinBits; bits <= adpcm.MaxBits; bits++ {
-			o := signalfile.ReadOptions{Codes: kind, G726: signalfile.G726Options{Bits: bits, Dialect: "ffmpeg"}}
+			o := signalfile.ReadOptions{Kind: kind, G726: signalfile.G726Options{Bits: bits, Dialect: "ffmpeg"}}
 			ours := filepath.Join(dir, fmt.Sprintf("%d.%s", bits, kind))
 			theirs, width := ours+".ffmpeg", []string{"-code_size", strconv.Itoa(bits)}
 			writeG726(t, ours, kind, format, o.G726, speech)

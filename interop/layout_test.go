@@ -29,7 +29,7 @@ var layers = []struct{ part, uses string }{
 	{`.*/gen$`, `.`}, // a generator of assembly is a command
 	{`cmd/`, `.`},
 	{`interop`, `.`},
-	{`internal/(dev/|durable|plural|heap|lpc)`, `$^`},
+	{`internal/(dev/|durable|plural|heap|lpc|entropy)`, `$^`},
 	{`internal/signalfile/`, `codec$|internal/(lpc|plural)|adpcm`},
 	{`internal/`, `internal/|codec|adpcm|predictor|bitstream`},
 	{`codec/remote`, `codec$|codec/internal/streamname|codec/signalfile$|internal/(background|durable)|proto|bitstream`},
@@ -39,14 +39,14 @@ var layers = []struct{ part, uses string }{
 	{`codec$`, `codec/internal/|adpcm|predictor|bitstream`},
 	{`codec/internal/ratecontrol`, `codec/internal/(packet|mode|portable)|bitstream`},
 	{`codec/internal/packet`, `codec/internal/(mode$|mode/|grid|mapping|notes|bulk|portable)|predictor|bitstream`},
-	{`codec/internal/mode`, `codec/internal/portable|internal/lpc|adpcm|predictor|bitstream`},
+	{`codec/internal/mode`, `codec/internal/portable|internal/(entropy|lpc)|adpcm|predictor|bitstream`},
 	{`codec/internal/mapping`, `codec/internal/(grid|portable)|bitstream`},
 	{`codec/internal/notes`, `codec/internal/mode/(track|wire)|bitstream`},
 	{`codec/internal/\w+$`, `internal/lpc|adpcm|predictor|bitstream`},
 	{`proto`, `$^`},
 	{`adpcm`, `$^`},
 	{`predictor`, `$^`},
-	{`bitstream`, `$^`},
+	{`bitstream`, `internal/entropy`},
 }
 
 func startsWith(pattern, path string) bool {

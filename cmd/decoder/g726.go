@@ -34,13 +34,13 @@ func (g *g726Flags) openG726(path string, file *os.File, raw string) (cli.Source
 	case magic != "RIFF" && kind == signalfile.G726WAV:
 		return nil, nil, errNotEncoded
 	case magic != "RIFF":
-		options.Codes = kind
+		options.Kind = kind
 	}
 	if law := codec.Encoding(raw); g.Law == "" && (law == codec.MuLaw || law == codec.ALaw) {
 		options.G726.Law = law // G.726 has its own way to G.711, which plain rounding would miss
 	}
 	reader, err := signalfile.NewReader(in, options)
-	if err == nil && reader.Kind() != cmp.Or(options.Codes, signalfile.G726WAV) {
+	if err == nil && reader.Kind() != cmp.Or(options.Kind, signalfile.G726WAV) {
 		err = errNotEncoded
 	}
 	return reader, nil, err

@@ -38,8 +38,8 @@ func convert(t testing.TB, kind signalfile.Kind, s signal, o signalfile.WriteOpt
 }
 
 func TestG726InTheWrongBitOrder(t *testing.T) {
-	assert.Contains(t, readAudio(t, "tone-lsb-first.g726").warnings, "try ReadOptions.Codes g726le\n")
-	right := read(t, audioFile(t, "tone-lsb-first.g726"), signalfile.ReadOptions{Path: "x.g726", Codes: signalfile.G726LE})
+	assert.Contains(t, readAudio(t, "tone-lsb-first.g726").warnings, "try ReadOptions.Kind g726le\n")
+	right := read(t, audioFile(t, "tone-lsb-first.g726"), signalfile.ReadOptions{Path: "x.g726", Kind: signalfile.G726LE})
 	assert.Empty(t, right.warnings)
 	var energy, noise float64
 	for i, x := range readAudio(t, "prompt.wav").samples {

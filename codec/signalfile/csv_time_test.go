@@ -246,3 +246,14 @@ func TestRowsAreChosenByTheirTimes(t *testing.T) {
 		assert.Equal(t, c.first, chosen[0], c.start)
 	}
 }
+
+func TestAYearThatComesLastIsNotReadAsFirst(t *testing.T) {
+	const text = "date,a\n01/02/2024,1\n02/02/2024,2\n03/02/2024,4\n"
+	s := readCSV(t, text, signalfile.CSVOptions{DateOrder: "ymd"})
+	assert.Contains(t, s.warnings, "no valid time in the order ymd")
+	assert.Equal(t, text, writeCSV(t, s, signalfile.WriteOptions{PlainCSV: true}))
+
+	// Nor is it in one row of a column whose others do start with the year.
+	s = readCSV(t, "date,a\n24/02/01,1\n24/02/02,2\n03/02/2024,4\n24/02/04,3\n", signalfile.CSVOptions{DateOrder: "ymd"})
+	requireSame(t, []float64{0, 1, 86400, 2, nan, 4, 3 * 86400, 3}, s.samples)
+}

@@ -36,8 +36,9 @@ type ReadOptions struct {
 	// sender resumes a stream. If the two have the same columns, the reader takes
 	// that format for its own, and leaves out the second header.
 	Continues *codec.Format
-	// Codes is [G726] or [G726LE] for bare codes that the Path does not tell.
-	Codes Kind
+	// Kind is [G726] or [G726LE] for bare codes that the Path does not tell. All
+	// other kinds are known by their content, or from Raw.
+	Kind Kind
 	// G726 says how codes are decoded.
 	G726 G726Options
 	// Warn, if set, is told of damage and of anything that is left out.
@@ -54,8 +55,8 @@ func (o *ReadOptions) Validate() error {
 		return fmt.Errorf("ReadOptions.Channels must be 1 to %d, not %d", codec.MaxChannels, o.Channels)
 	case raw == "" && o.Channels != 0:
 		return errors.New("ReadOptions.Channels describes raw samples, so it needs ReadOptions.Raw")
-	case o.Codes != "" && o.Codes != G726 && o.Codes != G726LE:
-		return fmt.Errorf("bare codes are %s or %s, not %q", G726, G726LE, o.Codes)
+	case o.Kind != "" && o.Kind != G726 && o.Kind != G726LE:
+		return fmt.Errorf("ReadOptions.Kind is for bare codes, so it is %s or %s, not %q", G726, G726LE, o.Kind)
 	case o.Raw == "":
 		return cmp.Or(o.CSV.internal().Validate(), o.G726.validate())
 	}

@@ -52,7 +52,7 @@ func recognise(in *stream.Input, o *ReadOptions) (kind Kind, err error) {
 	if o.Raw != "" {
 		return Raw, nil
 	}
-	if kind = cmp.Or(o.Codes, kind); kind != "" && container(in) == "" {
+	if kind = cmp.Or(o.Kind, kind); kind != "" && container(in) == "" {
 		return kind, nil
 	}
 	if kind, err = sniff(in, o.Path, o.Warn); kind == WAV && g726file.IsWAV(in) {

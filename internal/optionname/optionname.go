@@ -16,7 +16,7 @@ var option = sync.OnceValue(func() *regexp.Regexp {
 
 // otherFlags are those that are not simply their field's name.
 var otherFlags = map[string]string{
-	"CSV.SkipColumns": "--skip-column", "CSV.ExactColumns": "--exact", "Read.Codes": "--container", "Write.Channels": "--channel",
+	"CSV.SkipColumns": "--skip-column", "CSV.ExactColumns": "--exact", "Read.Kind": "--container", "Write.Channels": "--channel",
 }
 
 // AsFlags spells a message's options as the commands do.

@@ -50,13 +50,13 @@ func NewRow(f codec.Format) *Row {
 	return r
 }
 
-// Seek makes a new row ready for a later frame of a stream. Only a recording's times
+// SkipTo makes a new row ready for a later frame of a stream. Only a recording's times
 // depend on that.
-func (r *Row) Seek(d *codec.Decoder, frame int64) error {
+func (r *Row) SkipTo(d *codec.Decoder, frame int64) error {
 	if r.timeline == nil || frame == 0 {
 		return nil
 	}
-	return r.timeline.Seek(frame, d.ScanNotes)
+	return r.timeline.SkipTo(frame, d.ScanNotes)
 }
 
 // Columns describes the columns, in their order in the file.

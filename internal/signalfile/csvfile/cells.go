@@ -18,7 +18,7 @@ type source struct {
 	exact   bool
 	extent  extent
 	clocks  clockReader
-	labels  labels
+	strings interner
 	simple  bool // a cell's digits tell whether it is spelled as usual
 	scanned scanned
 
@@ -44,7 +44,7 @@ const (
 	missing
 	marker    // a number that stands for none, such as -9999
 	word      // this and the rest are kept as text, with a missing sample
-	doubtful  // a number with two readings, such as 1,234
+	ambiguous // a number with two readings, such as 1,234
 	otherMark // a number without the column's decimal mark
 )
 
@@ -128,7 +128,7 @@ func (c *source) scan(cell []byte) content {
 		case c.mark == n.mark, c.layout.decimalMark() == n.mark:
 			mark = n.mark
 		default:
-			return doubtful
+			return ambiguous
 		}
 	case plain == nil:
 		plain = ungrouped
@@ -156,7 +156,7 @@ func (r *Reader) noteOf(c *source, v float64, blank bool) string {
 		return ""
 	case c.content == sample:
 		r.note = appendPicture(append(r.note[:0], notePicture), c.text, c.scanned.decimals)
-		if note := c.labels.of(r.note); r.spells(c, v, note, blank) {
+		if note := c.strings.of(r.note); r.spells(c, v, note, blank) {
 			return note
 		}
 		kind = noteLiteral
@@ -164,7 +164,7 @@ func (r *Reader) noteOf(c *source, v float64, blank bool) string {
 		kind = noteMissing
 	}
 	r.note = append(append(r.note[:0], kind), c.text...)
-	return c.labels.of(r.note)
+	return c.strings.of(r.note)
 }
 
 // spells reports whether v and a note give back the current cell.
@@ -175,40 +175,11 @@ func (r *Reader) spells(c *source, v float64, note string, blank bool) (ok bool)
 
 func (r *Reader) noticeCell(c *source) {
 	switch c.content {
-	case doubtful:
+	case ambiguous:
 		_, ungrouped, _ := readings(bytes.TrimSuffix(bare(c.text), []byte(c.Unit)))
-		r.notice(doubtfulNumbers, "in column %d, %.40q may have three decimals, or be %.40s, so such cells are kept as text and not as samples; "+
+		r.notice(ambiguousNumbers, "in column %d, %.40q may have three decimals, or be %.40s, so such cells are kept as text and not as samples; "+
 			"CSVOptions.Decimal point or CSVOptions.Decimal comma reads them", c.cell+1, bare(c.text), ungrouped)
 	case otherMark:
 		r.notice(otherMarks, "in column %d, %.40q does not have the decimal mark %q, so such cells are kept as text and not as samples", c.cell+1, bare(c.text), c.mark)
 	}
-}
-
-// labels turn cells into strings, without a new one each time a label recurs.
-type labels struct {
-	first []string // few enough to compare one by one
-	known map[string]string
-}
-
-func (l *labels) of(text []byte) string {
-	const few, most, longest = 6, 256, 64
-	for _, label := range l.first {
-		if label == string(text) {
-			return label
-		}
-	}
-	if label, known := l.known[string(text)]; known {
-		return label
-	}
-	label := string(text)
-	switch {
-	case len(label) > longest:
-	case len(l.first) < few:
-		l.first = append(l.first, label)
-	case l.known == nil:
-		l.known = map[string]string{label: label}
-	case len(l.known) < most:
-		l.known[label] = label
-	}
-	return label
 }

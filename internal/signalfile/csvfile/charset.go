@@ -52,8 +52,8 @@ func toUTF8(text, charset string) string {
 	return decoded
 }
 
-// ErrNotText is returned for an input that cannot be a table.
-var ErrNotText = errors.New("the input is not WAV, FLAC or CSV: for bare samples, give ReadOptions.Raw and ReadOptions.Rate")
+// errNotText is returned for an input that cannot be a table.
+var errNotText = errors.New("the input is not WAV, FLAC or CSV: for bare samples, give ReadOptions.Raw and ReadOptions.Rate")
 
 // openText returns the input as text that agrees with ASCII, and its charset.
 func openText(in *stream.Input, charset string) (io.Reader, string) {

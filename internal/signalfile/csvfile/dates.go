@@ -99,7 +99,7 @@ func (s *survey) clockColumn(i int, canPair, isTheTime bool) (c Column, changes 
 	// Of the orders that fit best, the one that makes the rows closest in time is the likeliest.
 	slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Or(b.fits-a.fits, cmp.Compare(a.most-a.least, b.most-b.least)) })
 	best := trials[0]
-	if best.fits == 0 {
+	if best.fits == 0 || best.pattern == "" {
 		if isTheTime {
 			s.warnf("line %d, column %d: %.40q is no valid time in the order %s, so the times are kept as text", first.number, i+1, first.cell(i), strings.Join(orders, " or "))
 		}

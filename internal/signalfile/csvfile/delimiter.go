@@ -7,15 +7,15 @@ import (
 
 var delimiterHint = expression(`^"?sep=([,;\t|])"?[,;\t]*$`) // Excel's
 
-// A parting is how well a delimiter splits some lines.
-type parting struct {
-	lines   int     // that it parts, and finds a value in
+// A delimiterScore is how well a delimiter splits some lines.
+type delimiterScore struct {
+	lines   int     // that it splits, and finds a value in
 	covered int     // bytes of the values
 	share   float64 // of each line's cells that are not text, summed
 	commas  int     // lines in which it leaves a comma inside a word
 }
 
-func (s *survey) part(sample []line, delimiter byte) (p parting) {
+func (s *survey) score(sample []line, delimiter byte) (p delimiterScore) {
 	for _, l := range sample {
 		r := s.splitRow(l, delimiter)
 		if r.values == 0 || len(r.cells) == 1 && delimiter != noDelimiter {
@@ -54,10 +54,10 @@ func (s *survey) findDelimiter(head []line) byte {
 			sample = append(sample, l)
 		}
 	}
-	comma := s.part(sample, ',')
+	comma := s.score(sample, ',')
 	best, bestShare := byte(','), 0.0
 	for _, delimiter := range []byte{'\t', ';', '|', ',', noDelimiter, ' '} {
-		p := s.part(sample, delimiter)
+		p := s.score(sample, delimiter)
 		switch isPunctuation := bytes.IndexByte([]byte("\t;|"), delimiter) >= 0; {
 		case delimiter != ',' && 2*p.commas > len(sample) && 2*comma.lines > len(sample) && (delimiter == ' ' || comma.covered > p.covered):
 			// It only splits the text in some cell.

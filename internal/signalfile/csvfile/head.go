@@ -41,7 +41,7 @@ func (h *head) gather(isFile bool) error {
 		case err != nil:
 			return err
 		case isBinary(l.text) && len(h.read) < 8:
-			return ErrNotText
+			return errNotText
 		case len(h.read) == 0:
 			l.text, h.bom = bytes.CutPrefix(l.text, []byte(byteOrderMark))
 		}

@@ -125,7 +125,7 @@ func (l *Layout) channelOf() []int {
 // Names returns a name for each channel. Those that the table does not name are
 // time, ch1, ch2 and so on.
 func (l *Layout) Names() []string {
-	all := l.columnNames()
+	all := l.ColumnNames()
 	var names []string
 	for _, i := range l.Channels() {
 		names = append(names, all[i])
@@ -135,7 +135,7 @@ func (l *Layout) Names() []string {
 
 // TextColumns returns the names of the columns, other than the time, that do not hold numbers.
 func (l *Layout) TextColumns() (names []string) {
-	for i, name := range l.columnNames() {
+	for i, name := range l.ColumnNames() {
 		if c := &l.Columns[i]; c.Text || c.isTime() && i+1 != l.Time {
 			names = append(names, name)
 		}
@@ -143,7 +143,8 @@ func (l *Layout) TextColumns() (names []string) {
 	return names
 }
 
-func (l *Layout) columnNames() []string {
+// ColumnNames returns a name for each column, those of text too.
+func (l *Layout) ColumnNames() []string {
 	var cells []string
 	if l.RowNames {
 		cells = []string{"row"}

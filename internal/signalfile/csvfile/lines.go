@@ -63,7 +63,7 @@ func (s *lineScanner) next(timeout <-chan time.Time) (line, error) {
 		case s.err != nil && (len(s.unread) == 0 || !errors.Is(s.err, io.EOF)):
 			return line{}, s.err
 		case s.passed == 0 && isBinary(s.unread):
-			return line{}, ErrNotText
+			return line{}, errNotText
 		case bytes.ContainsAny(s.unread[:len(s.unread)-1], "\r\n"), s.err != nil && bytes.ContainsAny(s.unread, "\r\n"):
 			return line{}, fmt.Errorf("line %d opens a quote that is never closed", s.passed+1)
 		case s.err == nil:

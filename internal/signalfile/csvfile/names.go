@@ -45,8 +45,8 @@ func (s *survey) findNames() {
 	}
 }
 
-// doubtTitle warns of a line that would be the names if it had as many cells as the rows.
-func (s *survey) doubtTitle() {
+// warnOfTitle warns of a line that would be the names if it had as many cells as the rows.
+func (s *survey) warnOfTitle() {
 	if s.start == 0 || s.delimiter == ' ' || s.shift == 1 {
 		return
 	}
@@ -159,7 +159,7 @@ func (s *survey) labels(row int) []string {
 	return labels
 }
 
-// findColumn returns the index of the column that a flag gives by name or number.
+// findColumn returns the index of the column that an option gives by name or number.
 func findColumn(option, wanted string, names []string) (int, error) {
 	if i := slices.Index(names, wanted); i >= 0 {
 		return i, nil

@@ -1,18 +1,3 @@
-// Package csvfile reads and writes tables of measurements as loggers and
-// spreadsheets save them.
-//
-// CSV says nothing about itself, so a [Reader] studies the first rows for the
-// delimiter, the header, the time column and the spelling of numbers. Where
-// they allow two readings it says so, and names the option that settles it. The
-// result is a [Layout], from which a [Writer] spells a row of samples as the
-// table usually does. The reader asks that same code how each cell would come
-// back, and whatever would differ travels beside the samples as a note: text,
-// words among numbers, odd spellings, comments, line ends. So a wrong guess
-// about a table costs room, and never a byte of it.
-//
-// Lines are split here because encoding/csv needs to be told the delimiter,
-// knows neither bare CR nor runs of spaces, and cannot say whether a row has
-// arrived without waiting for it.
 package csvfile
 
 import (

@@ -17,7 +17,7 @@ func (l *Layout) Plain() *Layout {
 		c.Clock, c.FractionMark, c.Zone = c.plainClock(), 0, plainZone(c.Zone)
 		c.Gap = plain.respellCell(i, c.Gap)
 	}
-	names := l.columnNames()
+	names := l.ColumnNames()
 	for i, c := range l.Columns {
 		if c.Unit != "" {
 			names[i] += " (" + strings.TrimSpace(c.Unit) + ")"

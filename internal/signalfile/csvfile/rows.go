@@ -19,7 +19,7 @@ const (
 	badRows
 	cutRow
 	longRows
-	doubtfulNumbers
+	ambiguousNumbers
 	otherMarks
 	badTimes
 	otherDateOrder
@@ -208,7 +208,7 @@ func (r *Reader) pushRow(l line) {
 				q.annotate(keyCell+i, note)
 			}
 		case len(c.text) > 0 && (!c.Series || bytes.Contains(c.text, []byte(seriesBreak))):
-			q.annotate(keyCell+i, c.labels.of(c.text))
+			q.annotate(keyCell+i, c.strings.of(c.text))
 		}
 	}
 	q.push(r.frame)
@@ -232,5 +232,5 @@ func (r *Reader) seriesName() string {
 			r.note = append(r.note, c.text...)
 		}
 	}
-	return first.labels.of(r.note)
+	return first.strings.of(r.note)
 }

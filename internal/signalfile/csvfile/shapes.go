@@ -112,8 +112,12 @@ func appendPart(p, text []byte, used []bool) ([]byte, int) {
 	return p, 0
 }
 
-// ordered settles the order of a shape's date as dmy, mdy or ymd.
+// ordered settles the order of a shape's date as dmy, mdy or ymd. It returns "" if
+// the year is to come first, and plainly comes last.
 func (p pattern) ordered(order string) pattern {
+	if order == "ymd" && p.has("1") && !p.has("3") {
+		return ""
+	}
 	letters := map[string]string{"dmy": "DMy", "mdy": "MDy", "ymd": "yMD"}[order]
 	return pattern(strings.NewReplacer("1", letters[:1], "2", letters[1:2], "3", letters[2:]).Replace(string(p)))
 }

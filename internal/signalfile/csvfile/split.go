@@ -55,8 +55,6 @@ func splitWhole(cells [][]byte, row []byte, delimiter byte) [][]byte {
 // endOf returns the index in row of the end of a cell that was sliced from it.
 func endOf(cell, row []byte) int { return cap(row) - cap(cell) + len(cell) }
 
-func isSpace(c byte) bool { return c == ' ' || c == '\t' }
-
 // unquoted returns the text that a cell stands for.
 func unquoted(cell []byte) []byte {
 	cell = bytes.Trim(cell, " \t")

@@ -194,7 +194,7 @@ func (r *Reader) adopt(like *Layout, s *survey, kept []int) bool {
 	}
 	own := *l
 	own.Columns, own.Time = like.Columns, like.Time
-	if used != len(kept) || l.Delimiter != like.Delimiter || l.Charset != like.Charset || !slices.Equal(own.columnNames(), like.columnNames()) {
+	if used != len(kept) || l.Delimiter != like.Delimiter || l.Charset != like.Charset || !slices.Equal(own.ColumnNames(), like.ColumnNames()) {
 		return false
 	}
 	r.Layout, r.Series = like, slices.ContainsFunc(like.Columns, func(c Column) bool { return c.Series })

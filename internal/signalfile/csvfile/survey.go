@@ -88,14 +88,14 @@ func surveyHead(head []line, o *Options) (*survey, error) {
 		}
 	}
 	s.findNames()
-	s.doubtFirstRow()
+	s.checkFirstRow()
 	s.settleWidth()
 	s.settleKinds()
 	if count(s.kinds, textCell) == len(s.kinds) || s.isProse() {
 		return nil, errNoNumbers
 	}
 	s.findRowNames()
-	s.doubtTitle()
+	s.warnOfTitle()
 	return s, nil
 }
 

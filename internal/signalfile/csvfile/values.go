@@ -26,9 +26,6 @@ func NewValues(l *Layout) *Values {
 	return v
 }
 
-// ColumnNames returns a name for each column, those of text too.
-func (l *Layout) ColumnNames() []string { return l.columnNames() }
-
 // Channel returns a column's channel, or −1 for one of text.
 func (v *Values) Channel(column int) int { return v.w.channels[column] }
 

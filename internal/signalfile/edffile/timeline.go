@@ -20,9 +20,9 @@ func NewTimeline(h *Header, rate float64) *Timeline {
 	return &Timeline{header: h, clock: Clock{duration: h.duration}, rate: rate}
 }
 
-// Seek moves a new timeline on to a frame. It takes a function that visits all the
+// SkipTo moves a new timeline on to a frame. It takes a function that visits all the
 // recording's notes in order.
-func (t *Timeline) Seek(frame int64, notes func(visit func(frame int64, n codec.Note)) error) error {
+func (t *Timeline) SkipTo(frame int64, notes func(visit func(frame int64, n codec.Note)) error) error {
 	h := t.header
 	t.frame, t.clock.Onset = int(frame%int64(h.frames)), h.onsetOf(frame/int64(h.frames))
 	if !h.Timed() {

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log"
 
 	"github.com/mewkiz/flac/frame"
 	"github.com/mewkiz/flac/meta"
@@ -15,18 +14,6 @@ import (
 	"github.com/nutc/nutc/internal/plural"
 	"github.com/nutc/nutc/internal/signalfile/stream"
 )
-
-// For every frame at 24 or 176.4 kHz, mewkiz/flac logs a plea for test files.
-func init() { log.SetOutput(withoutPleas{log.Writer()}) }
-
-type withoutPleas struct{ io.Writer }
-
-func (w withoutPleas) Write(entry []byte) (int, error) {
-	if bytes.Contains(entry, []byte("The flac library test cases")) {
-		return len(entry), nil
-	}
-	return w.Writer.Write(entry)
-}
 
 // A Reader reads a FLAC stream, and checks it against its CRCs and its MD5 sum.
 type Reader struct {
@@ -58,6 +45,7 @@ func NewReader(in *stream.Input, noTags bool, warn stream.Warner) (*Reader, erro
 	if r.Bits > MaxBits || r.Bits < 4 {
 		return nil, fmt.Errorf("the FLAC file has %d-bit samples, and 4 to %d bits are read here; convert it with: flac -d INPUT", r.Bits, MaxBits)
 	}
+	silencePleas(r.Rate)
 	if noTags {
 		r.Comments = nil
 	} else if left := in.Remaining(); left >= id3v1Size {

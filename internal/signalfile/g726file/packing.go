@@ -53,7 +53,7 @@ func (r *Reader) checkPacking() {
 	}
 	var advice string
 	if isClearlyLower(residuals(head, other, bits), residuals(head, kind, bits)) {
-		advice = " ReadOptions.Codes " + string(other)
+		advice = " ReadOptions.Kind " + string(other)
 	}
 	if bits != r.Bits {
 		advice += fmt.Sprint(" G726Options.Bits ", bits)

@@ -161,7 +161,7 @@ func NewRow(r table.Reader) (*table.Row, error) {
 	row := table.NewRow(r.Format())
 	if s, ok := r.(*Source); ok {
 		if decoder, ok := s.whole.(*codec.Decoder); ok {
-			return row, row.Seek(decoder, s.part.Start)
+			return row, row.SkipTo(decoder, s.part.Start)
 		}
 	}
 	return row, nil

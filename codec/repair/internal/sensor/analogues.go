@@ -76,7 +76,7 @@ func (t *target) analogue(length, places int, otherwise expert) expert {
 			return
 		}
 		t.line(h, f, frames, out)
-		closeness := func(m match) float64 { return 1 / (m.distance + best[0].distance + faintest) }
+		closeness := func(m match) float64 { return 1 / (m.distance + best[0].distance + negligible) }
 		var total float64
 		for _, m := range best {
 			total += closeness(m)

@@ -50,7 +50,7 @@ func (t *target) guided(usual []term, fit func(terms []term, h hole) []term) exp
 		}
 		k = t.newKriger(rest)
 		// Guides that explain nearly everything may lead further afield.
-		overshoot = max(overshoot, math.Sqrt(t.variance/(t.knownVariance(rest)+faintest))/2)
+		overshoot = max(overshoot, math.Sqrt(t.variance/(t.knownVariance(rest)+negligible))/2)
 	}
 	var terms []term
 	var means []float64
@@ -87,7 +87,7 @@ const maxOvershoot = 3.0
 func (t *target) experts(group []hole, fine, coarse *regression) []expert {
 	like := group[len(group)/2]
 	all := []expert{t.line, t.guided(nil, func([]term, hole) []term { return nil })}
-	if places := min(analogueEffort/(t.thrift*t.thrift)/(len(group)+t.trialCount(like)), maxPlaces); places >= minPlaces && like.before && like.after {
+	if places := min(analogueEffort/(t.economy*t.economy)/(len(group)+t.trialCount(like)), maxPlaces); places >= minPlaces && like.before && like.after {
 		all = append(all, t.analogue(t.trialLength(like), places, all[1]))
 	}
 	if like.guides == 0 {

@@ -79,7 +79,7 @@ type candidate struct {
 	match float64   // their correlation with the channel's, as a size
 }
 
-// neighbourGuides returns those other channels, perhaps delayed or lagging, whose
+// neighbourGuides returns those other channels, perhaps delayed or low-passed, whose
 // bends over a lag best explain the target's. The closest comes first.
 func (t *target) neighbourGuides(holes []hole, lag int) (guides []guide) {
 	frames, lag := t.bendFrames(surveyRows, lag)
@@ -107,8 +107,8 @@ func (t *target) neighbourGuides(holes []hole, lag int) (guides []guide) {
 		for _, delay := range append([]int{-2, -1, 1, 2}, t.delayOf(c.source)) {
 			consider(guide{c.curve, delay, c.source})
 		}
-		for _, lagging := range t.laggingsOf(c.source) {
-			consider(guide{curve: lagging, source: c.source})
+		for _, slow := range t.lowPassed(c.source) {
+			consider(guide{curve: slow, source: c.source})
 		}
 	}
 
@@ -155,7 +155,7 @@ func (c *column) bendFrames(most, lag int) ([]int, int) {
 
 func normalise(x []float64) bool {
 	size := floats.Norm(x, 2)
-	if size*size > faintest*float64(len(x)) {
+	if size*size > negligible*float64(len(x)) {
 		floats.Scale(1/size, x)
 		return true
 	}
@@ -184,11 +184,11 @@ func (t *target) delayOf(c *column) int {
 	return t.delays[c]
 }
 
-// laggingsOf returns a column as things that respond slowly would follow it.
-func (t *target) laggingsOf(c *column) []curve {
-	if t.laggings[c] == nil {
-		if len(t.laggings) > variedGuides {
-			clear(t.laggings)
+// lowPassed returns a column as things that respond slowly would follow it.
+func (t *target) lowPassed(c *column) []curve {
+	if t.filtered[c] == nil {
+		if len(t.filtered) > variedGuides {
+			clear(t.filtered)
 		}
 		for _, frames := range []float64{2, 6, 18, 54} {
 			values, level := make([]float64, c.len()), c.values[0]
@@ -196,8 +196,8 @@ func (t *target) laggingsOf(c *column) []curve {
 				level += (x - level) / frames
 				values[i] = level
 			}
-			t.laggings[c] = append(t.laggings[c], newCurve(values))
+			t.filtered[c] = append(t.filtered[c], newCurve(values))
 		}
 	}
-	return t.laggings[c]
+	return t.filtered[c]
 }

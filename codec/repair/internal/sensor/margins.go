@@ -15,35 +15,35 @@ const (
 )
 
 // Margins turn the errors of trials into intervals, as conformal prediction does.
-// An error is measured against what its place in the hole and the liveliness around
+// An error is measured against what its place in the hole and the volatility around
 // the hole would suggest, and the margin is the measure that 95% stay within.
 type margins struct {
-	calm     float64 // a liveliness below which it says no more
+	calm     float64 // a volatility below which it says no more
 	quantile float64
 	hopeless bool
 }
 
-func (p *panel) findMargins(trials []trial) margins {
-	m := margins{quantile: math.NaN(), calm: faintest}
+func (p *ensemble) findMargins(trials []trial) margins {
+	m := margins{quantile: math.NaN(), calm: negligible}
 	var squares, probes float64
-	var livelinesses []float64
+	var volatilities []float64
 	for _, t := range trials {
 		squares, probes = squares+p.squaredError(t.frames, t.estimates), probes+float64(len(t.frames))
-		livelinesses = append(livelinesses, t.liveliness)
+		volatilities = append(volatilities, t.volatility)
 	}
 	m.hopeless = !(squares < guessShare*p.variance*probes)
 	if len(trials) == 0 || !p.table.Intervals || p.known() < fewestForInterval {
 		return m
 	}
-	slices.Sort(livelinesses)
-	for _, l := range livelinesses {
+	slices.Sort(volatilities)
+	for _, l := range volatilities {
 		m.calm += 0.01 * l / float64(len(trials))
 	}
-	m.calm += 0.3 * livelinesses[len(trials)/2]
+	m.calm += 0.3 * volatilities[len(trials)/2]
 	var measures []float64
 	for _, t := range trials {
 		for i, frame := range t.frames {
-			measures = append(measures, math.Abs(t.estimates[i]-p.values[frame])/p.expected(t.hole, t.liveliness+m.calm, frame))
+			measures = append(measures, math.Abs(t.estimates[i]-p.values[frame])/p.expected(t.hole, t.volatility+m.calm, frame))
 		}
 	}
 	slices.Sort(measures)
@@ -53,7 +53,7 @@ func (p *panel) findMargins(trials []trial) margins {
 }
 
 // expected returns the size of the error at a frame of a hole, up to a factor.
-func (t *target) expected(h hole, liveliness float64, frame int) float64 {
+func (t *target) expected(h hole, volatility float64, frame int) float64 {
 	var precision float64
 	if h.before {
 		precision += 1 / t.kriger.at(frame-h.Start+1)
@@ -61,14 +61,14 @@ func (t *target) expected(h hole, liveliness float64, frame int) float64 {
 	if h.after {
 		precision += 1 / t.kriger.at(h.End-frame)
 	}
-	return math.Pow(liveliness/precision, 0.4) // under ½, since neither tells the whole story
+	return math.Pow(volatility/precision, 0.4) // under ½, since neither tells the whole story
 }
 
 // margin returns how far the truth may be from the estimate at a frame.
-func (p *panel) margin(h hole, liveliness float64, frame int) float64 {
-	return p.margins.quantile * p.expected(h, liveliness+p.margins.calm, frame)
+func (p *ensemble) margin(h hole, volatility float64, frame int) float64 {
+	return p.margins.quantile * p.expected(h, volatility+p.margins.calm, frame)
 }
 
-func (p *panel) isGuess(h hole) bool {
+func (p *ensemble) isGuess(h hole) bool {
 	return h.Len() >= minGuess && (p.margins.hopeless || h.Len() > 2*p.trialLength(h) && p.skill > 0.1)
 }

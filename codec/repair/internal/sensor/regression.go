@@ -113,7 +113,7 @@ func (r *regression) selectTerms(terms []term, allowed uint32, rows float64) []t
 	for k := 0; k < maxTerms && float64(k+2) < rows; k++ {
 		best, most := -1, left*-math.Expm1(-chanceRatio/(rows-float64(k)))+1e-12*r.product(n, n)
 		for i := range n {
-			if allowed>>i&1 != 0 && sizes[i] > 1e-7*r.product(i, i)+faintest && along[i]*along[i] > most*sizes[i] {
+			if allowed>>i&1 != 0 && sizes[i] > 1e-7*r.product(i, i)+negligible && along[i]*along[i] > most*sizes[i] {
 				best, most = i, along[i]*along[i]/sizes[i]
 			}
 		}

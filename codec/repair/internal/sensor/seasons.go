@@ -83,7 +83,7 @@ func strongestPeriod(x []float64, least float64) float64 {
 	around := newCurve(change)
 	dip := func(lag int) float64 {
 		half := min(lag/2, len(change)-1-lag)
-		return 1 - change[lag]/(around.mean(lag-half, lag+half+1)+faintest)
+		return 1 - change[lag]/(around.mean(lag-half, lag+half+1)+negligible)
 	}
 	var best int
 	var deepest float64

@@ -12,7 +12,7 @@ import (
 const (
 	// classRatio is the ratio of the longest gap in a class to the shortest.
 	classRatio = 3
-	maxThrift  = 5
+	maxEconomy = 5
 )
 
 // A target is a channel that is being filled, with what has been learnt of it.
@@ -21,26 +21,26 @@ type target struct {
 	table        *table
 	channel      int
 	variance     float64
-	habits       habits
+	constraints  constraints
 	lags         []lagSample
 	kriger       *kriger
 	seasons      []season
 	longestTrial int
 
-	// thrift divides the effort spent on each class. It is above 1 for a large
+	// economy divides the effort spent on each class. It is above 1 for a large
 	// window with gaps of many lengths, which bounds the time that a sample takes.
-	thrift int
+	economy int
 
-	delays          map[*column]int
-	laggings        map[*column][]curve
-	ringingFailures int
-	rung            []float64 // the column as autoregression fills it, once that is needed
+	delays     map[*column]int
+	filtered   map[*column][]curve
+	arFailures int
+	arFilled   []float64 // the column as autoregression fills it, once that is needed
 }
 
 func newTarget(of *table, channel int, c *column) *target {
 	t := &target{
-		column: c, table: of, channel: channel, habits: findHabits(c), seasons: findSeasons(c, of.rate),
-		lags: c.lagSamples(), longestTrial: c.longestTrial(), delays: map[*column]int{}, laggings: map[*column][]curve{},
+		column: c, table: of, channel: channel, constraints: findConstraints(c), seasons: findSeasons(c, of.rate),
+		lags: c.lagSamples(), longestTrial: c.longestTrial(), delays: map[*column]int{}, filtered: map[*column][]curve{},
 	}
 	t.kriger, t.variance = t.newKriger(c.values), c.knownVariance(c.values)
 	return t
@@ -66,7 +66,7 @@ func (h hole) class() int { return int(math.Log(float64(h.Len())+0.5)/math.Log(c
 // those that also have the same to go by share their trials.
 func (t *target) fill(holes []hole, estimates []gaps.Estimate) {
 	classes := groups(holes, hole.class)
-	t.thrift = min(1+len(classes)*t.len()*len(t.table.columns)/windowSamples, maxThrift)
+	t.economy = min(1+len(classes)*t.len()*len(t.table.columns)/windowSamples, maxEconomy)
 	for _, class := range classes {
 		longest := t.trialLength(slices.MaxFunc(class, func(a, b hole) int { return a.Len() - b.Len() }))
 		// Short lags have more to learn from, and long ones are more like the gap.
@@ -75,16 +75,16 @@ func (t *target) fill(holes []hole, estimates []gaps.Estimate) {
 		guides := slices.Concat(neighbours, t.seasonGuides(t.stretched(longest)))
 		var fine, coarse *regression
 		if len(guides) > 0 {
-			fine = newRegression(t.column, guides, fineLag, regressionRows/t.thrift)
+			fine = newRegression(t.column, guides, fineLag, regressionRows/t.economy)
 			if coarse = fine; coarseLag > fineLag {
-				coarse = newRegression(t.column, guides, coarseLag, regressionRows/t.thrift)
+				coarse = newRegression(t.column, guides, coarseLag, regressionRows/t.economy)
 			}
 		}
 		for i := range class {
 			class[i].guides = covering(guides, class[i].Span)
 		}
 		for _, group := range groups(class, func(h hole) int { return h.kind(len(neighbours)) }) {
-			p := &panel{target: t, experts: t.experts(group, fine, coarse), guides: guides}
+			p := &ensemble{target: t, experts: t.experts(group, fine, coarse), guides: guides}
 			p.train(group)
 			for _, h := range group {
 				p.fill(h, estimates[h.slot:])

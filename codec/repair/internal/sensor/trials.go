@@ -19,7 +19,7 @@ const (
 type trial struct {
 	hole
 	frames     []int // the probes
-	liveliness float64
+	volatility float64
 	estimates  []float64 // at the probes: each expert's in turn, and later the blend's
 }
 
@@ -50,7 +50,7 @@ func (c *column) longestTrial() int {
 
 // trialAfter returns a trial like a hole, that starts after a known frame. It ends
 // at a known frame too, so other gaps may stretch it, or rule it out.
-func (p *panel) trialAfter(frame int, like hole) (trial, bool) {
+func (p *ensemble) trialAfter(frame int, like hole) (trial, bool) {
 	length := p.trialLength(like)
 	if frame+length+1 >= p.len() {
 		return trial{}, false
@@ -74,16 +74,16 @@ func (p *panel) trialAfter(frame int, like hole) (trial, bool) {
 	for i := range probes {
 		made.frames = append(made.frames, p.nth(first+int((float64(i)+jitter)*float64(last-first)/float64(probes))))
 	}
-	made.liveliness = p.liveliness(made.hole)
+	made.volatility = p.volatility(made.hole)
 	return made, true
 }
 
 func (t *target) trialCount(like hole) int {
-	return min(max(trialProbes/min(like.Len(), holeProbes), minTrials), maxTrials) * 2 / (1 + t.thrift)
+	return min(max(trialProbes/min(like.Len(), holeProbes), minTrials), maxTrials) * 2 / (1 + t.economy)
 }
 
 // trials returns holes like the real ones, all over the column.
-func (p *panel) trials(actual []hole) (all []trial) {
+func (p *ensemble) trials(actual []hole) (all []trial) {
 	for i, frame := range p.spread(p.trialCount(actual[0])) {
 		if made, ok := p.trialAfter(frame, actual[i*7919%len(actual)]); ok {
 			all = append(all, made)
@@ -103,8 +103,8 @@ func independent(trials []trial) (count float64) {
 	return count
 }
 
-// liveliness is the mean square of the target's moves around a hole, and across it.
-func (t *target) liveliness(h hole) float64 {
+// volatility is the mean square of the target's moves around a hole, and across it.
+func (t *target) volatility(h hole) float64 {
 	const steps = 8
 	stride := max(t.trialLength(h)/6, 1)
 	first, last := h.ends()

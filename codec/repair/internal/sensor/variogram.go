@@ -13,8 +13,8 @@ const (
 	pairsPerLag = 4096
 	// scaleRatio is the ratio of one part's time scale to the next one's.
 	scaleRatio = 3
-	// faintest is the least mean square that counts, for a curve within ±1.
-	faintest = 1e-24
+	// negligible is the least mean square that counts, for a curve within ±1.
+	negligible = 1e-24
 )
 
 // A part is one ingredient of a signal: white noise, or a Matérn process of some
@@ -81,7 +81,7 @@ func fitVariogram(x []float64, lags []lagSample) *variogram {
 			first, second = first+(up*up+on*on)/2, second+(on-up)*(on-up)
 		}
 		n := float64(len(l.frames))
-		first = first/n + faintest
+		first = first/n + negligible
 		second = second/n + 1e-6*first
 		// Each equation is in relative terms, and counts for less if few of its
 		// differences are independent.

@@ -9,10 +9,10 @@ import (
 // fewestToCompare is the number of rows that it takes to show a column's range.
 const fewestToCompare = 4
 
-// doubtFirstRow deals with a first row of numbers that may be the columns'
+// checkFirstRow deals with a first row of numbers that may be the columns'
 // labels, such as wavelengths or years. It is taken for them unless the columns
 // have names already, or there is only one and so little to go by.
-func (s *survey) doubtFirstRow() {
+func (s *survey) checkFirstRow() {
 	if s.DataLine != 0 || len(s.body) <= fewestToCompare || s.body[0].number != s.rows[s.start].number {
 		return
 	}

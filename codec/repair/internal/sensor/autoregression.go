@@ -9,42 +9,42 @@ import (
 )
 
 const (
-	ringingWindow = 640
+	arWindow = 640
 	// Autoregression is slow, so it is tried on a few stretches only.
-	ringingStretches = 4
-	ringingStretch   = 2048
+	arStretches = 4
+	arStretch   = 2048
 	// It must take leastGain off the squared error to be used.
 	leastGain = 0.05
 )
 
 func newInterpolator() *autoreg.Interpolator {
-	return &autoreg.Interpolator{Window: ringingWindow, Sensor: true}
+	return &autoreg.Interpolator{Window: arWindow, Sensor: true}
 }
 
-// tryRinging finds the share that autoregression deserves, which is large for a
+// tryAutoregression finds the share that autoregression deserves, which is large for a
 // signal that rings: vibration, or a heartbeat. It returns the trials that showed
 // it, with the estimates that this share gives.
-func (p *panel) tryRinging(actual []hole) (trials []trial) {
+func (p *ensemble) tryAutoregression(actual []hole) (trials []trial) {
 	interpolator := newInterpolator()
 	if actual[0].Len() > interpolator.Reach() || !actual[0].before || !actual[0].after {
 		return nil
 	}
 	// What it cannot do for short gaps, it seldom can for longer ones.
-	if p.thrift > 1 && p.ringingFailures > 2 && p.rung == nil {
+	if p.economy > 1 && p.arFailures > 2 && p.arFilled == nil {
 		return nil
 	}
-	var rung [][]float64
-	stretches := min(max(ringingStretches/p.thrift, 1), (p.len()+ringingStretch-1)/ringingStretch)
+	var arChanges [][]float64
+	stretches := min(max(arStretches/p.economy, 1), (p.len()+arStretch-1)/arStretch)
 	for i := range stretches {
-		start := max((2*i+1)*p.len()/(2*stretches)-ringingStretch/2, 0)
-		end := min(start+ringingStretch, p.len())
+		start := max((2*i+1)*p.len()/(2*stretches)-arStretch/2, 0)
+		end := min(start+arStretch, p.len())
 		x, first := slices.Clone(p.samples[start:end]), len(trials)
 		for frame := start + 16; frame < end; frame++ {
 			if !p.has(frame) {
 				continue
 			}
 			if t, ok := p.trialAfter(frame, actual[frame%len(actual)]); ok && t.End+16 < end {
-				t.estimates = slices.Clone(p.blend(t.hole, t.liveliness, t.frames))
+				t.estimates = slices.Clone(p.blend(t.hole, t.volatility, t.frames))
 				for i := t.Start; i < t.End; i++ {
 					x[i-start] = math.NaN()
 				}
@@ -59,7 +59,7 @@ func (p *panel) tryRinging(actual []hole) (trials []trial) {
 					changes[i] = p.scale(x[frame-start]) - t.estimates[i]
 				}
 			}
-			rung = append(rung, changes)
+			arChanges = append(arChanges, changes)
 		}
 	}
 
@@ -67,19 +67,19 @@ func (p *panel) tryRinging(actual []hole) (trials []trial) {
 	for k, t := range trials {
 		var own float64
 		for i, frame := range t.frames {
-			own, size = own+rung[k][i]*(p.values[frame]-t.estimates[i]), size+rung[k][i]*rung[k][i]
+			own, size = own+arChanges[k][i]*(p.values[frame]-t.estimates[i]), size+arChanges[k][i]*arChanges[k][i]
 		}
 		along, scatter, errors = along+own, scatter+own*own, errors+p.squaredError(t.frames, t.estimates)
 	}
 	// The gain must not be the luck of one or two trials.
-	if share := min(along/size, 1); share > 0 && share*(2*along-share*size) > leastGain*errors && along*along > 3*scatter && !p.isAlias(p.ring()) {
-		p.ringing = share
+	if share := min(along/size, 1); share > 0 && share*(2*along-share*size) > leastGain*errors && along*along > 3*scatter && !p.isAlias(p.autoregressed()) {
+		p.arShare = share
 	} else {
-		p.ringingFailures++
+		p.arFailures++
 	}
 	for k, t := range trials {
 		for i := range t.estimates {
-			t.estimates[i] += p.ringing * rung[k][i]
+			t.estimates[i] += p.arShare * arChanges[k][i]
 		}
 	}
 	return trials
@@ -89,7 +89,7 @@ func (p *panel) tryRinging(actual []hole) (trials []trial) {
 // If a column is known only every few rows, such a tone agrees with it wherever it is
 // known, so no trial can tell. But it strays further from straight lines across the
 // gaps than the known samples do from lines twice as long.
-func (p *panel) isAlias(x []float64) bool {
+func (p *ensemble) isAlias(x []float64) bool {
 	var strayed, filled, bent, known float64
 	for t, v := range x {
 		if n := int(p.counts[t]); p.has(t) && n > 0 && n+1 < p.known() {
@@ -102,29 +102,29 @@ func (p *panel) isAlias(x []float64) bool {
 	return strayed/filled > bent/known && 20*len(p.spread(p.known(), 1)) < p.known()
 }
 
-// ring returns the column as autoregression fills it.
-func (t *target) ring() []float64 {
-	if t.rung != nil {
-		return t.rung
+// autoregressed returns the column as autoregression fills it.
+func (t *target) autoregressed() []float64 {
+	if t.arFilled != nil {
+		return t.arFilled
 	}
-	t.rung = slices.Clone(t.samples)
-	near := gaps.Span{Start: max(t.table.Keep.Start-ringingWindow, 0), End: min(t.table.Keep.End+ringingWindow, t.len())}
+	t.arFilled = slices.Clone(t.samples)
+	near := gaps.Span{Start: max(t.table.Keep.Start-arWindow, 0), End: min(t.table.Keep.End+arWindow, t.len())}
 	interpolator := newInterpolator()
 	// In pieces, since its memory grows with the length that it is given.
-	for start := near.Start; start < near.End; start += 4 * ringingStretch {
-		from, end := max(start-ringingWindow, 0), min(start+4*ringingStretch, near.End)
-		x := slices.Clone(t.samples[from:min(end+ringingWindow, t.len())])
+	for start := near.Start; start < near.End; start += 4 * arStretch {
+		from, end := max(start-arWindow, 0), min(start+4*arStretch, near.End)
+		x := slices.Clone(t.samples[from:min(end+arWindow, t.len())])
 		interpolator.Fill(x, nil)
-		copy(t.rung[start:end], x[start-from:])
+		copy(t.arFilled[start:end], x[start-from:])
 	}
-	return t.rung
+	return t.arFilled
 }
 
-// mixRinging gives autoregression its share of the estimates of a real hole.
-func (p *panel) mixRinging(frames []int, estimates []float64) {
+// mixAutoregression gives autoregression its share of the estimates of a real hole.
+func (p *ensemble) mixAutoregression(frames []int, estimates []float64) {
 	for i, frame := range frames {
-		if x := p.ring()[frame]; !math.IsNaN(x) {
-			estimates[i] += p.ringing * (p.scale(x) - estimates[i])
+		if x := p.autoregressed()[frame]; !math.IsNaN(x) {
+			estimates[i] += p.arShare * (p.scale(x) - estimates[i])
 		}
 	}
 }

@@ -26,8 +26,8 @@ const (
 	decisiveSkill = 0.3
 )
 
-// Habits are what a column always does, and so its estimates should do too.
-type habits struct {
+// Constraints are what a column always does, and so its estimates should do too.
+type constraints struct {
 	lowest, highest float64
 	direction       int       // 1 if it never falls, −1 if it never rises
 	levels          []float64 // in order, if it takes no others
@@ -35,9 +35,9 @@ type habits struct {
 	hold            float64   // how long it keeps a value, if it holds and steps
 }
 
-func findHabits(c *column) habits {
+func findConstraints(c *column) constraints {
 	known := slices.DeleteFunc(slices.Clone(c.samples), math.IsNaN)
-	h := habits{lowest: bound(known, slices.Min(known), -1), highest: bound(known, slices.Max(known), 1)}
+	h := constraints{lowest: bound(known, slices.Min(known), -1), highest: bound(known, slices.Max(known), 1)}
 	var changes []float64 // between samples side by side
 	var rises, falls, held int
 	for i, x := range known[1:] {
@@ -122,7 +122,7 @@ func creeps(levels, changes []float64) float64 {
 }
 
 // limits returns the least and the most that a sample in a hole can be.
-func (h *habits) limits(c *column, in hole) (lowest, highest float64) {
+func (h *constraints) limits(c *column, in hole) (lowest, highest float64) {
 	lowest, highest = h.lowest, h.highest
 	if in.before && h.direction > 0 {
 		lowest = c.samples[in.Start-1]
@@ -138,7 +138,7 @@ func (h *habits) limits(c *column, in hole) (lowest, highest float64) {
 }
 
 // settle returns the nearest value that the column can take.
-func (h *habits) settle(x float64) float64 {
+func (h *constraints) settle(x float64) float64 {
 	if h.counts {
 		return math.Round(x)
 	}
@@ -156,21 +156,21 @@ func nearer(x, a, b float64) float64 {
 	return b
 }
 
-// conform makes the estimates of a hole keep the column's habits.
-func (p *panel) conform(h hole, estimates []float64) {
+// conform makes the estimates of a hole keep the column's constraints.
+func (p *ensemble) conform(h hole, estimates []float64) {
 	first, last := h.ends()
 	from, to := p.values[first], p.values[last]
-	held := float64(h.Len()) <= 2*p.habits.hold && p.skill > decisiveSkill
+	held := float64(h.Len()) <= 2*p.constraints.hold && p.skill > decisiveSkill
 	for i := 0; held && i < len(estimates); i++ {
 		estimates[i] = nearer(estimates[i], from, to)
 	}
-	if held || p.habits.direction != 0 { // it goes one way only
-		if slices.Sort(estimates); from > to || p.habits.direction < 0 {
+	if held || p.constraints.direction != 0 { // it goes one way only
+		if slices.Sort(estimates); from > to || p.constraints.direction < 0 {
 			slices.Reverse(estimates)
 		}
 	}
-	lowest, highest := p.habits.limits(p.column, h)
+	lowest, highest := p.constraints.limits(p.column, h)
 	for i, x := range estimates {
-		estimates[i] = p.scale(p.habits.settle(min(max(p.unscale(x), lowest), highest)))
+		estimates[i] = p.scale(p.constraints.settle(min(max(p.unscale(x), lowest), highest)))
 	}
 }

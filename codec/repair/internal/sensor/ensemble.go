@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// Trials are sorted into at most maxRegimes by liveliness, each with at least
+	// Trials are sorted into at most maxRegimes by volatility, each with at least
 	// trialsPerRegime independent ones.
 	maxRegimes      = 4
 	trialsPerRegime = 12
@@ -21,14 +21,14 @@ const (
 	fewestTrials = 1.2
 )
 
-// A panel is the experts for one group of holes, with the trust that each has earned.
-type panel struct {
+// An ensemble is the experts for one group of holes, with the trust that each has earned.
+type ensemble struct {
 	*target
 	experts []expert
 	guides  []guide
 
 	regimes []regime
-	ringing float64 // the share of autoregression in the blend
+	arShare float64 // the share of autoregression in the blend
 	skill   float64 // the blend's squared error in the trials, over the line's
 	margins margins
 
@@ -37,15 +37,15 @@ type panel struct {
 	blended, part []float64
 }
 
-// A regime is the weights of the experts in holes up to some liveliness. What
+// A regime is the weights of the experts in holes up to some volatility. What
 // suits a machine at rest may not suit it at work.
 type regime struct {
-	liveliness float64
+	volatility float64
 	weights    []float64
 }
 
 // train hides known samples in holes like the real ones, and learns from them.
-func (p *panel) train(actual []hole) {
+func (p *ensemble) train(actual []hole) {
 	trials := p.trials(actual)
 	for i := range trials {
 		t := &trials[i]
@@ -60,15 +60,15 @@ func (p *panel) train(actual []hole) {
 	for i := range trials {
 		t, n := &trials[i], len(trials[i].frames)
 		blended := make([]float64, n)
-		for k, weight := range p.weightsFor(t.liveliness) {
+		for k, weight := range p.weightsFor(t.volatility) {
 			floats.AddScaled(blended, weight, t.estimates[k*n:][:n])
 		}
 		ours, lines = ours+p.squaredError(t.frames, blended), lines+p.squaredError(t.frames, t.estimates)
 		t.estimates = blended
 	}
-	p.skill = (ours + faintest) / (lines + faintest)
-	if contest := p.tryRinging(actual); p.ringing > 0 {
-		trials = contest
+	p.skill = (ours + negligible) / (lines + negligible)
+	if arTrials := p.tryAutoregression(actual); p.arShare > 0 {
+		trials = arTrials
 	}
 	for _, t := range trials {
 		p.conform(t.hole, t.estimates)
@@ -84,27 +84,27 @@ func (t *target) squaredError(frames []int, estimates []float64) (sum float64) {
 }
 
 // weigh finds the regimes and their weights.
-func (p *panel) weigh(trials []trial) {
+func (p *ensemble) weigh(trials []trial) {
 	count := independent(trials)
 	if count < fewestTrials {
 		p.regimes = []regime{{weights: []float64{1}}}
 		return
 	}
-	sorted := slices.SortedStableFunc(slices.Values(trials), func(a, b trial) int { return cmp.Compare(a.liveliness, b.liveliness) })
+	sorted := slices.SortedStableFunc(slices.Values(trials), func(a, b trial) int { return cmp.Compare(a.volatility, b.volatility) })
 	regimes := min(max(int(count/trialsPerRegime), 1), maxRegimes)
 	overall := p.errorProducts(trials)
 	for i := range regimes {
 		own := sorted[i*len(sorted)/regimes : (i+1)*len(sorted)/regimes]
 		products := p.errorProducts(own)
-		floats.AddScaled(products, pooling*(products[0]+faintest)/(overall[0]+faintest), overall)
-		p.regimes = append(p.regimes, regime{own[len(own)-1].liveliness, bestBlend(products, len(p.experts), count/float64(regimes))})
+		floats.AddScaled(products, pooling*(products[0]+negligible)/(overall[0]+negligible), overall)
+		p.regimes = append(p.regimes, regime{own[len(own)-1].volatility, bestBlend(products, len(p.experts), count/float64(regimes))})
 	}
 }
 
 // errorProducts returns the matrix of the sums of products of the experts' errors.
 // A trial counts by the size of its errors and not by their square, or one freak
 // event would decide for all.
-func (p *panel) errorProducts(trials []trial) []float64 {
+func (p *ensemble) errorProducts(trials []trial) []float64 {
 	n := len(p.experts)
 	products, own, errors := make([]float64, n*n), make([]float64, n*n), make([]float64, n)
 	for _, t := range trials {
@@ -121,7 +121,7 @@ func (p *panel) errorProducts(trials []trial) []float64 {
 		for k := range n {
 			size += own[k*n+k]
 		}
-		floats.AddScaled(products, 1/math.Sqrt(size/float64(n*len(t.frames))+t.liveliness/10+faintest), own)
+		floats.AddScaled(products, 1/math.Sqrt(size/float64(n*len(t.frames))+t.volatility/10+negligible), own)
 	}
 	return products
 }
@@ -131,7 +131,7 @@ func (p *panel) errorProducts(trials []trial) []float64 {
 // and the more on the first expert.
 func bestBlend(products []float64, n int, trials float64) []float64 {
 	for i := range n {
-		products[i*n+i] = products[i*n+i]*(1+0.5/trials) + faintest
+		products[i*n+i] = products[i*n+i]*(1+0.5/trials) + negligible
 		if i > 0 {
 			products[i*n+i] *= 1 + 0.5/trials
 		}
@@ -161,9 +161,9 @@ func bestBlend(products []float64, n int, trials float64) []float64 {
 	return weights
 }
 
-func (p *panel) weightsFor(liveliness float64) []float64 {
+func (p *ensemble) weightsFor(volatility float64) []float64 {
 	for _, r := range p.regimes {
-		if liveliness <= r.liveliness {
+		if volatility <= r.volatility {
 			return r.weights
 		}
 	}
@@ -172,12 +172,12 @@ func (p *panel) weightsFor(liveliness float64) []float64 {
 
 // blend returns the experts' estimates at some frames of a hole. The next call
 // overwrites them.
-func (p *panel) blend(h hole, liveliness float64, frames []int) []float64 {
+func (p *ensemble) blend(h hole, volatility float64, frames []int) []float64 {
 	n := len(frames)
 	p.blended, p.part = slices.Grow(p.blended[:0], n)[:n], slices.Grow(p.part[:0], n)[:n]
 	clear(p.blended)
 	p.flanks.find(p.column, h)
-	for k, weight := range p.weightsFor(liveliness) {
+	for k, weight := range p.weightsFor(volatility) {
 		if weight > 0 {
 			p.experts[k](h, &p.flanks, frames, p.part)
 			floats.AddScaled(p.blended, weight, p.part)
@@ -187,24 +187,24 @@ func (p *panel) blend(h hole, liveliness float64, frames []int) []float64 {
 }
 
 // fill sets the estimates of a real hole, as far as they are to be kept.
-func (p *panel) fill(h hole, estimates []gaps.Estimate) {
+func (p *ensemble) fill(h hole, estimates []gaps.Estimate) {
 	p.frames = p.frames[:0]
 	for t := max(h.Start, p.table.Keep.Start); t < min(h.End, p.table.Keep.End); t++ {
 		p.frames = append(p.frames, t)
 	}
-	liveliness := p.liveliness(h)
-	values := p.blend(h, liveliness, p.frames)
-	if p.ringing > 0 {
-		p.mixRinging(p.frames, values)
+	volatility := p.volatility(h)
+	values := p.blend(h, volatility, p.frames)
+	if p.arShare > 0 {
+		p.mixAutoregression(p.frames, values)
 	}
 	p.conform(h, values)
-	lowest, highest := p.habits.limits(p.column, h)
+	lowest, highest := p.constraints.limits(p.column, h)
 	for i, t := range p.frames {
 		e, margin := &estimates[i], math.NaN()
 		if e.Value, e.Guess = p.unscale(values[i]), p.isGuess(h); p.table.Intervals {
-			margin = p.radius * p.margin(h, liveliness, t)
+			margin = p.radius * p.margin(h, volatility, t)
 		}
-		e.Value = p.habits.settle(min(max(e.Value, lowest), highest))
+		e.Value = p.constraints.settle(min(max(e.Value, lowest), highest))
 		e.Low, e.High = max(e.Value-margin, lowest), min(e.Value+margin, highest)
 	}
 }

@@ -55,15 +55,15 @@ func (s *survey) findTime(kept []int) (int, error) {
 			best, strongest = i, sign
 		}
 	}
-	if clock, moves := s.liveliestClock(kept); moves || clock >= 0 && strongest < hasSymbol {
+	if clock, moves := s.busiestClock(kept); moves || clock >= 0 && strongest < hasSymbol {
 		return clock, nil
 	}
 	return best, nil
 }
 
-// liveliestClock returns the first column of dates or times that changes about
+// busiestClock returns the first column of dates or times that changes about
 // as often as any, or −1. A query's start and stop, which never do, are passed over.
-func (s *survey) liveliestClock(kept []int) (clock int, moves bool) {
+func (s *survey) busiestClock(kept []int) (clock int, moves bool) {
 	clock, most := -1, 0
 	for _, i := range kept {
 		if s.kinds[i] != clockCell {

@@ -1,8 +1,6 @@
 package csvfile
 
-import (
-	"math"
-)
+import "math"
 
 // A clockReader is what a source needs to read times.
 type clockReader struct {
@@ -136,7 +134,7 @@ func (r *Reader) timeNoteOf(c *source, v float64) string {
 	detail, note := k.detail, ""
 	if detail != (timeDetail{}) {
 		r.note = detail.appendNote(r.note[:0])
-		note = c.labels.of(r.note)
+		note = c.strings.of(r.note)
 	}
 	if r.spells(c, v, note, false) {
 		if note == "" && len(c.text) != len(k.usual) && c.Clock.isDated() && !c.Clock.has("mdehnsBbUWwPpJ") {
@@ -147,7 +145,7 @@ func (r *Reader) timeNoteOf(c *source, v float64) string {
 	by := func(p pattern) bool {
 		detail.clock, detail.decimals = p, k.stamp.fraction.decimals
 		r.note = detail.appendNote(r.note[:0])
-		note = c.labels.of(r.note)
+		note = c.strings.of(r.note)
 		return p != "" && r.spells(c, v, note, false)
 	}
 	if c.Clock != "" && (by(k.other) || by(c.Clock) || c.reshape() && by(k.other)) {
