@@ -22,13 +22,13 @@ import (
 )
 
 type benchCommand struct {
-	Files  []string  `arg:"" optional:"" help:"WAV, FLAC, CSV or raw files (default: a built-in sample of speech)."`
+	Files  []string  `arg:"" optional:"" help:"WAV, FLAC, CSV, EDF, BDF or raw files (default: a built-in sample of speech)."`
 	JSON   bool      `name:"json" help:"Print the figures as JSON, each file's too."`
 	HTML   string    `name:"html" placeholder:"OUT" help:"Also write a self-contained page with curves, a waveform and audio."`
 	Plot   string    `placeholder:"OUT" help:"Also draw SNR against bit rate, as .svg or .png."`
 	Force  bool      `short:"f" help:"Replace the page and the plot if they exist."`
 	Papers bool      `help:"Instead, rerun the papers' experiments and print our figures beside theirs."`
-	Peers  bool      `help:"Instead, compare both presets with FLAC, WavPack, G.726 and Opus for size and speed."`
+	Peers  bool      `help:"Instead, compare the presets with FLAC, WavPack, G.726 and Opus for size and speed."`
 	Loss   bool      `help:"Instead, score speech against the share of packets lost, beside Opus. --plot draws that."`
 	Length *cli.Time `placeholder:"T" help:"The length of the 8 kHz speech that --peers times (default 30m), or 0 for no timing."`
 
@@ -103,7 +103,7 @@ func (c *benchCommand) sources() (sources []bench.Source) {
 		return []bench.Source{builtInSample}
 	}
 	for _, path := range c.Files {
-		warn := func(message string) { cli.Warn(cli.Label(path) + ": " + message) }
+		warn := cli.WarnOf(path)
 		load := func() (*bench.Signal, error) {
 			file, err := cli.Open(path)
 			if err != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
@@ -20,51 +21,68 @@ type recordings struct {
 	files   []bench.File
 	speech  [][]float64
 	samples int // of speech
-	music   []float64
+	music   *bench.Signal
 }
 
-func (r *recordings) add(source bench.Source) error {
-	signal, err := source()
-	if err != nil {
-		return err
+// gather takes the first sound at 32 kHz or more for music, and those below it for speech.
+// With no such speech, the music stands in for it, or else the built-in sample.
+func gather(sources []bench.Source) (r recordings, _ error) {
+	for _, source := range sources {
+		signal, err := source()
+		if err != nil {
+			return r, err
+		}
+		if err := r.add(signal); err != nil {
+			cli.Warn(fmt.Sprintf("%s is not used: %v", signal.Name, err))
+		} else if r.files = append(r.files, signal.File); signal.Cut {
+			cli.Warn(fmt.Sprintf("only the first %.1f s of %s are used", signal.Seconds(), signal.Name))
+		}
 	}
-	counts, music, err := signal.Recording()
-	switch {
+	if r.speech == nil && r.music != nil {
+		cli.Warn(r.music.Name + " is taken for music and, at 8 kHz, for speech too: a file below 32 kHz would be the speech")
+		r.speech = append(r.speech, r.music.Telephone().Counts())
+	}
+	return r, nil
+}
+
+// add returns why a signal is of no use, if it is not.
+func (r *recordings) add(signal *bench.Signal) error {
+	switch err := signal.SuitsThePapers(); {
 	case err != nil:
 		return err
-	case music && r.music != nil:
-		cli.Warn(signal.Name + " is not used: the experiment on music takes one recording")
+	case signal.IsMusic() && r.music != nil:
+		return errors.New("the experiment on music takes one recording")
+	case signal.IsMusic():
+		r.music = signal
 		return nil
-	case music:
-		r.music = counts
-	case r.samples+len(counts) > bench.MaxSamples:
-		return fmt.Errorf("the experiments take at most %d s of speech in all: give fewer files", bench.MaxSamples/8000)
-	default:
-		r.speech, r.samples = append(r.speech, counts), r.samples+len(counts)
 	}
-	if r.files = append(r.files, signal.File); signal.Cut {
-		cli.Warn(fmt.Sprintf("only the first %.1f s of %s are used", signal.Seconds(), signal.Name))
+	counts := signal.Telephone().Counts()
+	if r.samples+len(counts) > bench.MaxSamples {
+		return fmt.Errorf("the experiments take at most %d s of speech in all", bench.MaxSamples/8000)
 	}
+	r.speech, r.samples = append(r.speech, counts), r.samples+len(counts)
 	return nil
 }
 
 func (c *benchCommand) rerunPapers(sources []bench.Source) error {
-	var given recordings
-	for _, source := range sources {
-		if err := given.add(source); err != nil {
-			return err
-		}
+	given, err := gather(sources)
+	if err != nil {
+		return err
 	}
 	if len(c.Files) == 0 || given.speech == nil {
-		cli.Warn("the experiments on speech use the built-in synthetic sample: name 8 kHz recordings for figures that compare better")
+		cli.Warn("the experiments on speech use the built-in synthetic sample: name recordings of speech for figures that compare better")
 	}
 	if given.speech == nil {
-		if err := given.add(builtInSample); err != nil {
+		if given, err = gather([]bench.Source{builtInSample}); err != nil {
 			return err
 		}
 	}
+	var music []float64
+	if given.music != nil {
+		music = given.music.Counts()
+	}
 
-	report, experiments := papersReport{Files: given.files}, papers.All(given.speech, given.music)
+	report, experiments := papersReport{Files: given.files}, papers.All(given.speech, music)
 	progress := cli.NewProgress("experimenting", int64(len(experiments)))
 	defer progress.Finish()
 	for _, experiment := range experiments {

@@ -21,6 +21,8 @@ type System struct {
 	Setting string `json:"setting"`
 
 	roundTrip func(ctx context.Context, s *Signal, dir string) (outcome, error)
+	// convert, unless it is nil, gives the signal that is measured in place of a file's.
+	convert func(*Signal) *Signal
 }
 
 // An outcome is a signal after its round trip.
@@ -126,6 +128,9 @@ func measure(ctx context.Context, sources []Source, systems []System, progress P
 }
 
 func (s System) measure(ctx context.Context, signal *Signal, dir string) (Figures, error) {
+	if s.convert != nil {
+		signal = s.convert(signal)
+	}
 	o, err := s.roundTrip(ctx, signal, dir)
 	if err != nil {
 		return Figures{}, err

@@ -3,6 +3,7 @@ package bench
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"encoding/json"
 	"math"
 	"math/rand/v2"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
@@ -177,6 +179,20 @@ func TestLoadStopsAtTheLimit(t *testing.T) {
 	require.NoError(t, err)
 	assert.True(t, s.Cut)
 	assert.Equal(t, MaxSamples/3, s.Frames)
-	_, _, err = s.Recording()
-	assert.ErrorContains(t, err, "neither 8 kHz mono")
+}
+
+func TestAnySoundIsComparedAsTelephoneSpeech(t *testing.T) {
+	t.Setenv("PATH", "")
+	raw, err := binary.Append(nil, binary.LittleEndian, floats.ScaleTo(make([]float64, 1600), 1.0/(1<<15), sample(t, "", 1600).Samples))
+	require.NoError(t, err)
+	wide, err := Load("wide", bytes.NewReader(raw), signalfile.ReadOptions{Raw: "f64le", Rate: 16000, Channels: 2})
+	require.NoError(t, err)
+	assert.Equal(t, File{Name: "wide", Rate: 8000, Channels: 1, Frames: 400, telephone: true}, wide.Telephone().File)
+	assert.ErrorContains(t, wide.SuitsThePapers(), "a second or more")
+	assert.ErrorContains(t, readings(t).SuitsThePapers(), "speech and music")
+
+	report, err := ComparePeers(t.Context(), sourcesOf(wide), Race{}, quietly)
+	require.NoError(t, err)
+	assert.LessOrEqual(t, meanOf(t, report, residualFamily, "--bitrate 32").Kbps, Number(32))
+	assert.InDelta(t, 4, float64(meanOf(t, report, residualFamily, "--max-error 5").MaxError), 1, "in steps of 16-bit PCM")
 }

@@ -14,8 +14,9 @@ var (
 	speechRates = []float64{8, 12, 16, 24, 32} // kbit/s
 )
 
-// ComparePeers sets both presets beside the peers: lossless, at bounded errors,
-// at fixed bit rates on the files that are 8 kHz mono, and for speed.
+// ComparePeers sets the presets beside the peers: lossless, at bounded errors, at fixed
+// bit rates, and for speed. The bit rates are for the files that are 8 kHz mono. If there
+// are none, all the sounds are converted to that.
 func ComparePeers(ctx context.Context, sources []Source, race Race, progress Progress) (*Report, error) {
 	presets := func(targets ...codec.Target) (systems []System) {
 		for _, target := range targets {
@@ -48,7 +49,17 @@ func ComparePeers(ctx context.Context, sources []Source, race Race, progress Pro
 		}
 	}
 	speech = append(speech, lossyPeers()...)
+	for i := range bounded {
+		bounded[i].convert = (*Signal).inCounts
+	}
+	narrow := !slices.ContainsFunc(sources, func(source Source) bool {
+		s, err := source() // an error will show again
+		return err == nil && s.telephone
+	})
 	for i, system := range speech {
+		if narrow {
+			speech[i].convert = (*Signal).Telephone
+		}
 		speech[i].roundTrip = func(ctx context.Context, s *Signal, dir string) (outcome, error) {
 			if !s.telephone {
 				return outcome{}, errNotSpeech
@@ -62,7 +73,7 @@ func ComparePeers(ctx context.Context, sources []Source, race Race, progress Pro
 		return nil, err
 	}
 	report.sections = &sections{
-		report.Results[:len(lossless)], report.Results[len(lossless):][:len(bounded)], report.Results[len(lossless)+len(bounded):],
+		report.Results[:len(lossless)], report.Results[len(lossless):][:len(bounded)], report.Results[len(lossless)+len(bounded):], narrow,
 	}
 	if err := report.compareSensors(ctx, sources, progress); err != nil {
 		return nil, err
@@ -74,7 +85,10 @@ func ComparePeers(ctx context.Context, sources []Source, race Race, progress Pro
 var errNotSpeech = unsuitedBecause("bit rates are compared on 8 kHz mono")
 
 // sections are the parts of a comparison with the peers.
-type sections struct{ lossless, bounded, speech []Result }
+type sections struct {
+	lossless, bounded, speech []Result
+	narrowed                  bool // the speech was converted to 8 kHz mono
+}
 
 // peerTables lays out a comparison with the peers.
 func (r *Report) peerTables() []table {
@@ -88,6 +102,9 @@ func (r *Report) peerTables() []table {
 	if len(speech) > 0 {
 		rates := resultTable(speech)
 		rates.Title = "Fixed bit rates: mean over the files that are 8 kHz mono"
+		if r.sections.narrowed {
+			rates.Title = "Fixed bit rates: mean over the sounds, converted to 8 kHz mono"
+		}
 		tables = append(tables, rates.without(2)) // the race has the speeds
 	}
 	return append(tables, speedTables(r.Speed)...)

@@ -30,7 +30,7 @@ func forListening(system func(bitsPerSample float64) System) (systems []System) 
 
 // tunedSystem is nutc with --tune listening, at a rate that goes by the signal's.
 func tunedSystem(bitsPerSample float64) System {
-	return System{listeningFamily, fmt.Sprint(bitsPerSample, " bit/sample"), func(ctx context.Context, s *Signal, dir string) (outcome, error) {
+	return System{Family: listeningFamily, Setting: fmt.Sprint(bitsPerSample, " bit/sample"), roundTrip: func(ctx context.Context, s *Signal, dir string) (outcome, error) {
 		target := codec.Bitrate(bitsPerSample * s.Rate * float64(s.Channels) / 1000)
 		return ours("", codec.Options{Target: target, Tune: codec.Listening}).roundTrip(ctx, s, dir)
 	}}
@@ -89,14 +89,7 @@ func (r *Report) listeningChart() chart.Figure {
 // 16 kbit/s, the lowest rate of G.726, and then as it was.
 func sideBySide(ctx context.Context, s *Signal) ([]player, error) {
 	const rate, bits = 8000, 2
-	s = s.head(int(min(longestExcerpt*s.Rate, MaxSamples)))
-	if !s.telephone {
-		samples := s.counts(estoi.Resample(s.mix(s.Samples), s.Rate, rate))
-		s = &Signal{
-			File:   File{Rate: rate, Channels: 1, Frames: len(samples), telephone: true},
-			Format: codec.Format{Rate: rate, Channels: 1, Encoding: codec.Integer, Bits: 16}, Samples: samples,
-		}
-	}
+	s = s.head(int(min(longestExcerpt*s.Rate, MaxSamples))).Telephone()
 	target := codec.Bitrate(bits * rate / 1000)
 	cast := []performer{{"nutc --tune listening", ours("", codec.Options{Target: target, Tune: codec.Listening})}}
 	if installed("ffmpeg") {

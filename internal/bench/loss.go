@@ -88,7 +88,7 @@ func recordWithin(s *Signal, fec float64) (*lossy.Recording, error) {
 }
 
 // SweepLoss measures the first channel of each source.
-func SweepLoss(ctx context.Context, sources []Source, progress func(phase string, done, total int)) (*LossReport, error) {
+func SweepLoss(ctx context.Context, sources []Source, progress Progress) (*LossReport, error) {
 	r, systems := new(LossReport), []lossSystem{overRTP("nutc", 0), overRTP("nutc --fec 25%", 0.25)}
 	if installed("ffmpeg") {
 		systems = append(systems, lossSystem{opusFamily, opusOverALine})
@@ -130,7 +130,7 @@ func loadSpeech(source Source) (*Signal, error) {
 		return nil, err
 	}
 	mono := &Signal{File: s.File, Format: codec.Format{Rate: s.Rate, Channels: 1, Encoding: codec.Integer, Bits: 16}}
-	mono.Channels, mono.Samples = 1, s.counts(s.channel(s.Samples, 0))
+	mono.Channels, mono.Samples = 1, s.Counts()
 	if !s.audible() || slices.ContainsFunc(s.Samples, math.IsNaN) || math.IsNaN(estoi.Score(mono.Samples, mono.Samples, s.Rate)) {
 		return nil, fmt.Errorf("%s: --loss scores speech, and needs half a second of it at 4 kHz or more, with no missing samples", s.Name)
 	}

@@ -72,7 +72,7 @@ func ours(family string, o codec.Options) System {
 	if o.Bits != 0 {
 		setting = fmt.Sprint("--bits ", o.Bits)
 	}
-	return System{family, setting, func(_ context.Context, s *Signal, _ string) (outcome, error) {
+	return System{Family: family, Setting: setting, roundTrip: func(_ context.Context, s *Signal, _ string) (outcome, error) {
 		start := cpuTime()
 		var stream bytes.Buffer
 		stats, err := encode(&stream, s, o)

@@ -102,7 +102,7 @@ func losslessPeers() []System { return systemsOf(flac(), wavpack(wavpackFamily, 
 func systemsOf(peers ...peer) (systems []System) {
 	for _, p := range peers {
 		if p.installed() {
-			systems = append(systems, System{p.family, p.setting, p.roundTrip})
+			systems = append(systems, System{Family: p.family, Setting: p.setting, roundTrip: p.roundTrip})
 		}
 	}
 	return systems
@@ -110,7 +110,7 @@ func systemsOf(peers ...peer) (systems []System) {
 
 func g726System(bits int) System {
 	p := ffmpegG726(bits)
-	return System{p.family, p.setting, func(ctx context.Context, s *Signal, dir string) (outcome, error) {
+	return System{Family: p.family, Setting: p.setting, roundTrip: func(ctx context.Context, s *Signal, dir string) (outcome, error) {
 		if !s.telephone {
 			return outcome{}, unsuitedBecause("G.726 is for 8 kHz mono")
 		}
@@ -127,7 +127,7 @@ func opusSystem(bitsPerSample int) System {
 // opusSystemWith is kind to Opus: it leaves out the Ogg container, and takes out
 // whatever delay the codec and ffmpeg's resampler add.
 func opusSystemWith(family, flags string, bitsPerSample float64) System {
-	return System{family, fmt.Sprint(bitsPerSample, " bit/sample"), func(ctx context.Context, s *Signal, dir string) (outcome, error) {
+	return System{Family: family, Setting: fmt.Sprint(bitsPerSample, " bit/sample"), roundTrip: func(ctx context.Context, s *Signal, dir string) (outcome, error) {
 		if !s.audible() || s.Channels > 2 {
 			return outcome{}, unsuitedBecause("Opus is measured on mono and stereo audio")
 		}

@@ -162,9 +162,11 @@ func (p runner) runHeat(ctx context.Context, t *Timing, first bool) error {
 }
 
 // raceSignals returns the 8 kHz mono files end to end, and the stereo audio files
-// likewise. If there are neither, it makes do with any that a WAV file can hold.
+// likewise. If there are neither, it makes do with any that a WAV file can hold,
+// and converts sound to 8 kHz mono, so that G.726 can run.
 func raceSignals(sources []Source, files []File) (signals []*Signal, err error) {
-	for _, wanted := range []func(File) bool{
+	const makeDo = 2
+	for rule, wanted := range []func(File) bool{
 		func(f File) bool { return f.telephone },
 		func(f File) bool { return f.Channels == 2 && f.Rate >= musicRate },
 		func(File) bool { return len(signals) == 0 },
@@ -177,6 +179,9 @@ func raceSignals(sources []Source, files []File) (signals []*Signal, err error) 
 			s, err := source()
 			if err != nil {
 				return nil, err
+			}
+			if rule == makeDo {
+				s = s.Telephone()
 			}
 			switch f := s.wavFormat(); {
 			case f.Encoding == codec.Table || slices.ContainsFunc(s.Samples, math.IsNaN):

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
@@ -26,8 +28,9 @@ type File struct {
 	// Cut says that the file goes on beyond those frames.
 	Cut bool `json:"cut,omitempty"`
 
-	telephone bool // it is 8 kHz mono audio
-	sensor    bool // it is not sound
+	telephone  bool // it is 8 kHz mono audio
+	sensor     bool // it is not sound
+	floatSound bool
 }
 
 // Seconds returns the length that was measured.
@@ -39,7 +42,9 @@ type Signal struct {
 	Format  codec.Format
 	Samples []float64
 
-	speech *estoi.Reference // made when it is first needed
+	// These are made when they are first needed.
+	speech   *estoi.Reference
+	narrowed *Signal
 }
 
 // A Source loads a signal, as often as it is asked to.
@@ -47,6 +52,13 @@ type Source func() (*Signal, error)
 
 // Load reads a signal, up to [MaxSamples].
 func Load(name string, r io.Reader, o signalfile.ReadOptions) (*Signal, error) {
+	if warn := o.Warn; warn != nil && !o.NoTags {
+		o.Warn = func(message string) {
+			if !strings.Contains(message, "NoTags") { // which was not the user's idea
+				warn(message)
+			}
+		}
+	}
 	o.NoTags = true
 	in, err := signalfile.NewReader(r, o)
 	if err != nil {
@@ -55,7 +67,7 @@ func Load(name string, r io.Reader, o signalfile.ReadOptions) (*Signal, error) {
 	f := in.Format()
 	s := &Signal{Format: f, File: File{Name: name, Rate: f.Rate, Channels: f.Channels}}
 	s.telephone = f.Rate == 8000 && f.Channels == 1 && f.Encoding != codec.Table
-	s.sensor = !s.audible()
+	s.sensor, s.floatSound = !s.audible(), s.audible() && f.Encoding == codec.Float
 	limit := MaxSamples / f.Channels * f.Channels
 	for chunk := make([]float64, 64*codec.MaxChannels); !s.Cut; {
 		n, err := in.Read(chunk[:len(chunk)/f.Channels*f.Channels])
@@ -77,19 +89,48 @@ func Load(name string, r io.Reader, o signalfile.ReadOptions) (*Signal, error) {
 // musicRate is the least sample rate at which audio is taken for music.
 const musicRate = 32000
 
-// Recording returns the signal's first channel in 16-bit counts, as the papers'
-// experiments take it, and whether it is music and not telephone speech.
-func (s *Signal) Recording() (counts []float64, music bool, err error) {
-	music = s.audible() && s.Rate >= musicRate
+// IsMusic reports whether the signal is sound at a rate that music has.
+func (s *Signal) IsMusic() bool { return s.audible() && s.Rate >= musicRate }
+
+// SuitsThePapers returns nil, or why the papers' experiments cannot take the signal.
+func (s *Signal) SuitsThePapers() error {
 	switch {
-	case !s.telephone && !music:
-		err = fmt.Errorf("%s is neither 8 kHz mono speech nor music at 32 kHz or more, which the papers use: `sox IN -r 8000 -c 1 OUT.wav` converts speech", s.Name)
+	case !s.audible():
+		return errors.New("the papers' experiments are on speech and music")
 	case s.Seconds() < 1:
-		err = fmt.Errorf("%s is too short for the papers' experiments, which take a second or more", s.Name)
+		return errors.New("the papers' experiments take a second or more")
 	case slices.ContainsFunc(s.Samples, math.IsNaN):
-		err = fmt.Errorf("%s has missing samples, and the papers' experiments need them all", s.Name)
+		return errors.New("the papers' experiments take no missing samples")
 	}
-	return s.counts(s.channel(s.Samples, 0)), music, err
+	return nil
+}
+
+// Counts returns the signal's first channel as 16-bit PCM.
+func (s *Signal) Counts() []float64 { return s.counts(s.channel(s.Samples, 0)) }
+
+// Telephone returns a sound as 8 kHz mono, which may be the signal itself.
+func (s *Signal) Telephone() *Signal {
+	const rate = 8000
+	if s.telephone || !s.audible() {
+		return s
+	}
+	if s.narrowed == nil {
+		samples := s.counts(estoi.Resample(s.mix(s.Samples), s.Rate, rate))
+		s.narrowed = &Signal{
+			File:   File{Name: s.Name, Rate: rate, Channels: 1, Frames: len(samples), Cut: s.Cut, telephone: true},
+			Format: codec.Format{Rate: rate, Channels: 1, Encoding: codec.Integer, Bits: 16}, Samples: samples,
+		}
+	}
+	return s.narrowed
+}
+
+// inCounts returns a sound in floats scaled so that 1 is a step of 16-bit PCM. Any other
+// signal is returned as it is.
+func (s *Signal) inCounts() *Signal {
+	if !s.floatSound {
+		return s
+	}
+	return &Signal{File: s.File, Format: s.Format, Samples: floats.ScaleTo(make([]float64, len(s.Samples)), 1<<15, s.Samples)}
 }
 
 // counts returns samples of the signal's kind as 16-bit PCM.
@@ -118,7 +159,7 @@ func (s *Signal) audible() bool { return s.Format.Encoding != codec.Table && s.R
 // head returns the signal's first frames, or all if it has fewer.
 func (s *Signal) head(frames int) *Signal {
 	short := *s
-	short.Frames, short.speech = min(frames, s.Frames), nil
+	short.Frames, short.speech, short.narrowed = min(frames, s.Frames), nil, nil
 	short.Samples = s.Samples[:short.Frames*s.Channels]
 	return &short
 }
@@ -142,53 +183,4 @@ func fullScale(f codec.Format) float64 {
 	default:
 		return 1
 	}
-}
-
-// wavFormat returns the signal's format with no tags, and G.711 as plain PCM.
-func (s *Signal) wavFormat() codec.Format {
-	f := s.Format
-	f.Metadata = nil
-	if f.Encoding == codec.MuLaw || f.Encoding == codec.ALaw {
-		f.Encoding, f.Bits = codec.Integer, 16
-	}
-	return f
-}
-
-// writeWAV writes the given number of frames, repeating the samples as needed.
-func writeWAV(w io.Writer, f codec.Format, samples []float64, frames int) error {
-	out, err := signalfile.NewWriter(w, signalfile.WAV, f, signalfile.WriteOptions{Frames: int64(frames)})
-	for left := frames * f.Channels; left > 0 && err == nil; left -= len(samples) {
-		err = out.Write(samples[:min(left, len(samples))])
-	}
-	if err != nil {
-		return err
-	}
-	return out.Close()
-}
-
-func saveWAV(path string, f codec.Format, samples []float64, frames int) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(writeWAV(file, f, samples, frames), file.Close())
-}
-
-// loadWAV returns a file's samples on the scale of another format.
-func loadWAV(path string, like codec.Format) ([]float64, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // it was only read
-	in, err := signalfile.NewReader(file, signalfile.ReadOptions{NoTags: true})
-	if err != nil {
-		return nil, err
-	}
-	samples, err := in.ReadAll()
-	gain := fullScale(like) / fullScale(in.Format())
-	for i := range samples {
-		samples[i] *= gain
-	}
-	return samples, err
 }

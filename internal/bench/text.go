@@ -150,6 +150,9 @@ func (r *Report) notes() (notes []string) {
 	if slices.ContainsFunc(r.Results, func(x Result) bool { return x.Mean != nil && x.Mean.ESTOI.finite() }) {
 		notes = append(notes, "ESTOI predicts how intelligible speech is, up to 1. It does not measure how pleasant a sound is, and is not meant for music.")
 	}
+	if r.sections != nil && slices.ContainsFunc(r.Files, func(f File) bool { return f.floatSound }) {
+		notes = append(notes, "For sound in floats, an error of 1 is a step of 16-bit PCM.")
+	}
 	if r.ran(opusFamily) {
 		notes = append(notes, "Opus is counted without its container. It aims at the ear, so its SNR says nothing of how it sounds.")
 	}
