@@ -90,7 +90,6 @@ func (c *fillCommand) Run() error {
 		return err
 	}
 	defer in.Close()
-	c.WarnIfDecoded(in)
 	format := in.Format()
 	if options.Channels, options.Input, err = pickChannels(format, c.Only, c.Input, "fill"); err != nil {
 		return err

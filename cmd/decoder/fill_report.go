@@ -76,7 +76,7 @@ func (r *fillReport) print(declip bool) {
 		fmt.Fprintf(os.Stderr, "filled %d of %s (%s%%) in %s, the longest of %s\n", r.Filled, plural.Count(r.Samples, "sample"),
 			cli.Figure(100*float64(r.Filled)/float64(r.Samples)), plural.Count(r.Gaps, "gap"), plural.Count(r.LongestGap, "sample"))
 	case r.Unfilled+r.Skipped == 0 && !declip:
-		fmt.Fprintln(os.Stderr, "no sample is missing: --gap, --mask or --missing marks those that are not NaN or empty")
+		fmt.Fprintln(os.Stderr, "no sample is missing: --gap or --mask marks those that are not NaN or empty, and in CSV so does --missing")
 	}
 	if r.Skipped > 0 {
 		fmt.Fprintf(os.Stderr, "left %s missing in gaps longer than --max-gap\n", plural.Count(r.Skipped, "sample"))

@@ -70,11 +70,11 @@ func (c *followCommand) Run() (err error) {
 	case c.Name == "" && (c.Start != nil || c.Since != nil || c.Output != cli.Pipe):
 		return cli.Usage(errors.New("name the stream to follow"))
 	case c.Name == "":
-		return live.AdviseOnTLS(c.list(o))
+		return live.Advise(c.list(o))
 	case c.JSON:
 		return cli.Usage(errors.New("--json is for the list of streams, so it takes no name"))
 	}
-	return live.AdviseOnTLS(c.follow(o))
+	return live.Advise(c.follow(o))
 }
 
 func (c *followCommand) follow(o remote.FollowOptions) error {

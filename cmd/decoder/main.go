@@ -1,5 +1,5 @@
-// Decoder turns a .nutc file back into a signal, receives signals over gRPC, and
-// repairs recordings.
+// Decoder turns a .nutc file back into a signal, receives signals over gRPC or RTP,
+// and repairs recordings.
 package main
 
 import "github.com/nutc/nutc/internal/cli"

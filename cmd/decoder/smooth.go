@@ -54,7 +54,6 @@ func (c *smoothCommand) Run() error {
 		return err
 	}
 	defer in.Close()
-	c.WarnIfDecoded(in)
 	format := in.Format()
 	if options.Channels, options.Input, err = pickChannels(format, c.Only, c.Input, "smooth"); err != nil {
 		return err

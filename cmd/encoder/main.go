@@ -1,4 +1,4 @@
-// Encoder compresses a signal into a .nutc file, or sends it to a decoder over gRPC.
+// Encoder compresses a signal into a .nutc file, or sends it to a decoder over gRPC or RTP.
 package main
 
 import "github.com/nutc/nutc/internal/cli"

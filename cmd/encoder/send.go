@@ -29,7 +29,7 @@ type sendCommand struct {
 	To       string       `default:"127.0.0.1:7726" placeholder:"HOST:PORT" help:"The receiver (default ${default}). rtp://HOST:PORT sends RTP, for links that lose packets."`
 	Name     *string      `placeholder:"NAME" help:"What the receiver calls the stream (default: the input's name, or for a pipe the date and time)."`
 	Packet   packetLength `placeholder:"LENGTH" help:"A packet's length: a time, or a count of samples such as 1 or 160 (default 20ms)."`
-	Burst    *cli.Time    `placeholder:"T" help:"The link's buffer, for --bitrate: any time t takes at most the rate times (t + T). 0 fits every packet to its own share. Without it, the rate holds over any 4 s."`
+	Burst    *cli.Time    `placeholder:"T" help:"How far the stream may run ahead of --bitrate, as the time that the link needs to catch up. At 0, every packet keeps to the rate. By default, every 4 s do."`
 	Realtime bool         `help:"Send no faster than the signal's own rate."`
 	JSON     bool         `name:"json" help:"Print the summary as JSON."`
 
@@ -51,6 +51,10 @@ func (c *sendCommand) Run() error {
 	if address, ok := strings.CutPrefix(c.To, cli.RTPScheme); ok {
 		return c.sendRTP(address)
 	}
+	return live.Advise(c.sendGRPC())
+}
+
+func (c *sendCommand) sendGRPC() error {
 	options, err := c.linkOptions()
 	if err != nil {
 		return err
@@ -61,7 +65,7 @@ func (c *sendCommand) Run() error {
 	}
 	in, err := c.open(name, options)
 	if err != nil {
-		return live.AdviseOnTLS(err)
+		return err
 	}
 	defer in.Close()
 	if options.Recorded = in.CanRewind(); options.Recorded && !c.Realtime {
@@ -119,7 +123,7 @@ func (c *sendCommand) encode(in *cli.Signal, name string, options remote.SenderO
 	transfer := live.NewTransfer(name, options)
 	sender, err := remote.NewSender(transfer.Context, c.To, name, format, options)
 	if err != nil {
-		return live.AdviseOnTLS(err)
+		return err
 	}
 	feed.Skipped = func() int64 { return sender.Stats().SkippedFrames }
 	return c.send(transfer, sender, format, func(interrupt context.Context) error { return feed.Run(interrupt, sender) })
@@ -136,7 +140,7 @@ func (c *sendCommand) forward(in io.Reader, name string, options remote.SenderOp
 	transfer := live.NewTransfer(name, options)
 	sender, err := remote.NewForwarder(transfer.Context, c.To, name, feed.Header, options)
 	if err != nil {
-		return live.AdviseOnTLS(cli.In(c.In, err))
+		return cli.In(c.In, err)
 	}
 	c.forwarded = true
 	return c.send(transfer, sender, feed.Format, func(interrupt context.Context) error {

@@ -25,7 +25,7 @@ import (
 type sendRTPFlags struct {
 	FEC       percentage   `group:"RTP" name:"fec" placeholder:"N%" help:"Add this share of parity packets, 5% to 200%. At 25%, any one of five may be lost. --bitrate includes them."`
 	MaxPacket *int         `group:"RTP" placeholder:"BYTES" help:"The largest datagram, RTP's header included: 40 to 1452 (default 1200)."`
-	Refresh   packetLength `group:"RTP" placeholder:"LENGTH" help:"Start afresh only this often, not in every packet. That is smaller, but a loss then lasts until the next start."`
+	Refresh   packetLength `group:"RTP" placeholder:"LENGTH" help:"Make a packet independent of the earlier ones only this often (default: every packet). That is smaller, but a loss then lasts until the next such packet."`
 	LinkRate  float64      `group:"RTP" placeholder:"KBPS" help:"Send as fast as a link of this rate allows (default: audio in real time, else 200 packets a second)."`
 	KeyFile   string       `group:"RTP" placeholder:"FILE" help:"Use SRTP, with the secret in this file, which the receiver has too."`
 	SDP       string       `group:"RTP" name:"sdp" placeholder:"OUT" help:"With --mode g726, write the SDP file that other players need."`
@@ -92,6 +92,9 @@ func (c *sendCommand) sendRTP(address string) error {
 	defer context.AfterFunc(interrupt, func() { cli.Warn("interrupted: the stream ends here") })()
 	// A stream that fails is given no end, so that its receiver does not take it for whole.
 	if err := feed.Run(interrupt, oneWay{sender}); err != nil {
+		if strings.Contains(err.Error(), "there is room for") {
+			return fmt.Errorf("%w: raise --max-packet by the difference or more", err)
+		}
 		return explainFailure(err, 0)
 	}
 	if err := sender.Close(); err != nil {

@@ -27,7 +27,7 @@ type InputFlags struct {
 	TimeUnit     string   `group:"CSV input" placeholder:"UNIT" help:"Unit of a numeric time column: ns, us, ms, s, min, h or d."`
 	DateOrder    string   `group:"CSV input" placeholder:"ORDER" help:"dmy, mdy or ymd."`
 	SkipColumn   []string `group:"CSV input" placeholder:"COLUMN" help:"Leave out columns, by name or number."`
-	Exact        []string `group:"CSV input" placeholder:"COLUMN" help:"Keep these columns, or channels of EDF, exactly under every target, as counters and codes are. Add none to keep no others."`
+	Exact        []string `group:"CSV input" placeholder:"COLUMN" help:"Keep these columns, or channels of EDF, exact under every target. Counters and codes are kept so anyway, unless the list includes the word none."`
 	Missing      []string `group:"CSV input" placeholder:"TEXT" sep:"none" help:"Another spelling of a missing sample, as in --missing=-9999. Can be repeated."`
 	BlankRows    string   `group:"CSV input" placeholder:"HOW" help:"missing reads them as missing samples, and skip as none."`
 	BadRows      string   `group:"CSV input" placeholder:"HOW" help:"skip leaves out rows with words among the numbers, or too few or too many cells. By default they are kept."`
@@ -47,9 +47,9 @@ func (f *InputFlags) ReadOptions(warn func(message string)) signalfile.ReadOptio
 	}
 }
 
-// WarnIfDecoded warns of the flags that a .nutc stream has no use for, if the
+// warnIfDecoded warns of the flags that a .nutc stream has no use for, if the
 // signal is one. For other inputs, the reader does that.
-func (f *InputFlags) WarnIfDecoded(s *Signal) {
+func (f *InputFlags) warnIfDecoded(s *Signal) {
 	if _, decoded := s.Source.(*codec.Decoder); !decoded {
 		return
 	}

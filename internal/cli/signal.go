@@ -81,7 +81,11 @@ func OpenSignal(path string, flags *InputFlags) (*Signal, error) {
 
 // OpenSignalOrStream is [OpenSignal] that also decodes a .nutc stream or G.726.
 func OpenSignalOrStream(path string, flags *InputFlags) (*Signal, error) {
-	return openSignal(path, flags, decoded, nil)
+	s, err := openSignal(path, flags, decoded, nil)
+	if err == nil {
+		flags.warnIfDecoded(s)
+	}
+	return s, err
 }
 
 // OpenToSend is [OpenSignal] that leaves a .nutc stream as it is. like, unless it is

@@ -39,6 +39,7 @@ type Info struct {
 	Damage        string          `json:"damage,omitempty"`
 
 	format codec.Format
+	target codec.Target
 }
 
 // Describe reads a stream and checks its bytes. With an error it still describes
@@ -51,7 +52,7 @@ func Describe(in io.Reader) (*Info, error) {
 
 	f, o, seconds := info.Format, info.Options, float64(info.Frames)/info.Format.Rate
 	r := &Info{
-		format:        f,
+		format: f, target: o.Target,
 		FormatVersion: info.Version, Source: signalfile.KindOf(f),
 		Rate: f.Rate, Channels: f.Channels, Encoding: f.Encoding, SampleBits: f.Bits,
 		Frames: info.Frames, Seconds: seconds, Bytes: info.Bytes, Kbps: cli.Kbps(info.Bytes, seconds), Blocks: info.Blocks,
@@ -107,7 +108,7 @@ func (r *Info) Print(out io.Writer) error {
 	}
 	fmt.Fprintf(w, "length\t%s\n", cli.Length(r.format, r.Frames))
 	fmt.Fprintf(w, "size\t%s\n", size)
-	fmt.Fprintf(w, "target\t%s\n", r.Target)
+	fmt.Fprintf(w, "target\t%s\n", describeByName(r.format, r.target))
 	fmt.Fprintf(w, "coding\t%s\n", strings.Join(coding, ", "))
 	fmt.Fprintf(w, "format\tversion %d\n", r.FormatVersion)
 	return w.Flush()

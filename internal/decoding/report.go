@@ -1,8 +1,10 @@
 package decoding
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
@@ -66,7 +68,26 @@ func Lossiness(f codec.Format, target codec.Target) string {
 			return ""
 		}
 	}
-	return "a lossy copy (" + describe(f, target) + ")"
+	return "a lossy copy (" + describeByName(f, target) + ")"
+}
+
+// describeByName is [describe] for people: it says which column of a table has which bound.
+func describeByName(f codec.Format, target codec.Target) string {
+	bounds := target.Values()
+	if signalfile.Scales(f) != nil || f.Encoding != codec.Table || target.Name() != codec.MaxError().Name() || len(bounds) < 2 {
+		return describe(f, target)
+	}
+	const mostNamed = 4
+	var named []string
+	for i, name := range signalfile.Names(f) {
+		if bounds[i] > 0 {
+			named = append(named, fmt.Sprintf("%g in %q", bounds[i], name))
+		}
+	}
+	if len(named) == 0 || len(named) > mostNamed {
+		return fmt.Sprintf("%s up to %g", target.Name(), slices.Max(bounds))
+	}
+	return target.Name() + " " + strings.Join(named, ", ")
 }
 
 // describe spells a target, with a recording's bounds in its units.

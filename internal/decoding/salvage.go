@@ -40,7 +40,7 @@ func (d *DamageLog) note(damage *codec.DamageError) {
 		l.End = new(float64(damage.Frame+damage.Frames) / d.rate)
 		lost = fmt.Sprintf("%.3f s to %.3f s", l.Start, *l.End)
 		if damage.Frames == 0 {
-			lost = fmt.Sprintf("no time at %.3f s", l.Start)
+			lost = fmt.Sprintf("no samples, but met damage at %.3f s", l.Start)
 		}
 		d.recent = append(d.recent, frameRange{damage.Frame, damage.Frame + damage.Frames})
 	}

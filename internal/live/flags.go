@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/nutc/nutc/codec/remote"
@@ -36,12 +37,25 @@ func (f *LinkFlags) Link() (config *tls.Config, retry, keepalive time.Duration, 
 	return config, time.Duration(f.Retry), keepalive, err
 }
 
-// AdviseOnTLS says which flags would mend a refusal to send a token.
-func AdviseOnTLS(err error) error {
-	if errors.Is(err, remote.ErrInsecure) {
+// Advise adds what would mend a failure to reach a receiver, if it is a usual one.
+// gRPC keeps only the words of what went wrong in connecting, so those must tell.
+func Advise(err error) error {
+	var advice string
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, remote.ErrInsecure):
 		return fmt.Errorf("%w: give --tls, or else --insecure", err)
+	case strings.Contains(err.Error(), "connection refused"):
+		advice = "is `decoder serve` running there?"
+	case strings.Contains(err.Error(), "signed by unknown authority"):
+		advice = "--tls-ca names the certificate to trust"
+	case strings.Contains(err.Error(), "a token is needed"):
+		advice = "--token-file gives it"
+	default:
+		return err
 	}
-	return err
+	return fmt.Errorf("%w; %s", err, advice)
 }
 
 // A RetryTime is a time or "forever", as [remote.SenderOptions.Retry] takes it.
