@@ -77,6 +77,7 @@ func asS32(t *testing.T, content string) string {
 }
 
 func TestEveryWAVVariant(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("starts 150 processes")
 	}
@@ -126,6 +127,7 @@ func sweep(t *testing.T, f codec.Format) string {
 }
 
 func TestOtherProgramsReadWhatWeWrite(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("starts ffmpeg many times")
 	}
@@ -164,6 +166,7 @@ func TestOtherProgramsReadWhatWeWrite(t *testing.T) {
 }
 
 func TestFloatPeaksSurviveEveryLossyTarget(t *testing.T) {
+	t.Parallel()
 	var raw []byte
 	for i := range 8000 {
 		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(float32(1.5*math.Sin(float64(i)/9))))
@@ -180,6 +183,7 @@ func TestFloatPeaksSurviveEveryLossyTarget(t *testing.T) {
 }
 
 func TestECGTableTakesHalfOfXZ(t *testing.T) {
+	t.Parallel()
 	table := contentOf(t, shared.Path(t, "corpus/sensors/ecg-mitdb-100.csv"))
 	encoded := feed(t, table, nutc(t, "encoder", "-", "--lossless")).stdout
 	assert.True(t, feed(t, encoded, nutc(t, "decoder", "-")).stdout == table, "it comes back byte for byte")
@@ -187,6 +191,7 @@ func TestECGTableTakesHalfOfXZ(t *testing.T) {
 }
 
 func TestLossyTableKeepsItsFormAndItsBounds(t *testing.T) {
+	t.Parallel()
 	table := "Kessel 2\r\nDruck;Zeit;Temperatur\r\nhPa;;°C\r\n"
 	for i := range 600 {
 		pressure := strconv.FormatFloat(1000+3*math.Sin(float64(i)/30), 'f', 2, 64)

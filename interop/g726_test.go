@@ -82,6 +82,7 @@ func TestG726MatchesTheITUSequences(t *testing.T) {
 
 // Each variant is encoded by both programs, and each file is decoded by both.
 func TestG726FilesCrossWithFFmpeg(t *testing.T) {
+	t.Parallel()
 	source := shared.Path(t, "corpus/speech8k/itu-p501-en.wav")
 	format, speech := g726Signal(t, source, signalfile.ReadOptions{})
 	dir := t.TempDir()

@@ -46,7 +46,7 @@ func program(t testing.TB, name string) string {
 	t.Helper()
 	root := shared.Root(t)
 	building.Do(func() {
-		build := exec.Command("go", "build", "-o", scratch+string(filepath.Separator))
+		build := exec.Command("go", "build", "-ldflags=-s -w", "-o", scratch+string(filepath.Separator))
 		if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 			build.Args = append(build.Args, "-race")
 		}

@@ -58,6 +58,7 @@ func layerOf(path string) int {
 }
 
 func TestImportsPointOneWay(t *testing.T) {
+	t.Parallel()
 	for _, line := range goList(t, "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...") {
 		importer, imports, _ := strings.Cut(strings.TrimPrefix(line, module), " ")
 		layer := layerOf(importer)

@@ -266,6 +266,7 @@ func TestStoredStreamsDecodeAsTheyAlwaysDid(t *testing.T) {
 
 // TestWriteRecipes is the half of TestEveryCPUAgrees that runs on each CPU.
 func TestWriteRecipes(t *testing.T) {
+	t.Parallel()
 	folder := cmp.Or(os.Getenv("NUTC_RECIPES"), t.TempDir())
 	for name, r := range recipes() {
 		stream := r.encode(t)
