@@ -3,6 +3,7 @@ package codec
 import (
 	"errors"
 	"io"
+	"runtime"
 
 	"github.com/nutc/nutc/bitstream"
 	"github.com/nutc/nutc/codec/internal/packet"
@@ -63,12 +64,13 @@ func (e *Encoder) Reset(w io.Writer) {
 	h := e.header
 	*h = e.unsettled
 	e.stream = stream{out: w, control: ratecontrol.New(h)}
-	if threads := threadsOrDefault(e.options.Threads); !e.control.Sequential() {
+	threads := threadsOrDefault(e.options.Threads)
+	if !e.control.Sequential() {
 		e.schedule = independent(h, threads)
 	} else {
 		e.schedule = sequential(h, threads)
 	}
-	e.control.Threads = e.schedule.threads
+	e.control.Threads, e.control.Pipelined = e.schedule.threads, threads > 1 && threads >= runtime.GOMAXPROCS(0)
 }
 
 // WantsPreview reports whether [Encoder.Preview] is of any use to the target.

@@ -59,6 +59,9 @@ type twoPassBudget interface {
 // A Controller encodes the windows of one stream so that they keep its promise.
 type Controller struct {
 	Threads int // for each window
+	// Pipelined lets each coder start goroutines. That is for a stream that may have
+	// every CPU, since the runtime then keeps it to its threads.
+	Pipelined bool
 
 	header    *packet.Header
 	budget    budget // nil if the target needs no search across packets
@@ -217,6 +220,9 @@ func (c *Controller) encodeBlocks(blocks []*packet.Outgoing, newCoder func(*pack
 		}
 		fresh := newCoder(c.header)
 		defer track.Release(fresh)
+		if c.Pipelined {
+			track.Pipeline(fresh)
+		}
 		used, err := encodeTracks(fresh, job)
 		if err != nil {
 			return err

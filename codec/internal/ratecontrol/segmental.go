@@ -27,6 +27,7 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 	first := packets[0]
 	ratio := portable.PowerRatio(first.Coding.Target.Value(0))
 
+	trials := trials{coder: coder}
 	for segment := 0; segment < first.Segments() && len(lanes) > 0; segment++ {
 		for i := range lanes {
 			l := &lanes[i]
@@ -39,7 +40,6 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 			l.search.Start(levelForNoise(budget/unit/unit, l.c.Moments[segment].Count))
 		}
 
-		var attempt track.Coder
 		var tracks []track.Track
 		for again := true; again; {
 			for i := range lanes {
@@ -47,9 +47,8 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 				l.c.Stream.Encoder.Rewind(l.mark)
 				l.c.Steps[segment] = int64(l.search.Level() / first.Grain())
 			}
-			track.Release(attempt)
-			attempt, tracks, again = coder.Clone(), packet.TracksOf(packets, segment), false
-			if err := attempt.Encode(tracks); err != nil {
+			tracks, again = packet.TracksOf(packets, segment), false
+			if err := trials.try(tracks); err != nil {
 				return nil, err
 			}
 			for i := range lanes {
@@ -59,14 +58,42 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 			}
 		}
 
-		if segment > 0 { // the first is the caller's
-			track.Release(coder)
+		if err := trials.keep(tracks); err != nil {
+			return nil, err
 		}
-		coder = attempt
 		packet.CountSent(packets, tracks)
 		for _, l := range lanes {
 			l.c.Worst = max(l.c.Worst, l.worst)
 		}
 	}
-	return coder, nil
+	return trials.coder, nil
+}
+
+// trials try a segment from one state, which is a coder's. Those are drafts if it can
+// make any, and else the work of clones.
+type trials struct {
+	coder, clone track.Coder
+	owned        bool // the coder is a clone too, and not the caller's
+}
+
+func (t *trials) try(tracks []track.Track) error {
+	if drafter, ok := t.coder.(track.Drafter); ok {
+		drafter.Draft(tracks)
+		return nil
+	}
+	track.Release(t.clone)
+	t.clone = t.coder.Clone()
+	return t.clone.Encode(tracks)
+}
+
+// keep moves on past the last trial.
+func (t *trials) keep(tracks []track.Track) error {
+	if t.clone == nil {
+		return t.coder.Encode(tracks)
+	}
+	if t.owned {
+		track.Release(t.coder)
+	}
+	*t = trials{coder: t.clone, owned: true}
+	return nil
 }

@@ -75,7 +75,7 @@ func NewAdvisor(channels, n int) delta.Advisor {
 func (a *advisor) Clone() delta.Advisor {
 	clone := *a
 	clone.model, clone.counters = model{}, slices.Clone(a.counters)
-	clone.model.clone(&a.model)
+	clone.model.copyFrom(&a.model)
 	return &clone
 }
 

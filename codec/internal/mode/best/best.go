@@ -14,11 +14,7 @@
 // compiler fuses the two.
 package best
 
-import (
-	"slices"
-
-	"github.com/nutc/nutc/codec/internal/mode/track"
-)
+import "github.com/nutc/nutc/codec/internal/mode/track"
 
 // Config describes the signal. It sets the size of the model, so the decoder's
 // must equal the encoder's.
@@ -46,6 +42,9 @@ func New(config Config) track.Coder { return newCoder(profileFor(config), config
 type coder struct {
 	channels []channel
 	indexes  indexModel // shared by the channels
+
+	pipelined bool    // see pipeline.go
+	drafts    *drafts // see draft.go
 }
 
 func newCoder(p *profile, channels int) *coder {
@@ -56,105 +55,72 @@ func newCoder(p *profile, channels int) *coder {
 	return c
 }
 
+// Encode and Decode take the channels one after another, so that each can draw on the
+// output of those before it.
 func (c *coder) Encode(tracks []track.Track) error {
-	c.code(tracks, true)
+	switch {
+	case c.drafts.pending():
+		c.keepDrafts(tracks)
+	case c.pipelined && len(tracks[0].Output) > 2*stretch:
+		c.encodeInPipeline(tracks)
+	default:
+		for n := range tracks {
+			c.encodeTrack(tracks, n)
+		}
+	}
+	c.remember(tracks)
 	return nil
 }
 
-func (c *coder) Decode(tracks []track.Track) { c.code(tracks, false) }
-
-func (c *coder) Clone() track.Coder {
-	clone := &coder{channels: slices.Clone(c.channels), indexes: c.indexes}
-	for n := range clone.channels {
-		clone.channels[n].model = model{}
-		clone.channels[n].model.clone(&c.channels[n].model)
+func (c *coder) encodeTrack(tracks []track.Track, n int) {
+	var e encoder
+	e.start(c.channel, tracks, n).write(&tracks[n])
+	symbols := symbolBuffers.Get().(*[]symbol)
+	defer symbolBuffers.Put(symbols)
+	for !e.finished() {
+		*symbols = e.advance((*symbols)[:0])
+		c.indexes.write(&tracks[n], *symbols)
 	}
-	return clone
 }
 
-// code takes the channels one after another, so that each can draw on the
-// finished output of those before it.
-func (c *coder) code(tracks []track.Track, encoding bool) {
+func (c *coder) Decode(tracks []track.Track) {
 	for n := range tracks {
-		t, ch := &tracks[n], &c.channels[n]
-		w := wire{t.Stream, encoding}
-		ch.codeLevel(w, t)
-		p := pass{
-			Track: t, wire: w, model: &ch.model, indexes: &c.indexes,
-			grid: newGrid(t, ch.level),
-		}
-		p.neighbours.start(ch.taps, c.channels, tracks)
-		if encoding && !p.grid.bounded {
-			p.search()
-		} else {
-			p.follow()
-		}
-		p.flush()
-		if n == 0 && len(tracks) > 1 {
-			ch.model.extrapolate(ch.future[:], &p.grid)
-		}
+		var p pass
+		c.channels[n].readLevel(&tracks[n])
+		p.start(c.channel, tracks, n)
+		p.decode(&c.indexes)
 	}
+	c.remember(tracks)
+}
+
+func (c *coder) channel(n int) *channel { return &c.channels[n] }
+
+func (c *coder) remember(tracks []track.Track) {
 	for n := range tracks {
 		c.channels[n].remember(tracks[n].Output)
 	}
 }
 
-// A pass codes one track.
-type pass struct {
-	*track.Track
-	wire       wire
-	model      *model
-	indexes    *indexModel
-	questions  questions
-	grid       grid
-	neighbours neighbours
+func (c *coder) Clone() track.Coder {
+	clone := &coder{channels: make([]channel, len(c.channels))}
+	clone.Assign(c)
+	return clone
 }
 
-// follow codes a track that leaves nothing to choose: the decoder reads each
-// index, and the encoder of a bounded track takes the nearest.
-func (p *pass) follow() {
-	m, f, g := p.model, &p.model.forecast, &p.grid
-	for i := range p.Output {
-		p.neighbours.read(m.sideInputs(), i)
-		m.expect(g)
-		var o outcome
-		known := p.Known(i)
-		if known {
-			m.prepareFits(1)
-			m.place(g)
-			m.prepareFits(m.panel.count)
-			p.indexes.pose(&p.questions, f.bell.centre, f.bell.sharpness)
-			m.prepare(g)
-			var index int64
-			if p.wire.encoding {
-				index = int64(round(g.position(f, float64(p.Input[i]))))
-			}
-			o = g.outcome(f, p.codeIndex(index))
-		} else {
-			m.place(g)
-		}
-		m.update(g, o, known)
-		if g.bounded {
-			p.Output[i] = g.sample(g.point(f, o.index))
-		} else if i >= smoothingLag {
-			p.Output[i-smoothingLag] = g.sample(m.past()[smoothingLag])
-		}
+// Assign and Reset make c a [track.Reusable].
+func (c *coder) Assign(from track.Coder) {
+	other := from.(*coder)
+	c.indexes = other.indexes
+	for n := range c.channels {
+		c.channels[n].copyFrom(&other.channels[n])
 	}
 }
 
-// codeIndex answers the questions that have been posed.
-func (p *pass) codeIndex(index int64) int64 {
-	p.Sent += int(bit(index != 0))
-	return p.questions.code(p.wire, index)
-}
-
-// flush puts out the samples that the smoother is still working on, because
-// nothing may be held back until the next call.
-func (p *pass) flush() {
-	if p.grid.bounded {
-		return
-	}
-	for age := range min(smoothingLag, len(p.Output)) {
-		p.Output[len(p.Output)-1-age] = p.grid.sample(p.model.past()[age])
+func (c *coder) Reset() {
+	c.indexes = indexModel{}
+	for n := range c.channels {
+		ch := &c.channels[n]
+		ch.channelState = channelState{taps: ch.taps}
+		ch.model.start(ch.model.profile, ch.model.side)
 	}
 }

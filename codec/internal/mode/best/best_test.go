@@ -10,6 +10,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
 func TestHardSignalsRoundTrip(t *testing.T) {
@@ -53,6 +55,52 @@ func TestCloneIsIndependent(t *testing.T) {
 	want := encode(t, New(s.config()), s, slices.Concat(first, second)).payloads[2:]
 	assert.Equal(t, want, encode(t, coder, s, second).payloads)
 	assert.Equal(t, want, encode(t, clone, s, second).payloads)
+}
+
+func TestAReusedCoderIsAsGoodAsNew(t *testing.T) {
+	s := synthesise(voice, 8000, 16, 2, 300)
+	calls := s.whole(50, false)
+	coder := New(s.config()).(track.Reusable)
+	first := encode(t, coder, s, calls)
+	saved := coder.Clone()
+	second := encode(t, coder, s, calls)
+	coder.Assign(saved)
+	assert.Equal(t, second, encode(t, coder, s, calls))
+	coder.Reset()
+	assert.Equal(t, first, encode(t, coder, s, calls))
+}
+
+func TestAPipelineChangesNothing(t *testing.T) {
+	for channels := 1; channels <= 3; channels++ {
+		s := synthesise(voice, 44100, 16, channels, 2*stretch+[]int{1, stretch, 5}[channels-1])
+		s.missing = randomGaps(rand.New(rand.NewPCG(6, 6)), s.frames())
+		calls := slices.Concat(s.whole(50, false), s.whole(5, true))
+		pipelined := New(s.config())
+		track.Pipeline(pipelined)
+		assert.Equal(t, encode(t, New(s.config()), s, calls), encode(t, pipelined, s, calls))
+	}
+}
+
+func TestDraftsChangeNothing(t *testing.T) {
+	r := rand.New(rand.NewPCG(8, 8))
+	s := synthesise(voice, 44100, 16, 3, 400)
+	plain, drafting := New(s.config()), New(s.config())
+	for from := 0; from < s.frames(); from += 50 {
+		c := call{from: from, to: from + 50, step: 20}
+		for range r.IntN(8) {
+			got, want := s.inputs(c), s.inputs(c)
+			for n := range got {
+				got[n].Step = float64(20 + 20*r.IntN(2))
+				want[n].Step = got[n].Step
+			}
+			drafting.(track.Drafter).Draft(got)
+			require.NoError(t, plain.Clone().Encode(want))
+			for n := range got {
+				require.Equal(t, want[n].Output, got[n].Output)
+			}
+		}
+		require.Equal(t, encode(t, plain, s, []call{c}), encode(t, drafting, s, []call{c}))
+	}
 }
 
 func TestErrorAndSizeFollowTheStep(t *testing.T) {

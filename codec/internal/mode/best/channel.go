@@ -1,9 +1,6 @@
 package best
 
-import (
-	"github.com/nutc/nutc/bitstream"
-	"github.com/nutc/nutc/codec/internal/mode/track"
-)
+import "github.com/nutc/nutc/codec/internal/mode/track"
 
 // reach is the farthest that a tap looks back or ahead in another channel.
 const reach = 12
@@ -11,7 +8,11 @@ const reach = 12
 // A channel is what the coder keeps of one channel from call to call.
 type channel struct {
 	model model
-	taps  []tap
+	channelState
+}
+
+type channelState struct {
+	taps []tap // never changed
 
 	// level is the offset that the model sees samples relative to. It is sent,
 	// since an offset tracked from the output would drift along with the
@@ -47,36 +48,10 @@ func (c *channel) start(p *profile, n int) {
 	c.model.start(p, len(c.taps))
 }
 
-// codeLevel moves the level to the mean of the block so far, whenever that rests
-// on four times as many samples as before.
-func (c *channel) codeLevel(w wire, t *track.Track) {
-	for i := range t.Output {
-		if t.Known(i) {
-			c.known++
-			if w.encoding {
-				c.sum += int64(t.Input[i])
-			}
-		}
-	}
-	if c.known < max(1, 4*c.levelKnown) {
-		return
-	}
-	c.levelKnown = c.known
-
-	unit := round(float64(stepOf(t)/16)) + 1
-	var units int64
-	var lengths bitstream.NumberModel
-	if w.encoding {
-		units = int64(round((float64(c.sum)/float64(c.known) - c.level) / unit))
-		lengths.Encode(&w.Encoder, uint64(units<<1^units>>63))
-	} else {
-		folded := lengths.Decode(&w.Decoder)
-		units = int64(folded>>1) ^ -int64(folded&1)
-	}
-	lowest, highest := t.Range()
-	level := clamp(c.level+float64(float64(units)*unit), float64(lowest), float64(highest))
-	c.model.shift(c.level - level)
-	c.level = level
+// copyFrom makes c, which is empty or has the same shape, an independent copy of another.
+func (c *channel) copyFrom(other *channel) {
+	c.model.copyFrom(&other.model)
+	c.channelState = other.channelState
 }
 
 // remember keeps the end of a call's output for the taps of the next call.
@@ -100,9 +75,9 @@ type line struct {
 	from   *channel
 }
 
-func (n *neighbours) start(taps []tap, channels []channel, tracks []track.Track) {
+func (n *neighbours) start(taps []tap, channelAt func(int) *channel, tracks []track.Track) {
 	for k, tap := range taps {
-		from := &channels[tap.channel]
+		from := channelAt(tap.channel)
 		n.lines[len(taps)-1-k] = line{tracks[tap.channel].Output, tap.delay, from.level, from}
 	}
 }

@@ -48,6 +48,16 @@ func (s signal) tracks(c call) []track.Track {
 	return tracks
 }
 
+// inputs returns what the encoder is given for a call.
+func (s signal) inputs(c call) []track.Track {
+	tracks := s.tracks(c)
+	for n := range tracks {
+		tracks[n].Input = s.channels[n][c.from:c.to]
+		tracks[n].Encoder.Reset()
+	}
+	return tracks
+}
+
 // coded is the outcome of encoding.
 type coded struct {
 	payloads [][]byte // by call, then by channel
@@ -60,11 +70,7 @@ func encode(t testing.TB, coder track.Coder, s signal, calls []call) coded {
 	t.Helper()
 	result := coded{outputs: make([][]int32, len(s.channels))}
 	for _, c := range calls {
-		tracks := s.tracks(c)
-		for n := range tracks {
-			tracks[n].Input = s.channels[n][c.from:c.to]
-			tracks[n].Encoder.Reset()
-		}
+		tracks := s.inputs(c)
 		require.NoError(t, coder.Encode(tracks))
 		for n := range tracks {
 			result.payloads = append(result.payloads, tracks[n].Encoder.Finish())

@@ -19,6 +19,7 @@ type beam struct {
 	paths   []path                                // the cheapest first
 	choices [maxPaths]choice                      // of each path, for the sample at hand
 	options [2 * maxPaths]option                  // the cheapest first
+	settled int                                   // samples
 	kept    int                                   // how many of those go on
 	trace   [2 * decisionDelay][maxPaths]decision // a ring, by sample and path
 
@@ -45,37 +46,18 @@ func (o option) point() int  { return int(o % 2) }
 
 // A decision is what it takes to write an option out once it has won.
 type decision struct {
+	symbol
 	parent   int
-	index    int64
-	bell     bell
 	smoothed float64 // the sample smoothingLag earlier
 }
 
 // beams saves allocating the spare models for every short call.
 var beams = sync.Pool{New: func() any { return new(beam) }}
 
-// search encodes a track of which only the squared error counts.
-func (p *pass) search() {
+// newBeam starts a search from a model, which it leaves alone until the end of the track.
+func newBeam(from *model, shaper *track.Shaper) *beam {
 	b := beams.Get().(*beam)
-	defer beams.Put(b)
-	b.start(p.model, p.Shaper)
-	written := 0
-	for i := range p.Output {
-		b.propose(p, i)
-		b.extend(p, i)
-		if i+1-written == len(b.trace) {
-			b.settle(p, written, written+decisionDelay, i)
-			written += decisionDelay
-		}
-	}
-	b.settle(p, written, len(p.Output), len(p.Output)-1)
-	p.model.copyFrom(b.paths[0].model)
-	if p.Shaper != nil {
-		*p.Shaper = *b.paths[0].shaper
-	}
-}
-
-func (b *beam) start(from *model, shaper *track.Shaper) {
+	b.settled = 0
 	b.spare = b.spare[:0]
 	for k := range b.models {
 		m, c := &b.models[k], &b.covariances[k]
@@ -89,6 +71,28 @@ func (b *beam) start(from *model, shaper *track.Shaper) {
 	first := b.take(&b.covariances[0])
 	first.copyFrom(from)
 	b.paths = append(b.generations[1][:0], path{model: first, shaper: shaper})
+	return b
+}
+
+// search takes some samples of a track of which only the squared error counts, and
+// appends the symbols that are then settled. After the last, b is not to be used again.
+func (b *beam) search(p *pass, from, to int, symbols []symbol) []symbol {
+	for i := from; i < to; i++ {
+		b.propose(p, i)
+		b.extend(p, i)
+		if i+1-b.settled == len(b.trace) {
+			symbols = b.settle(p, b.settled+decisionDelay, i, symbols)
+		}
+	}
+	if to == len(p.Output) {
+		symbols = b.settle(p, to, to-1, symbols)
+		p.channel.model.copyFrom(b.paths[0].model)
+		if p.Shaper != nil {
+			*p.Shaper = *b.paths[0].shaper
+		}
+		beams.Put(b)
+	}
+	return symbols
 }
 
 // take returns a spare model, as one more user of some covariances.
@@ -191,9 +195,11 @@ func (b *beam) extend(p *pass, i int) {
 	}
 }
 
-// settle writes the best path's samples from `from` up to `to`, when the paths
+// settle puts out the best path's symbols and samples up to `to`, when the paths
 // have reached sample `newest`. It drops the paths that disagree.
-func (b *beam) settle(p *pass, from, to, newest int) {
+func (b *beam) settle(p *pass, to, newest int, symbols []symbol) []symbol {
+	from := b.settled
+	b.settled = to
 	winner := b.ancestor(0, newest, to-1)
 	for k := range b.paths {
 		if b.ancestor(k, newest, to-1) != winner {
@@ -208,13 +214,13 @@ func (b *beam) settle(p *pass, from, to, newest int) {
 	for i := from; i < to; i++ {
 		d := chosen[i-from]
 		if p.Known(i) {
-			p.indexes.pose(&p.questions, d.bell.centre, d.bell.sharpness)
-			p.codeIndex(d.index)
+			symbols = append(symbols, d.symbol)
 		}
 		if i >= smoothingLag {
 			p.Output[i-smoothingLag] = p.grid.sample(d.smoothed)
 		}
 	}
+	return symbols
 }
 
 // ancestor returns the path at an earlier sample that a path descends from.

@@ -50,14 +50,11 @@ func (m *model) follow(other *model) {
 	m.modelState = other.modelState
 }
 
-// copyFrom makes m an independent copy of a model of the same shape.
+// copyFrom makes m, which is empty or has the same shape, an independent copy of another.
 func (m *model) copyFrom(other *model) {
+	if m.profile == nil {
+		m.start(other.profile, other.side)
+	}
 	m.follow(other)
 	copy(m.covariances.memory, other.covariances.memory)
-}
-
-// clone makes m, which is empty, an independent copy of another model.
-func (m *model) clone(other *model) {
-	m.start(other.profile, other.side)
-	m.copyFrom(other)
 }
