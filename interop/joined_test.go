@@ -42,7 +42,7 @@ func TestSalvageWithAnotherFilesHeader(t *testing.T) {
 	clear(damaged[:20])
 	d.write("damaged.nutc", damaged)
 	assert.Contains(t, d.do(1, "decoder damaged.nutc --salvage").stderr, "--header-from")
-	assert.Contains(t, d.do(3, "decoder damaged.nutc --salvage --header-from other.nutc").stderr, "lost no time")
+	assert.Contains(t, d.do(3, "decoder damaged.nutc --salvage --header-from other.nutc").stderr, "lost no samples")
 	assert.True(t, bytes.Equal(demo.WAV, d.read("damaged.wav")))
 	d.do(0, "decoder talk.nutc --header-from other.nutc -o intact.wav")
 }

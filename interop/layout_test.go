@@ -27,7 +27,7 @@ func goList(t *testing.T, args ...string) []string {
 // parts that it may import besides itself. A package belongs to the first that matches.
 var layers = []struct{ part, uses string }{
 	{`.*/gen$`, `.`}, // a generator of assembly is a command
-	{`cmd/`, `.`},
+	{`cmd/|internal/dev/armcycles`, `.`},
 	{`interop`, `.`},
 	{`internal/(dev/|durable|plural|heap|lpc|entropy)`, `$^`},
 	{`internal/signalfile/`, `codec$|internal/(lpc|plural)|adpcm`},

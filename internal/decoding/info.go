@@ -10,6 +10,7 @@ import (
 	"github.com/nutc/nutc/codec/signalfile"
 	"github.com/nutc/nutc/internal/cli"
 	"github.com/nutc/nutc/internal/plural"
+	"github.com/nutc/nutc/internal/table"
 )
 
 // An Info describes a .nutc stream, for people and as JSON.
@@ -102,6 +103,9 @@ func (r *Info) Print(out io.Writer) error {
 	fmt.Fprintf(w, "signal\t%s%s, %s, from %s\n", plural.Count(r.Channels, "channel"), cli.Pace(r.format), samples, r.Source)
 	if r.Columns != nil {
 		fmt.Fprintf(w, "columns\t%q\n", r.Columns)
+	}
+	if text := table.TextColumns(r.format); len(text) > 0 {
+		fmt.Fprintf(w, "text\t%q\n", text)
 	}
 	if r.Damage != "" {
 		fmt.Fprintln(w, "damaged\tthe length and size are of what precedes the damage")
