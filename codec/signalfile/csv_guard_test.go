@@ -2,10 +2,14 @@ package signalfile_test
 
 import (
 	"cmp"
+	"encoding/csv"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/nutc/nutc/codec"
 	"github.com/nutc/nutc/codec/signalfile"
@@ -41,6 +45,7 @@ func TestAnOpenQuoteCannotHideAFormula(t *testing.T) {
 
 func TestTheFinishedRowIsGuarded(t *testing.T) {
 	for row, want := range map[string]string{
+		`-1,-2.5, "a,=1+1,"`:    `-1,-2.5, "a,'=1+1,"`, // nor does a spreadsheet after a space
 		"-1,-2.5,idle":          "",
 		`-1,-2.5,"a;-5"`:        "",
 		`-1,-2.5,"a;=1+1;"`:     `-1,-2.5,"a;'=1+1;"`, // a program that splits at semicolons sees no quotes
@@ -64,4 +69,35 @@ func TestARowAfterOneWithNoEndStartsALine(t *testing.T) {
 	s := readCSV(t, "a,b\r\n1,2\r\n3,4", signalfile.CSVOptions{})
 	s.samples = append(s.samples, 5, 6) // as when streams are joined
 	assert.Equal(t, "a,b\r\n1,2\r\n3,4\r\n5,6\r\n", writeCSV(t, s, signalfile.WriteOptions{KeepFormulas: true}))
+}
+
+func TestNoNotesMakeAFormula(t *testing.T) {
+	s := readCSV(t, "t,a,b,c\n0,-5,p,q\n1,2,q,p\n", signalfile.CSVOptions{})
+	pieces := []string{"=", "-", "+", "@", "!", "5", "x", "x", `"`, ",", ";", " ", "\n"}
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 1500 {
+		s.notes = nil
+		for frame := range 2 {
+			for _, key := range []int{1, 3, 4, 6, 7, 8} { // the lines around the row, its tail and its cells
+				var text string
+				for range random.IntN(5) * random.IntN(2) {
+					text += pieces[random.IntN(len(pieces))]
+				}
+				if text != "" {
+					s.notes = append(s.notes, codec.Note{Frame: frame, Key: key, Text: text})
+				}
+			}
+		}
+		written := writeCSV(t, s, signalfile.WriteOptions{})
+		if strings.Contains(written, `" `) { // which ends a quote for a spreadsheet, but not for this reader
+			continue
+		}
+		reader := csv.NewReader(strings.NewReader(written))
+		reader.LazyQuotes, reader.FieldsPerRecord = true, -1
+		rows, err := reader.ReadAll()
+		require.NoError(t, err)
+		for _, cell := range slices.Concat(rows...) {
+			require.False(t, strings.IndexAny(cell, "=+-@") == 0 && strings.Contains(cell, "x"), "%q in %q", cell, written)
+		}
+	}
 }

@@ -79,8 +79,10 @@ func (g *guard) watchQuotes(text []byte) {
 	if g.openQuote || bytes.IndexByte(text, '"') < 0 {
 		return
 	}
-	g.cells = split(g.cells[:0], text, g.delimiter)
-	g.openQuote = leavesQuoteOpen(text) || slices.ContainsFunc(g.cells, leavesQuoteOpen)
+	g.cells = splitStrictly(split(g.cells[:0], text, g.delimiter), text, g.delimiter)
+	g.openQuote = leavesQuoteOpen(text) || slices.ContainsFunc(g.cells, func(cell []byte) bool {
+		return len(cell) > 0 && cell[0] == '"' && closingQuote(cell[1:]) < 0
+	})
 }
 
 // mayHoldFormula is a quick test that passes most rows, such as 0,-1.5,probe-7.
@@ -135,15 +137,17 @@ func (g *guard) line(text []byte, passes func(cell []byte) bool) []byte {
 	}
 	// A spreadsheet splits by its own locale's delimiter, whatever the file's is.
 	for _, delimiter := range []byte{g.delimiter, ',', ';', '\t'} {
-		text = defuse(text, delimiter, passes)
+		if text = defuse(text, split(nil, text, delimiter), passes); delimiter != ' ' {
+			text = defuse(text, splitStrictly(nil, text, delimiter), passes)
+		}
 	}
 	return text
 }
 
-// defuse puts an apostrophe before each cell that starts like a formula.
-func defuse(text []byte, delimiter byte, passes func(cell []byte) bool) (safe []byte) {
+// defuse puts an apostrophe before each of a text's cells that starts like a formula.
+func defuse(text []byte, cells [][]byte, passes func(cell []byte) bool) (safe []byte) {
 	done := 0
-	for _, cell := range split(nil, text, delimiter) {
+	for _, cell := range cells {
 		content := bytes.TrimLeft(cell, "\" \t\r\n"+byteOrderMark)
 		if len(content) > 0 && strings.IndexByte(formulaStarts, content[0]) >= 0 && !passes(cell) && len(bytes.Trim(content, `-" `)) > 0 {
 			sign := endOf(cell, text) - len(content)

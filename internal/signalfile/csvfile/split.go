@@ -41,6 +41,21 @@ func split(cells [][]byte, row []byte, delimiter byte) [][]byte {
 	}
 }
 
+// splitStrictly is split as spreadsheets do it: a quote that follows a space is only a character.
+func splitStrictly(cells [][]byte, row []byte, delimiter byte) [][]byte {
+	for {
+		end := 0
+		if len(row) > 0 && row[0] == '"' {
+			end = 2 + closingQuote(row[1:])
+		}
+		next := bytes.IndexByte(row[end:], delimiter)
+		if next < 0 {
+			return append(cells, row)
+		}
+		cells, row = append(cells, row[:end+next]), row[end+next+1:]
+	}
+}
+
 // splitWhole is split, except that no byte is left out: where spaces are the
 // delimiter, each cell starts with those before it.
 func splitWhole(cells [][]byte, row []byte, delimiter byte) [][]byte {
