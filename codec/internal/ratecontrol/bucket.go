@@ -55,10 +55,10 @@ func (b *bucket) income(frames int) float64 {
 	return b.share(frames) - instalment
 }
 
-// pass takes a packet's bytes out, and lets its time go by.
-func (b *bucket) pass(frames int, bytes float64) {
+// pass takes a packet's bytes out, and lets its time go by and bring its income.
+func (b *bucket) pass(frames int, bytes, income float64) {
 	left := b.fill - bytes
-	b.fill = min(b.depth, left+b.income(frames))
+	b.fill = min(b.depth, left+income)
 	withheld := left + b.share(frames) - b.fill // what overflows counts too
 	for i := range b.debts {
 		b.debts[i].bytes -= withheld
@@ -80,8 +80,8 @@ func (b *bucket) owe() {
 
 // reserve returns what must be kept for packets like this one to afford their floor
 // until the debts are paid, and for a short last packet.
-func (b *bucket) reserve(frames int, floor float64) float64 {
-	return float64(2*floor) + float64(max(0, floor-b.income(frames))*b.window/float64(frames))
+func (b *bucket) reserve(frames int, floor, income float64) float64 {
+	return float64(2*floor) + float64(max(0, floor-income)*b.window/float64(frames))
 }
 
 func (b *bucket) fullness() float64 {

@@ -77,7 +77,7 @@ func (b *liveBitrate) allocate(w *Window) ([]allocation, error) {
 	a.Cost, a.Patience, a.Lenient = Bytes, packetPatience, b.lastFrames > 0 && b.saves(p)
 	// A link's overhead comes in lumps, which are no sign that the step is too fine.
 	overhead := float64(p.Overhead)
-	spare := max(0, b.fill-overhead-b.reserve(p.Frames, floor-overhead))
+	spare := max(0, b.fill-overhead-b.reserve(p.Frames, floor-overhead, income))
 	a.High = max(floor, income+min(spare, overhead+min(float64(spare*mostDrawn), b.peak+b.sustained(p))))
 	a.Low = min(float64(0.95*a.High), a.High-float64(bitEach(p)/8))
 	if b.lastFrames == 0 {
@@ -109,8 +109,9 @@ func (b *liveBitrate) spend(w *Window, allocations []allocation) error {
 	b.base = max(octaveOf(a.Finest)-proportionalGain, min(octaveOf(a.Coarsest), b.base))
 
 	deepest := float64(peakBitSeconds * bitEach(p) / b.Seconds(int64(p.Frames)))
-	b.peak = max(0, min(deepest, b.peak+b.sustained(p)+b.income(p.Frames)-size))
-	b.pass(p.Frames, float64(sizeOf(p)))
+	income := b.income(p.Frames)
+	b.peak = max(0, min(deepest, b.peak+b.sustained(p)+income-size))
+	b.pass(p.Frames, float64(sizeOf(p)), income)
 	b.overdrawn, b.lastFrames = b.fill < 0 && (b.overdrawn || p.Frames < b.lastFrames), p.Frames
 	return nil
 }
