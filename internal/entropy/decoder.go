@@ -52,20 +52,6 @@ func (d *Decoder) DecodeFlag(falseSlots uint32) bool {
 	return true
 }
 
-// DecodeBit is DecodeFlag without a branch, for a flag that is hard to foresee.
-func (d *Decoder) DecodeBit(zeroSlots uint32) int64 {
-	slot := d.span >> totalBits
-	zeros := slot * uint64(zeroSlots)
-	offset, span, bit := d.offset, zeros, int64(0)
-	if rest, ones := offset-zeros, slot<<totalBits-zeros; offset >= zeros {
-		offset, span, bit = rest, ones, 1
-	}
-	if d.offset, d.span = offset, span; span < minSpan {
-		d.shift()
-	}
-	return bit
-}
-
 func (d *Decoder) narrow(slot uint64, start, size uint32) {
 	d.offset -= slot * uint64(start)
 	if d.span = slot * uint64(size); d.span < minSpan {

@@ -60,12 +60,6 @@ func (e *Encoder) EncodeFlag(set bool, falseSlots uint32) {
 	}
 }
 
-// EncodeBit is EncodeFlag without a branch, for a flag that is 0 or 1.
-func (e *Encoder) EncodeBit(bit int64, zeroSlots uint32) {
-	one := uint32(-bit)
-	e.narrow(e.span>>totalBits, zeroSlots&one, zeroSlots+(TotalSlots-2*zeroSlots)&one)
-}
-
 func (e *Encoder) narrow(slot uint64, start, size uint32) {
 	low, carry := bits.Add64(e.low, slot*uint64(start), 0)
 	e.low, e.span = low, slot*uint64(size)

@@ -319,15 +319,15 @@ done2:
 	WORD $0x4ee38421 // add v1.2d, v1.2d, v3.2d
 	WORD $0x4ee08440 // add v0.2d, v2.2d, v0.2d
 	WORD $0x4ee08420 // add v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x4ee18400 // add v0.2d, v0.2d, v1.2d
 	FMOVD F0, 0(R0)
 	WORD $0x6ea764a0 // umax v0.4s, v5.4s, v7.4s
 	WORD $0x6ea464c1 // umax v1.4s, v6.4s, v4.4s
 	WORD $0x6ea16400 // umax v0.4s, v0.4s, v1.4s
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x6ea16400 // umax v0.4s, v0.4s, v1.4s
-	WORD $0x5e0c0401 // mov s1, v0.s[1]
+	WORD $0x6e002001 // ext v1.16b, v0.16b, v0.16b, #4
 	WORD $0x6ea16400 // umax v0.4s, v0.4s, v1.4s
 	FMOVS F0, 8(R0)
 	RET

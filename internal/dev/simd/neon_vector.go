@@ -179,8 +179,7 @@ func (m neon) broadcast(x part, bytes int) part {
 }
 
 func (m neon) extract(x part, from, bytes int) part {
-	syntax := fmt.Sprintf("mov %[1]s%%d, v%%d.%[1]s[%[2]d]", map[int]string{4: "s", 8: "d"}[bytes], from/bytes)
-	return m.word(0x5e000400|uint32(2*from+bytes)<<16, syntax, bytes, x)
+	return m.word(0x6e000000|uint32(from)<<11, "ext v%d.16b, v%d.16b, v%d.16b, #"+fmt.Sprint(from), bytes, x, x)
 }
 
 func (m neon) pack(low, high part) part {

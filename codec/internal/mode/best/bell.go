@@ -23,19 +23,18 @@ func (b bell) upperShare(low, high int64) float64 {
 	return (tailsAt(b.edge((low+high)>>1)).light - top) / (tailsAt(b.edge(low-1)).light - top)
 }
 
+// flatBelow is the sharpness below which the density is as good as flat across a step.
+const flatBelow = 0.3
+
 // slope returns the derivative of the logarithm of an index's chance with respect
-// to that of the scale: −1 for an error of nothing, up to 6 for an outlier. It takes
-// that chance, or 0 if it is not known.
-func (b bell) slope(index int64, chance float64) float64 {
+// to that of the scale: −1 for an error of nothing, up to 6 for an outlier.
+func (b bell) slope(index int64) float64 {
 	low, high := b.edge(index-1), b.edge(index)
-	if b.sharpness < 0.3 { // the density is flat enough across the step
+	if b.sharpness < flatBelow {
 		square := float64((low + high) * (low + high))
 		return 7*square/(24+square) - 1
 	}
-	if chance == 0 {
-		chance = between(low, high)
-	}
-	return clamp((moment(low)-moment(high))/chance, -1, 6)
+	return clamp((moment(low)-moment(high))/between(low, high), -1, 6)
 }
 
 // moment returns t times the density at t.

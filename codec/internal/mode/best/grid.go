@@ -88,16 +88,17 @@ type outcome struct {
 	index      int64
 	surprise   float64 // the point less the prediction
 	innovation float64 // the likeliest error of the prediction: the point's centroid
-	chance     float64 // of the index, or 0 if that has not been worked out
+	slope      float64 // see [bell.slope]
 }
 
 func (g *grid) outcome(f *forecast, index int64) outcome {
 	surprise := g.point(f, index) - f.value
-	if g.pull == 0 {
-		return outcome{index, surprise, surprise, 0}
+	innovation := surprise
+	if g.pull != 0 {
+		spread := g.noise + float64(innovationScale*f.variance) + float64(0.15*surprise*surprise)
+		innovation = float64(surprise * (1 - g.pull*g.noise/spread))
 	}
-	spread := g.noise + float64(innovationScale*f.variance) + float64(0.15*surprise*surprise)
-	return outcome{index, surprise, float64(surprise * (1 - g.pull*g.noise/spread)), 0}
+	return outcome{index, surprise, innovation, f.bell.slope(index)}
 }
 
 // energy returns what the square of a prediction's error is likely to be, given

@@ -26,6 +26,15 @@ func (w wire) flag(set int64, slots uint32) int64 {
 	return set
 }
 
+// halving is flag for a number below count, of which all are alike.
+func (w wire) halving(v, count int64) int64 {
+	if !w.encoding {
+		return int64((*entropy.Decoder)(&w.Decoder).DecodeHalving(uint64(count)))
+	}
+	(*entropy.Encoder)(&w.Encoder).EncodeHalving(uint64(v), uint64(count))
+	return v
+}
+
 func slotsFor(chance float64) uint32 {
 	return uint32(clamp(chance*bitstream.TotalSlots, 1, bitstream.TotalSlots-1))
 }
@@ -85,28 +94,26 @@ func (q *questions) code(w wire, index int64) int64 {
 
 // bisect codes an index that is known to lie from low to high.
 func (q *questions) bisect(w wire, index, low, high int64) int64 {
-	// The bell's slope matters only across a wide stretch. The table has two cuts of it.
-	for place := 0; low < high; {
-		middle, count := (low+high)>>1, uint64(high-low+1)
-		var slots uint32
-		switch {
-		case !(float64(high-low+1)*q.sharpness > 0.25):
-			slots = uint32(count / 2 * bitstream.TotalSlots / count)
-		case !tabulated:
-			slots = slotsFor(q.upperShare(low, high))
-		case place == 0:
-			tabulateCuts(q, float64(low), float64(high))
-			fallthrough
-		default:
-			slots = q.cuts[place&3]
-		}
-		above := w.flag(bit(index > middle), slots)
+	// The bell's slope matters only across a wide stretch.
+	sloped := func() bool { return low < high && float64(high-low+1)*q.sharpness > 0.25 }
+	cut := func(slots uint32) (above int64) {
+		middle := (low + high) >> 1
+		above = w.flag(bit(index > middle), slots)
 		low, high = low+(middle+1-low)&-above, middle+(high-middle)&-above
-		if place == 0 {
-			place = 1 + int(above)
-		} else {
-			place = 0
+		return above
+	}
+	for sloped() {
+		if !tabulated {
+			cut(slotsFor(q.upperShare(low, high)))
+			continue
+		}
+		tabulateCuts(q, float64(low), float64(high))
+		if above := cut(q.cuts[0]); sloped() {
+			cut(q.cuts[1+above])
 		}
 	}
-	return low
+	if low == high {
+		return low
+	}
+	return low + w.halving(index-low, high-low+1)
 }

@@ -40,96 +40,97 @@ TEXT ·weigh(SB), NOSPLIT, $0-40
 	// the chance
 	FMOVD 32(R2), F6
 	WORD $0x4e0804c6 // dup v6.2d, v6.d[0]
-	FMOVQ 16(R0), F7
-	WORD $0x4ee7d427 // fsub v7.2d, v1.2d, v7.2d
-	WORD $0x4ee6d4e7 // fsub v7.2d, v7.2d, v6.2d
-	FMOVD 40(R2), F8
-	WORD $0x4fc890e7 // fmul v7.2d, v7.2d, v8.d[0]
+	FMOVD 40(R2), F7
+	WORD $0x4e0804e8 // dup v8.2d, v7.d[0]
 	FMOVQ 16(R0), F9
-	WORD $0x4e69d429 // fadd v9.2d, v1.2d, v9.2d
-	WORD $0x4ee6d526 // fsub v6.2d, v9.2d, v6.2d
-	WORD $0x4fc890c6 // fmul v6.2d, v6.2d, v8.d[0]
-	FMOVQ 32(R0), F8
-	WORD $0x6e281cc8 // eor v8.16b, v6.16b, v8.16b
-	WORD $0x4e68c4e8 // fmaxnm v8.2d, v7.2d, v8.2d
-	FMOVQ 32(R0), F9
-	WORD $0x6e291ce7 // eor v7.16b, v7.16b, v9.16b
-	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	WORD $0x6e68dd07 // fmul v7.2d, v8.2d, v8.2d
-	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
-	FMOVQ 48(R0), F10
-	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
-	WORD $0x4e6ad529 // fadd v9.2d, v9.2d, v10.2d
-	WORD $0x6ee1f8e7 // fsqrt v7.2d, v7.2d
-	WORD $0x6ee1f929 // fsqrt v9.2d, v9.2d
-	WORD $0x4ee0f90a // fabs v10.2d, v8.2d
-	WORD $0x4ee0f8cb // fabs v11.2d, v6.2d
-	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
-	WORD $0x4e6bd52b // fadd v11.2d, v9.2d, v11.2d
-	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
-	WORD $0x6e6bdd29 // fmul v9.2d, v9.2d, v11.2d
-	FMOVQ 48(R0), F10
-	WORD $0x6e67fd47 // fdiv v7.2d, v10.2d, v7.2d
-	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
-	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	WORD $0x6e69dd2b // fmul v11.2d, v9.2d, v9.2d
-	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
-	WORD $0x6e69dd6b // fmul v11.2d, v11.2d, v9.2d
-	FMOVQ 64(R0), F12
-	WORD $0x6e6cdced // fmul v13.2d, v7.2d, v12.2d
-	WORD $0x6e6cdd2c // fmul v12.2d, v9.2d, v12.2d
-	FMOVQ 80(R0), F14
-	WORD $0x4eeed5ad // fsub v13.2d, v13.2d, v14.2d
-	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
-	WORD $0x6e6ddced // fmul v13.2d, v7.2d, v13.2d
-	WORD $0x6e6cdd2c // fmul v12.2d, v9.2d, v12.2d
-	FMOVQ 96(R0), F14
-	WORD $0x4e6ed5ad // fadd v13.2d, v13.2d, v14.2d
-	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
-	WORD $0x6e6ddd4a // fmul v10.2d, v10.2d, v13.2d
-	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
-	FMOVQ 16(R0), F12
-	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
-	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
-	FMOVQ 112(R0), F12
-	WORD $0x6ee8e588 // fcmgt v8.2d, v12.2d, v8.2d
-	WORD $0x6ee6e586 // fcmgt v6.2d, v12.2d, v6.2d
-	FMOVQ 128(R0), F12
-	WORD $0x4eead58d // fsub v13.2d, v12.2d, v10.2d
-	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
-	WORD $0x6ea81daa // bit v10.16b, v13.16b, v8.16b
-	WORD $0x6ea61d8b // bit v11.16b, v12.16b, v6.16b
-	FMOVQ 128(R0), F12
-	WORD $0x4ee7d58d // fsub v13.2d, v12.2d, v7.2d
-	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
-	WORD $0x6ea81da7 // bit v7.16b, v13.16b, v8.16b
-	WORD $0x6ea61d89 // bit v9.16b, v12.16b, v6.16b
-	WORD $0x4eebd546 // fsub v6.2d, v10.2d, v11.2d
-	FMOVQ 144(R0), F7
-	WORD $0x4e67c4c6 // fmaxnm v6.2d, v6.2d, v7.2d
-	FMOVQ 128(R0), F7
-	WORD $0x4ee7c4c6 // fminnm v6.2d, v6.2d, v7.2d
+	WORD $0x4ee9d429 // fsub v9.2d, v1.2d, v9.2d
+	WORD $0x4ee6d529 // fsub v9.2d, v9.2d, v6.2d
+	WORD $0x4fc79129 // fmul v9.2d, v9.2d, v7.d[0]
+	FMOVQ 16(R0), F10
+	WORD $0x4e6ad42a // fadd v10.2d, v1.2d, v10.2d
+	WORD $0x4ee6d546 // fsub v6.2d, v10.2d, v6.2d
+	WORD $0x4fc790c6 // fmul v6.2d, v6.2d, v7.d[0]
+	FMOVQ 32(R0), F7
+	WORD $0x6e271cc7 // eor v7.16b, v6.16b, v7.16b
+	WORD $0x4e67c527 // fmaxnm v7.2d, v9.2d, v7.2d
+	FMOVQ 32(R0), F10
+	WORD $0x6e2a1d2a // eor v10.16b, v9.16b, v10.16b
+	WORD $0x4e6ac4ca // fmaxnm v10.2d, v6.2d, v10.2d
+	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
+	WORD $0x6e6add4c // fmul v12.2d, v10.2d, v10.2d
+	FMOVQ 48(R0), F13
+	WORD $0x4e6dd56b // fadd v11.2d, v11.2d, v13.2d
+	WORD $0x4e6dd58c // fadd v12.2d, v12.2d, v13.2d
+	WORD $0x6ee1f96b // fsqrt v11.2d, v11.2d
+	WORD $0x6ee1f98c // fsqrt v12.2d, v12.2d
+	WORD $0x4ee0f8ed // fabs v13.2d, v7.2d
+	WORD $0x4ee0f94e // fabs v14.2d, v10.2d
+	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
+	WORD $0x4e6ed58e // fadd v14.2d, v12.2d, v14.2d
+	WORD $0x6e6ddd6b // fmul v11.2d, v11.2d, v13.2d
+	WORD $0x6e6edd8c // fmul v12.2d, v12.2d, v14.2d
+	FMOVQ 48(R0), F13
+	WORD $0x6e6bfdab // fdiv v11.2d, v13.2d, v11.2d
+	WORD $0x6e6cfdac // fdiv v12.2d, v13.2d, v12.2d
+	WORD $0x6e6bdd6d // fmul v13.2d, v11.2d, v11.2d
+	WORD $0x6e6cdd8e // fmul v14.2d, v12.2d, v12.2d
+	WORD $0x6e6bddad // fmul v13.2d, v13.2d, v11.2d
+	WORD $0x6e6cddce // fmul v14.2d, v14.2d, v12.2d
+	FMOVQ 64(R0), F15
+	WORD $0x6e6fdd70 // fmul v16.2d, v11.2d, v15.2d
+	WORD $0x6e6fdd8f // fmul v15.2d, v12.2d, v15.2d
+	FMOVQ 80(R0), F17
+	WORD $0x4ef1d610 // fsub v16.2d, v16.2d, v17.2d
+	WORD $0x4ef1d5ef // fsub v15.2d, v15.2d, v17.2d
+	WORD $0x6e70dd70 // fmul v16.2d, v11.2d, v16.2d
+	WORD $0x6e6fdd8f // fmul v15.2d, v12.2d, v15.2d
+	FMOVQ 96(R0), F17
+	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
+	WORD $0x4e71d5ef // fadd v15.2d, v15.2d, v17.2d
+	WORD $0x6e70ddad // fmul v13.2d, v13.2d, v16.2d
+	WORD $0x6e6fddce // fmul v14.2d, v14.2d, v15.2d
+	FMOVQ 16(R0), F15
+	WORD $0x6e6fdd6b // fmul v11.2d, v11.2d, v15.2d
+	WORD $0x6e6fdd8c // fmul v12.2d, v12.2d, v15.2d
+	FMOVQ 112(R0), F15
+	WORD $0x6ee7e5e7 // fcmgt v7.2d, v15.2d, v7.2d
+	WORD $0x6eeae5ea // fcmgt v10.2d, v15.2d, v10.2d
+	FMOVQ 128(R0), F15
+	WORD $0x4eedd5f0 // fsub v16.2d, v15.2d, v13.2d
+	WORD $0x4eeed5ef // fsub v15.2d, v15.2d, v14.2d
+	WORD $0x6ea71e0d // bit v13.16b, v16.16b, v7.16b
+	WORD $0x6eaa1dee // bit v14.16b, v15.16b, v10.16b
+	FMOVQ 128(R0), F15
+	WORD $0x4eebd5f0 // fsub v16.2d, v15.2d, v11.2d
+	WORD $0x4eecd5ef // fsub v15.2d, v15.2d, v12.2d
+	WORD $0x6ea71e0b // bit v11.16b, v16.16b, v7.16b
+	WORD $0x6eaa1dec // bit v12.16b, v15.16b, v10.16b
+	WORD $0x4eeed5a7 // fsub v7.2d, v13.2d, v14.2d
+	FMOVQ 144(R0), F10
+	WORD $0x4e6ac4e7 // fmaxnm v7.2d, v7.2d, v10.2d
+	FMOVQ 128(R0), F10
+	WORD $0x4eeac4e7 // fminnm v7.2d, v7.2d, v10.2d
 
 	// the miss
 	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
 	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
 	FMOVD 24(R3), F2
 	WORD $0x4e080442 // dup v2.2d, v2.d[0]
-	FMOVD 32(R3), F7
-	WORD $0x4e0804e7 // dup v7.2d, v7.d[0]
+	FMOVD 32(R3), F10
+	WORD $0x4e08054a // dup v10.2d, v10.d[0]
 	WORD $0x4e62c400 // fmaxnm v0.2d, v0.2d, v2.2d
-	WORD $0x4ee7c400 // fminnm v0.2d, v0.2d, v7.2d
+	WORD $0x4eeac400 // fminnm v0.2d, v0.2d, v10.2d
 	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
 	FMOVQ 160(R0), F2
-	FMOVD 8(R2), F7
-	WORD $0x4fc79042 // fmul v2.2d, v2.2d, v7.d[0]
+	FMOVD 8(R2), F10
+	WORD $0x4fca9042 // fmul v2.2d, v2.2d, v10.d[0]
 	WORD $0x4e62d482 // fadd v2.2d, v4.2d, v2.2d
-	FMOVQ 176(R0), F7
-	WORD $0x6e67dc07 // fmul v7.2d, v0.2d, v7.2d
-	WORD $0x6e60dce7 // fmul v7.2d, v7.2d, v0.2d
-	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
-	FMOVD 64(R3), F7
-	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	FMOVQ 176(R0), F10
+	WORD $0x6e6adc0a // fmul v10.2d, v0.2d, v10.2d
+	WORD $0x6e60dd4a // fmul v10.2d, v10.2d, v0.2d
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	FMOVD 64(R3), F10
+	WORD $0x4fca9084 // fmul v4.2d, v4.2d, v10.d[0]
 	WORD $0x6e62fc82 // fdiv v2.2d, v4.2d, v2.2d
 	FMOVQ 128(R0), F4
 	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
@@ -139,37 +140,93 @@ TEXT ·weigh(SB), NOSPLIT, $0-40
 	FMOVD cost+32(FP), F4
 	WORD $0x4e080484 // dup v4.2d, v4.d[0]
 	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	FMOVD 72(R3), F7
-	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	FMOVD 72(R3), F10
+	WORD $0x4fca90a5 // fmul v5.2d, v5.2d, v10.d[0]
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
 	FMOVQ 192(R0), F5
-	WORD $0x4e251cc5 // and v5.16b, v6.16b, v5.16b
-	FMOVQ 128(R0), F7
-	WORD $0x4ea71ca5 // orr v5.16b, v5.16b, v7.16b
-	FMOVQ 128(R0), F7
-	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
-	FMOVQ 128(R0), F7
-	WORD $0x4ee5d4e7 // fsub v7.2d, v7.2d, v5.2d
-	WORD $0x6e67dca7 // fmul v7.2d, v5.2d, v7.2d
-	FMOVQ 208(R0), F8
-	WORD $0x6e68dca8 // fmul v8.2d, v5.2d, v8.2d
-	FMOVQ 224(R0), F9
-	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
-	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
-	WORD $0x6f4c04c8 // ushr v8.2d, v6.2d, #52
-	FMOVQ 240(R0), F9
-	WORD $0x4ea91d08 // orr v8.16b, v8.16b, v9.16b
-	FMOVQ 256(R0), F9
-	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
-	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	WORD $0x4e251ce5 // and v5.16b, v7.16b, v5.16b
+	FMOVQ 128(R0), F10
+	WORD $0x4eaa1ca5 // orr v5.16b, v5.16b, v10.16b
+	FMOVQ 128(R0), F10
+	WORD $0x4eead4a5 // fsub v5.2d, v5.2d, v10.2d
+	FMOVQ 128(R0), F10
+	WORD $0x4ee5d54a // fsub v10.2d, v10.2d, v5.2d
+	WORD $0x6e6adcaa // fmul v10.2d, v5.2d, v10.2d
+	FMOVQ 208(R0), F11
+	WORD $0x6e6bdcab // fmul v11.2d, v5.2d, v11.2d
+	FMOVQ 224(R0), F12
+	WORD $0x4eebd58b // fsub v11.2d, v12.2d, v11.2d
+	WORD $0x6e6bdd4a // fmul v10.2d, v10.2d, v11.2d
+	WORD $0x6f4c04eb // ushr v11.2d, v7.2d, #52
+	FMOVQ 240(R0), F12
+	WORD $0x4eac1d6b // orr v11.16b, v11.16b, v12.16b
+	FMOVQ 256(R0), F12
+	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
+	WORD $0x4e65d565 // fadd v5.2d, v11.2d, v5.2d
+	WORD $0x4e6ad4a5 // fadd v5.2d, v5.2d, v10.2d
 	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
 	FMOVQ F1, 0(R1)
 	FMOVQ F0, 16(R1)
 	FMOVQ F2, 32(R1)
 	FMOVQ F3, 64(R1)
-	FMOVQ F6, 48(R1)
 	FMOVQ F4, 80(R1)
+
+	// the slope
+	FMOVQ 272(R0), F0
+	WORD $0x6ee8e400 // fcmgt v0.2d, v0.2d, v8.2d
+	WORD $0x6ea0a401 // umaxp v1.4s, v0.4s, v0.4s
+	VMOV V1.D[0], R2
+	CMP $0, R2
+	BEQ skip1
+	WORD $0x4e66d521 // fadd v1.2d, v9.2d, v6.2d
+	WORD $0x4e66d522 // fadd v2.2d, v9.2d, v6.2d
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	FMOVQ 288(R0), F2
+	WORD $0x6e62dc22 // fmul v2.2d, v1.2d, v2.2d
+	FMOVQ 304(R0), F3
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	WORD $0x6e61fc41 // fdiv v1.2d, v2.2d, v1.2d
+	FMOVQ 128(R0), F2
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	FMOVQ F1, 48(R1)
+
+skip1:
+	FMOVQ 320(R0), F1
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
+	WORD $0x6ea0a400 // umaxp v0.4s, v0.4s, v0.4s
+	VMOV V0.D[0], R2
+	CMP $0, R2
+	BEQ skip2
+	WORD $0x6e69dd20 // fmul v0.2d, v9.2d, v9.2d
+	WORD $0x6e66dcc1 // fmul v1.2d, v6.2d, v6.2d
+	FMOVQ 48(R0), F2
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	FMOVQ 48(R0), F2
+	WORD $0x6e60fc40 // fdiv v0.2d, v2.2d, v0.2d
+	WORD $0x6e61fc41 // fdiv v1.2d, v2.2d, v1.2d
+	FMOVQ 336(R0), F2
+	WORD $0x6e62dd23 // fmul v3.2d, v9.2d, v2.2d
+	WORD $0x6e62dcc2 // fmul v2.2d, v6.2d, v2.2d
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc42 // fmul v2.2d, v2.2d, v1.2d
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc42 // fmul v2.2d, v2.2d, v1.2d
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc42 // fmul v2.2d, v2.2d, v1.2d
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x6e60dc60 // fmul v0.2d, v3.2d, v0.2d
+	WORD $0x6e61dc41 // fmul v1.2d, v2.2d, v1.2d
+	WORD $0x4ee1d400 // fsub v0.2d, v0.2d, v1.2d
+	WORD $0x6e67fc00 // fdiv v0.2d, v0.2d, v7.2d
+	FMOVQ 352(R0), F1
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	FMOVQ 48(R0), F1
+	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
+	FMOVQ F0, 48(R1)
+
+skip2:
 	RET
 
 // [0 1]
@@ -239,4 +296,28 @@ DATA constants<>+248(SB)/8, $0x4330000000000000
 // 4.503599627371519e+15
 DATA constants<>+256(SB)/8, $0x43300000000003ff
 DATA constants<>+264(SB)/8, $0x43300000000003ff
-GLOBL constants<>(SB), RODATA|NOPTR, $272
+
+// 0.3
+DATA constants<>+272(SB)/8, $0x3fd3333333333333
+DATA constants<>+280(SB)/8, $0x3fd3333333333333
+
+// 7
+DATA constants<>+288(SB)/8, $0x401c000000000000
+DATA constants<>+296(SB)/8, $0x401c000000000000
+
+// 24
+DATA constants<>+304(SB)/8, $0x4038000000000000
+DATA constants<>+312(SB)/8, $0x4038000000000000
+
+// 0xffffffffffffffff
+DATA constants<>+320(SB)/8, $0xffffffffffffffff
+DATA constants<>+328(SB)/8, $0xffffffffffffffff
+
+// 0.383
+DATA constants<>+336(SB)/8, $0x3fd883126e978d50
+DATA constants<>+344(SB)/8, $0x3fd883126e978d50
+
+// -1
+DATA constants<>+352(SB)/8, $0xbff0000000000000
+DATA constants<>+360(SB)/8, $0xbff0000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $368

@@ -181,7 +181,7 @@ func (m *model) update(g *grid, o outcome, known bool) {
 		if m.spread.seen > 0 { // one click must not spoil the samples after it
 			energy = lesser(energy, 100*(f.variance+g.noise))
 		}
-		m.spread.update(value, energy, f.bell.slope(o.index, o.chance))
+		m.spread.update(value, energy, o.slope)
 	}
 
 	miss := value - m.panel.mix

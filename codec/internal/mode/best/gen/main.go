@@ -95,6 +95,18 @@ func weigh() {
 	c.Field("surprise").Store(surprise)
 	c.Field("innovation").Store(innovation)
 	c.Field("miss").Store(miss)
-	c.Field("chance").Store(chance)
 	c.Field("cost").Store(cost)
+
+	Comment("the slope")
+	flat := Fill(Float64, pair, Constant("flatBelow")).Greater(sharpness)
+	If(flat.Any(), func() {
+		square := low.Add(high).Mul(low.Add(high))
+		c.Field("slope").Store(square.Mul(Const(7)).Div(square.Add(Const(24))).Sub(Const(1)))
+	})
+	If(flat.Xor(Bits(1<<64-1)).Any(), func() {
+		t := Join(low, high)
+		u := over(6, t.Mul(t).Add(Const(6)))
+		moments := t.Mul(Const(0.383)).Mul(u).Mul(u).Mul(u).Mul(u.Sqrt())
+		c.Field("slope").Store(clamp(moments.Slice(0, pair).Sub(moments.Slice(pair, pair)).Div(chance), Const(-1), Const(6)))
+	})
 }

@@ -70,7 +70,7 @@ case8_1:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -145,7 +145,7 @@ case16_2:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -284,7 +284,7 @@ case32_3:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -455,7 +455,7 @@ case40_4:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -546,7 +546,7 @@ case20_5:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -605,7 +605,7 @@ case12_6:
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -728,7 +728,7 @@ case28_7:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -947,7 +947,7 @@ case52_8:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -1182,7 +1182,7 @@ case56_9:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -1209,7 +1209,7 @@ case4_10:
 	FMOVQ 16(R3), F2
 	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+8(FP)
 	RET
@@ -1314,7 +1314,7 @@ case16_1:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -1414,7 +1414,7 @@ done6:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -1514,7 +1514,7 @@ done8:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -1614,7 +1614,7 @@ done10:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -2151,7 +2151,7 @@ case40_1:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, 0(R0)
 	FMOVQ 8(R2), F0
@@ -2233,7 +2233,7 @@ case40_1:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, 8(R0)
 	FMOVQ 16(R2), F0
@@ -2315,7 +2315,7 @@ case40_1:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, 16(R0)
 	RET
@@ -2387,7 +2387,7 @@ case32_2:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, 0(R0)
 	FMOVQ 8(R2), F0
@@ -2453,7 +2453,7 @@ case32_2:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, 8(R0)
 	FMOVQ 16(R2), F0
@@ -2519,7 +2519,7 @@ case32_2:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, 16(R0)
 	RET
@@ -2678,7 +2678,7 @@ done12:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -2905,7 +2905,7 @@ done14:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -3348,7 +3348,7 @@ done18:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -3887,7 +3887,7 @@ done22:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -4162,7 +4162,7 @@ done24:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -4341,7 +4341,7 @@ done26:
 	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -4736,7 +4736,7 @@ done30:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -5443,7 +5443,7 @@ done36:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -6198,7 +6198,7 @@ done42:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -6299,7 +6299,7 @@ case4_10:
 	FMOVQ 16(R5), F2
 	WORD $0x6e61dc41 // fmul v1.2d, v2.2d, v1.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+56(FP)
 	RET
@@ -7327,7 +7327,7 @@ TEXT ·projectKalman(SB), NOSPLIT, $0-24
 	WORD $0x4e61d461 // fadd v1.2d, v3.2d, v1.2d
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e612800 // fadd d0, d0, d1
 	FMOVD F0, ret+16(FP)
 	RET
@@ -7502,7 +7502,7 @@ done2:
 	WORD $0x4ee2c400 // fminnm v0.2d, v0.2d, v2.2d
 	WORD $0x4ee3c421 // fminnm v1.2d, v1.2d, v3.2d
 	WORD $0x4ee1c400 // fminnm v0.2d, v0.2d, v1.2d
-	WORD $0x5e180401 // mov d1, v0.d[1]
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x1e617800 // fminnm d0, d0, d1
 	WORD $0x4e080400 // dup v0.2d, v0.d[0]
 	FMOVQ 32(R0), F1
@@ -7562,7 +7562,7 @@ loop3:
 	B loop3
 
 done4:
-	WORD $0x5e180440 // mov d0, v2.d[1]
+	WORD $0x6e024040 // ext v0.16b, v2.16b, v2.16b, #8
 	WORD $0x1e607840 // fminnm d0, d2, d0
 	FMOVD F0, ret+24(FP)
 	RET

@@ -170,11 +170,11 @@ loop3:
 	FMOVQ 128(R4), F5
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
 	WORD $0x1e243846 // fsub s6, s2, s4
-	WORD $0x5e0c0487 // mov s7, v4.s[1]
+	WORD $0x6e042087 // ext v7.16b, v4.16b, v4.16b, #4
 	WORD $0x1e2738c7 // fsub s7, s6, s7
-	WORD $0x5e140488 // mov s8, v4.s[2]
+	WORD $0x6e044088 // ext v8.16b, v4.16b, v4.16b, #8
 	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
 	WORD $0x1e243904 // fsub s4, s8, s4
 	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
 	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
@@ -215,11 +215,11 @@ loop3:
 
 skip5:
 	WORD $0x1e242863 // fadd s3, s3, s4
-	WORD $0x5e0c0485 // mov s5, v4.s[1]
+	WORD $0x6e042085 // ext v5.16b, v4.16b, v4.16b, #4
 	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e140485 // mov s5, v4.s[2]
+	WORD $0x6e044085 // ext v5.16b, v4.16b, v4.16b, #8
 	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
 	WORD $0x1e242863 // fadd s3, s3, s4
 	ADD $4, R3, R3
 	B loop3
@@ -829,11 +829,11 @@ loop3:
 	FMOVQ 128(R4), F5
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
 	WORD $0x1e243846 // fsub s6, s2, s4
-	WORD $0x5e0c0487 // mov s7, v4.s[1]
+	WORD $0x6e042087 // ext v7.16b, v4.16b, v4.16b, #4
 	WORD $0x1e2738c7 // fsub s7, s6, s7
-	WORD $0x5e140488 // mov s8, v4.s[2]
+	WORD $0x6e044088 // ext v8.16b, v4.16b, v4.16b, #8
 	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
 	WORD $0x1e243904 // fsub s4, s8, s4
 	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
 	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
@@ -874,11 +874,11 @@ loop3:
 
 skip5:
 	WORD $0x1e242863 // fadd s3, s3, s4
-	WORD $0x5e0c0485 // mov s5, v4.s[1]
+	WORD $0x6e042085 // ext v5.16b, v4.16b, v4.16b, #4
 	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e140485 // mov s5, v4.s[2]
+	WORD $0x6e044085 // ext v5.16b, v4.16b, v4.16b, #8
 	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
 	WORD $0x1e242863 // fadd s3, s3, s4
 	ADD $4, R3, R3
 	B loop3
@@ -1468,11 +1468,11 @@ loop3:
 	FMOVQ 128(R4), F5
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
 	WORD $0x1e243846 // fsub s6, s2, s4
-	WORD $0x5e0c0487 // mov s7, v4.s[1]
+	WORD $0x6e042087 // ext v7.16b, v4.16b, v4.16b, #4
 	WORD $0x1e2738c7 // fsub s7, s6, s7
-	WORD $0x5e140488 // mov s8, v4.s[2]
+	WORD $0x6e044088 // ext v8.16b, v4.16b, v4.16b, #8
 	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
 	WORD $0x1e243904 // fsub s4, s8, s4
 	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
 	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
@@ -1513,11 +1513,11 @@ loop3:
 
 skip5:
 	WORD $0x1e242863 // fadd s3, s3, s4
-	WORD $0x5e0c0485 // mov s5, v4.s[1]
+	WORD $0x6e042085 // ext v5.16b, v4.16b, v4.16b, #4
 	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e140485 // mov s5, v4.s[2]
+	WORD $0x6e044085 // ext v5.16b, v4.16b, v4.16b, #8
 	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
 	WORD $0x1e242863 // fadd s3, s3, s4
 	ADD $4, R3, R3
 	B loop3
@@ -2255,11 +2255,11 @@ loop3:
 	FMOVQ 128(R4), F5
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
 	WORD $0x1e243846 // fsub s6, s2, s4
-	WORD $0x5e0c0487 // mov s7, v4.s[1]
+	WORD $0x6e042087 // ext v7.16b, v4.16b, v4.16b, #4
 	WORD $0x1e2738c7 // fsub s7, s6, s7
-	WORD $0x5e140488 // mov s8, v4.s[2]
+	WORD $0x6e044088 // ext v8.16b, v4.16b, v4.16b, #8
 	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
 	WORD $0x1e243904 // fsub s4, s8, s4
 	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
 	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
@@ -2300,11 +2300,11 @@ loop3:
 
 skip5:
 	WORD $0x1e242863 // fadd s3, s3, s4
-	WORD $0x5e0c0485 // mov s5, v4.s[1]
+	WORD $0x6e042085 // ext v5.16b, v4.16b, v4.16b, #4
 	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e140485 // mov s5, v4.s[2]
+	WORD $0x6e044085 // ext v5.16b, v4.16b, v4.16b, #8
 	WORD $0x1e252863 // fadd s3, s3, s5
-	WORD $0x5e1c0484 // mov s4, v4.s[3]
+	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
 	WORD $0x1e242863 // fadd s3, s3, s4
 	ADD $4, R3, R3
 	B loop3
