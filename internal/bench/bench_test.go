@@ -111,6 +111,14 @@ func TestSweepRunsEverySystemAndMakesAPage(t *testing.T) {
 	assert.Contains(t, string(data), `"snr_db":null`)
 }
 
+func TestATableWithColumnsKeptExactlyHasAPictureOfWhatIsSent(t *testing.T) {
+	s := readings(t)
+	s.Format.Exact = make([]bool, s.Channels)
+	figure, err := sentChart(s)
+	require.NoError(t, err)
+	assert.Len(t, figure.Panels, 2)
+}
+
 func TestASystemThatSkipsAFileHasNoMean(t *testing.T) {
 	systems := []System{ours(g726Family, codec.Options{Mode: codec.G726, Bits: 4}), ours(residualFamily, codec.Options{Target: codec.Lossless()})}
 	report, err := measure(t.Context(), sourcesOf(sample(t, "speech", 800), readings(t)), systems, quietly)

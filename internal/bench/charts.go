@@ -110,8 +110,8 @@ func sentChart(s *Signal) (chart.Figure, error) {
 	if s.Format.Encoding == codec.Integer {
 		bound = math.Floor(bound)
 	}
-	format := s.wavFormat()
-	format.Channels, format.Timed = 1, false
+	whole := s.wavFormat()
+	format := codec.Format{Rate: whole.Rate, Channels: 1, Encoding: whole.Encoding, Bits: whole.Bits}
 
 	times := make([]float64, end-start)
 	for i := range times {
