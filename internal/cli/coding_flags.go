@@ -33,7 +33,7 @@ func (c *CodingFlags) Options(f codec.Format) (codec.Options, error) {
 		}
 		maxError = &bounds
 	}
-	o, err := c.Choices.Options(maxError, f.Encoding == codec.Table)
+	o, err := c.CodecOptions(maxError, f.Encoding == codec.Table)
 	o.Baseline = c.Baseline
 	return o, err
 }

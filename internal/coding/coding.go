@@ -33,10 +33,10 @@ type Choices struct {
 	Packing    codec.Packing   `json:"packing" group:"Coding" placeholder:"PACKING" help:"entropy (default) or fixed, in the flagged and adpcm modes."`
 }
 
-// Options returns the choices as the codec's options. maxError is the target that bounds
+// CodecOptions returns the choices as the codec's options. maxError is the target that bounds
 // the error, or nil if that was not chosen. With no target at all, the coding is lossless
 // if preferLossless is set and the mode takes a target.
-func (c *Choices) Options(maxError *codec.Target, preferLossless bool) (codec.Options, error) {
+func (c *Choices) CodecOptions(maxError *codec.Target, preferLossless bool) (codec.Options, error) {
 	o := codec.Options{Tune: c.Tune, Mode: c.Mode, Preset: c.Preset, Predictor: c.Predictor, Bits: c.Bits, Law: c.Law, Packing: c.Packing}
 	if c.Order != nil {
 		o.Order = *c.Order

@@ -53,7 +53,7 @@ func (o *Options) resolve(f codec.Format) (codec.Format, codec.Options, error) {
 		}
 		maxError = &bounds
 	}
-	options, err := o.Choices.Options(maxError, o.PreferLossless || f.Encoding == codec.Table)
+	options, err := o.CodecOptions(maxError, o.PreferLossless || f.Encoding == codec.Table)
 	options.Threads = o.Threads
 	return f, options, err
 }
