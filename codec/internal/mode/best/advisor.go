@@ -29,13 +29,13 @@ type advisor struct {
 		seen    float64
 	}
 
-	// These are about the index at hand,
-	way      int64
+	// These are about the index at hand.
+	way      int64 // the sign of the last move
 	breadth  int   // of its bell
 	atZero   tails // the bell's share of index 0
 	contexts [contextCount - 1]uint32
 
-	// and these about the question.
+	// These are about the question at hand.
 	mixer    int
 	chosen   [contextCount]*counter
 	evidence [witnesses]float64
@@ -206,8 +206,7 @@ func (a *advisor) Answer(yes bool) {
 
 func (a *advisor) Observe(index int64) {
 	index = max(-maxAdvised, min(maxAdvised, index))
-	f := &a.model.forecast
-	a.model.update(&a.grid, a.grid.outcome(f, index-int64(f.origin)), true)
+	a.model.update(&a.grid, a.model.outcome(&a.grid, index-int64(a.model.forecast.origin)), true)
 	copy(a.past[1:], a.past[:])
 	if a.past[0], a.level, a.run = index, a.level+index, a.run+1; index != 0 {
 		a.before, a.run = [2]int64{index, a.run - 1}, 0

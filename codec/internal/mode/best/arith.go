@@ -2,8 +2,9 @@ package best
 
 import "math"
 
-// The functions here give the same bits on every CPU, which package math's
-// logarithm and exponential do not.
+// This logarithm and exponential are part of the format. They give the same bits on every
+// CPU, which package math's do not. Package portable's do too, but those are for an
+// encoder's rare decisions: they are precise, and far too slow to call for each sample.
 
 const (
 	fractionBits = 52
@@ -44,6 +45,7 @@ func lesser(x, y float64) float64 {
 	return x
 }
 
+// bit returns 1 for true, and takes no branch.
 func bit(set bool) int64 {
 	if set {
 		return 1

@@ -8,6 +8,7 @@
 // model lays a grid of values around each prediction (grid.go), and the index of
 // one of them is sent (index.go). Where only squared error counts, the encoder
 // tries several sequences of indexes before it settles on one (search.go).
+// The loops that take the time are in package vector.
 //
 // docs/best.md says what each part gains, and docs/format/best.md defines the
 // arithmetic. Every product that feeds a sum is wrapped in float64(), so that no
@@ -61,7 +62,7 @@ func (c *coder) Encode(tracks []track.Track) error {
 	switch {
 	case c.drafts.pending():
 		c.keepDrafts(tracks)
-	case c.pipelined && len(tracks[0].Output) > 2*stretch:
+	case c.pipelined && len(tracks[0].Output) > 2*chunk:
 		c.encodeInPipeline(tracks)
 	default:
 		for n := range tracks {

@@ -72,7 +72,7 @@ func TestAReusedCoderIsAsGoodAsNew(t *testing.T) {
 
 func TestAPipelineChangesNothing(t *testing.T) {
 	for channels := 1; channels <= 3; channels++ {
-		s := synthesise(voice, 44100, 16, channels, 2*stretch+[]int{1, stretch, 5}[channels-1])
+		s := synthesise(voice, 44100, 16, channels, 2*chunk+[]int{1, chunk, 5}[channels-1])
 		s.missing = randomGaps(rand.New(rand.NewPCG(6, 6)), s.frames())
 		calls := slices.Concat(s.whole(50, false), s.whole(5, true))
 		pipelined := New(s.config())
@@ -130,7 +130,7 @@ func TestTheModelSleepsAndWakes(t *testing.T) {
 		calls := []call{{0, 3400, step, step == 1}, {3400, 4000, step, step == 1}}
 		c := New(s.config()).(*coder)
 		encode(t, c, s, calls[:1])
-		assert.Equal(t, sleepAfter, c.channels[0].model.still)
+		assert.True(t, c.channels[0].model.asleep())
 		assert.Less(t, s.squaredError(roundTrip(t, s, calls).outputs)/4000, step*step/12)
 	}
 }

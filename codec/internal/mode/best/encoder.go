@@ -6,8 +6,8 @@ import (
 	"github.com/nutc/nutc/codec/internal/mode/track"
 )
 
-// stretch is how many samples an encoder takes at a time.
-const stretch = 2048
+// chunk is how many samples an encoder takes at a time.
+const chunk = 2048
 
 // An encoder chooses the indexes of one track. It needs nothing of the mixers that they
 // are then written with, so the writing may come later, or on another thread, or never.
@@ -36,11 +36,11 @@ func (e *encoder) start(channelAt func(int) *channel, tracks []track.Track, n in
 
 func (e *encoder) finished() bool { return e.next == len(e.Output) }
 
-// advance takes the next stretch, and appends the symbols that are then settled. The
+// advance takes the next chunk, and appends the symbols that are then settled. The
 // output too is settled, but for its last hundred samples or so.
 func (e *encoder) advance(symbols []symbol) []symbol {
 	from := e.next
-	e.next = min(from+stretch, len(e.Output))
+	e.next = min(from+chunk, len(e.Output))
 	if e.beam != nil {
 		symbols = e.beam.search(&e.pass, from, e.next, symbols)
 	} else {
@@ -53,14 +53,14 @@ func (e *encoder) advance(symbols []symbol) []symbol {
 }
 
 func (p *pass) takeNearest(from, to int, symbols []symbol) []symbol {
-	g, f := &p.grid, &p.channel.model.forecast
+	g, m, f := &p.grid, &p.channel.model, &p.channel.model.forecast
 	for i := from; i < to; i++ {
 		if !p.forecast(i) {
 			p.accept(i, outcome{}, false)
 			continue
 		}
 		index := int64(round(g.position(f, float64(p.Input[i]))))
-		p.accept(i, g.outcome(f, index), true)
+		p.accept(i, m.outcome(g, index), true)
 		symbols = append(symbols, symbol{index, f.bell})
 	}
 	return symbols

@@ -86,19 +86,19 @@ func (g *grid) position(f *forecast, sample float64) float64 {
 // An outcome is an index, and what it tells of the sample. That of a missing sample is zero.
 type outcome struct {
 	index      int64
-	surprise   float64 // the point less the prediction
+	residual   float64 // the point less the prediction
 	innovation float64 // the likeliest error of the prediction: the point's centroid
 	slope      float64 // see [bell.slope]
 }
 
 func (g *grid) outcome(f *forecast, index int64) outcome {
-	surprise := g.point(f, index) - f.value
-	innovation := surprise
+	residual := g.point(f, index) - f.value
+	innovation := residual
 	if g.pull != 0 {
-		spread := g.noise + float64(innovationScale*f.variance) + float64(0.15*surprise*surprise)
-		innovation = float64(surprise * (1 - g.pull*g.noise/spread))
+		spread := g.noise + float64(innovationScale*f.variance) + float64(0.15*residual*residual)
+		innovation = float64(residual * (1 - g.pull*g.noise/spread))
 	}
-	return outcome{index, surprise, innovation, f.bell.slope(index)}
+	return outcome{index, residual, innovation, f.bell.slope(index)}
 }
 
 // energy returns what the square of a prediction's error is likely to be, given

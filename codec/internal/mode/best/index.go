@@ -61,7 +61,7 @@ type indexModel [sharpnessClasses][questionCount]mixer
 // wide, so few are needed.
 func (m *indexModel) pose(q *questions, centre, sharpness float64) {
 	q.sign, q.centre, q.sharpness = 1-2*bit(centre < 0), math.Abs(centre), sharpness
-	if q.width = 1; sharpness < 0.34 { // or else that is what this comes to
+	if q.width = 1; sharpness < 0.34 { // from there up the formula gives 1, but slowly
 		q.width = math.Floor(clamp(1/(1.5*sharpness), 1, maxIndex))
 	}
 	q.mixers = &m[int(clamp(8-float64(2*log2(sharpness)), 0, sharpnessClasses-1))]

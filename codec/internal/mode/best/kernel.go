@@ -5,15 +5,22 @@ package best
 import "golang.org/x/sys/cpu"
 
 // These are read by the assembly for amd64.
-var hasAVX2, hasAVX512 = cpu.X86.HasAVX2, cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL
+var (
+	hasAVX2   = cpu.X86.HasAVX2
+	hasAVX512 = cpu.X86.HasAVX512VBMI2 // earlier CPUs with AVX-512 slow their clock for it
+)
 
 // tabulated is false for NEON, whose two lanes would take longer over the whole table
 // than Go does over the two or three entries that are needed.
 var tabulated = hasAVX2
 
+// tabulate fills q.odds.
+//
 //go:noescape
 func tabulate(q *questions)
 
+// tabulateCuts fills q.cuts, for the indexes from low to high.
+//
 //go:noescape
 func tabulateCuts(q *questions, low, high float64)
 

@@ -28,9 +28,8 @@ func (l *lms) follow(other *lms) {
 }
 
 // output moves the weights, and returns what they make of the history.
-func (l *lms) output() float64 {
-	output := vector.Adapt(l.weights, l.history.values(), l.move)
-	l.move = 0
+func (l *lms) output() (output float64) {
+	output, l.move = vector.Adapt(l.weights, l.history.values(), l.move), 0
 	return output
 }
 

@@ -11,7 +11,7 @@ type questions struct {
 	width  float64 // of a bin
 	mixers *[questionCount]mixer
 
-	// The table has the odds of the usual questions. For a bisection, it has the slots of
+	// If [tabulated], the table has the odds of the usual questions. For a bisection, it has the slots of
 	// the upper half, then those of the upper half of each half.
 	odds struct {
 		chance, light, gap [tableSize]float64

@@ -16,10 +16,10 @@ const sleepAfter = 1024
 
 // The refiner's inputs, each a guess at what the experts' mix will miss by.
 const (
-	echoGuesses    = 0 // three of them
-	cascadeGuesses = 3
-	expertGuesses  = cascadeGuesses + maxCascade
-	guessCount     = expertGuesses + maxExperts
+	longTermGuesses = 0 // three of them
+	cascadeGuesses  = 3
+	expertGuesses   = cascadeGuesses + maxCascade
+	guessCount      = expertGuesses + maxExperts
 )
 
 // A model predicts the samples of one channel. Encoder and decoder both call
@@ -34,16 +34,16 @@ type model struct {
 
 	memory      []float64 // holds every vector, so that a copy is cheap
 	covariances *covariances
-	shared      *covariances // what those were before this sample
+	former      *covariances // what those were before this sample
 	fits        []*rls       // the experts and the refiner, in the order of their covariances
 
-	inputs  []float64 // the side inputs, then the channel's past, newest first
-	panel   panel
-	echo    echo
-	cascade [maxCascade]lms
-	guesses *[guessCount]float64
-	refiner rls
-	kalman  kalman
+	inputs   []float64 // the side inputs, then the channel's past, newest first
+	panel    panel
+	longTerm longTerm
+	cascade  [maxCascade]lms
+	guesses  *[guessCount]float64
+	refiner  rls
+	kalman   kalman
 	modelState
 }
 
@@ -54,12 +54,12 @@ type modelState struct {
 	still    int // the same for zero indexes that changed nothing, up to sleepAfter
 	forecast forecast
 
-	// How far the work on the present sample has got.
+	// How far the work on the present sample has got: see prepare.go.
 	predicted, kalmanProjected bool
 	fitsProjected              int
 }
 
-// predict sets the forecast of the next sample.
+// predict sets the forecast of the next sample. Its two halves may be called apart.
 func (m *model) predict(g *grid) {
 	m.expect(g)
 	m.place(g)
@@ -69,7 +69,7 @@ func (m *model) place(g *grid) { g.place(&m.forecast, m.trellis) }
 
 // expect sets the forecast's value and variance.
 func (m *model) expect(g *grid) {
-	if m.still == sleepAfter {
+	if m.asleep() {
 		return
 	}
 	value := m.estimate()
@@ -82,8 +82,8 @@ func (m *model) expect(g *grid) {
 		value = 0
 	}
 	var around, before float64
-	if m.echo.heard() {
-		around, before = m.echo.energies(m.cascade[0].history.values())
+	if m.longTerm.hasMatch() {
+		around, before = m.longTerm.energies(m.cascade[0].history.values())
 	}
 	m.forecast.value = value
 	m.forecast.variance = m.spread.predict(value, around, before, g.floor)
@@ -91,71 +91,31 @@ func (m *model) expect(g *grid) {
 
 func (m *model) estimate() float64 {
 	m.predicted = true
-	m.refiner.Predict()
+	m.refiner.Predict() // to move its weights, while the guesses are being made
 	for k := range m.profile.cascade {
 		l := &m.cascade[k]
-		l.prediction = vector.Adapt(l.weights, l.history.values(), l.move)
-		l.move, m.guesses[cascadeGuesses+k] = 0, l.prediction
+		l.prediction = l.output()
+		m.guesses[cascadeGuesses+k] = l.prediction
 	}
 	mix := m.panel.predict((*[maxExperts]float64)(m.guesses[expertGuesses:]))
-	if m.echo.heard() {
-		m.echo.predict(m.panel.filter(), (*[3]float64)(m.guesses[echoGuesses:]))
+	if m.longTerm.hasMatch() {
+		m.longTerm.predict(m.panel.filter(), (*[3]float64)(m.guesses[longTermGuesses:]))
 	}
 	return mix + dot8((*[guessCount]float64)(m.refiner.Weights), m.guesses)
 }
 
-// prepare may come between expect and update, for a sample that is known. It does as
-// much of the update as does not depend on the index, so that the paths that fork from
-// this one need not each do it.
-func (m *model) prepare(g *grid) {
-	if m.prepareFits(maxFits); m.still < sleepAfter {
-		m.projectKalman(g)
+// outcome returns what update is to be told of an index.
+func (m *model) outcome(g *grid, index int64) outcome {
+	if m.asleep() && index == 0 {
+		return outcome{}
 	}
-}
-
-// prepareFits is the part of prepare that is for the first n fits. It is work that nothing
-// waits for, which the CPU can do while it waits for a chain of divisions.
-func (m *model) prepareFits(n int) {
-	if m.still < sleepAfter && m.zeros+1 < restAfter { // so it is sure to learn
-		m.projectFits(n)
-	}
-}
-
-func (m *model) projectFits(n int) {
-	if m.fitsProjected == 0 {
-		if m.shared = m.covariances; m.shared.users > 1 {
-			m.covariances = m.shared.writable()
-		}
-	}
-	for ; m.fitsProjected < min(n, len(m.fits)); m.fitsProjected++ {
-		k := m.fitsProjected
-		m.fits[k].project(m.shared.matrices[k], m.covariances.matrices[k])
-	}
-}
-
-func (m *model) projectKalman(g *grid) {
-	if g.step > 1 && !m.kalmanProjected {
-		m.kalmanProjected = true
-		m.kalman.project(m.panel.filter())
-	}
-}
-
-// wake moves the weights as the last update wanted, which no prediction has done since.
-// The predictions stay as they were.
-func (m *model) wake() {
-	m.panel.filter()
-	for _, fit := range m.fits {
-		fit.Predict()
-	}
-	for k := range m.profile.cascade {
-		m.cascade[k].output()
-	}
+	return g.outcome(&m.forecast, index)
 }
 
 // update takes in what was coded. For a missing sample, which is not known, the
 // prediction stands in.
 func (m *model) update(g *grid, o outcome, known bool) {
-	if m.still == sleepAfter && o.index == 0 {
+	if m.asleep() && o.index == 0 {
 		return
 	}
 	if !m.predicted {
@@ -188,16 +148,17 @@ func (m *model) update(g *grid, o outcome, known bool) {
 	for k := range m.profile.cascade {
 		miss = m.cascade[k].update(miss, g.floor, learning)
 	}
-	m.echo.update(value, learning)
+	m.longTerm.update(value, learning)
 	if g.step > 1 {
 		m.projectKalman(g)
-		m.kalman.update(m.past(), o.surprise, f.variance, g.noise)
+		m.kalman.update(m.past(), o.residual, f.variance, g.noise)
 	}
 	push(m.past(), value)
 	m.predicted, m.fitsProjected, m.kalmanProjected = false, 0, false
 }
 
-// runLength returns the length of a run after one more sample, up to a limit.
+// runLength returns the length of a run after one more sample, up to a limit, or 0 if it
+// has ended. That is hard to foresee, so there is no branch.
 func runLength(length int, continues bool, limit int) int {
 	return min(length+1, limit) & -int(bit(continues))
 }
@@ -214,6 +175,7 @@ func (m *model) noise(g *grid, value, energy float64) float64 {
 	return noise + float64(value*value*0x1p-40) // keeps the matrices within float64's precision
 }
 
+func (m *model) asleep() bool          { return m.still == sleepAfter }
 func (m *model) sideInputs() []float64 { return m.inputs[:m.side] }
 func (m *model) past() []float64       { return m.inputs[m.side:] }
 
@@ -236,5 +198,5 @@ func (m *model) shift(offset float64) {
 	for i := range m.past() {
 		m.past()[i] += offset
 	}
-	m.echo.shift(offset)
+	m.longTerm.shift(offset)
 }

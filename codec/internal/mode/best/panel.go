@@ -29,7 +29,7 @@ func (p *panel) layOut(a *arena, profile *profile, inputs []float64, side int) {
 	p.blend.Sum = a.take(longest)
 	for k, shape := range profile.experts {
 		e, sides := &p.experts[k], min(side, shape.side)
-		e.layOut(a, inputs[side-sides:side+shape.own], longest-shape.own, shape.memory, expertDoubt)
+		e.layOut(a, inputs[side-sides:side+shape.own], longest-shape.own, shape.memory, expertPrior)
 		e.loss, p.blend.Parts[k] = 1, e.Weights[sides:sides+longest]
 	}
 	for k := p.count; k < maxExperts; k++ {
@@ -47,8 +47,8 @@ func (p *panel) follow(other *panel) {
 }
 
 // predict returns the mix, in which an expert's share falls with the cube of its
-// loss. It sets dissent to how far each expert is from the mix.
-func (p *panel) predict(dissent *[maxExperts]float64) float64 {
+// loss. It sets deviations to how far each expert is from the mix.
+func (p *panel) predict(deviations *[maxExperts]float64) float64 {
 	experts, shares := p.experts[:p.count], &p.blend.Shares
 	var total, mix float64
 	for k := range experts {
@@ -62,7 +62,7 @@ func (p *panel) predict(dissent *[maxExperts]float64) float64 {
 		mix += float64(shares[k] * experts[k].prediction)
 	}
 	for k := range experts {
-		dissent[k] = experts[k].prediction - mix
+		deviations[k] = experts[k].prediction - mix
 	}
 	p.mix, p.blended = mix, false
 	return mix

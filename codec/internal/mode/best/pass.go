@@ -18,7 +18,8 @@ func (p *pass) start(channelAt func(int) *channel, tracks []track.Track, n int) 
 	p.neighbours.start(p.channel.taps, channelAt, tracks)
 }
 
-// forecast has the model predict sample i, and reports whether that is known.
+// forecast has the model predict sample i, and reports whether that is known. Parts of the
+// update come between the steps, each of which leaves the CPU waiting: see prepare.go.
 func (p *pass) forecast(i int) (known bool) {
 	m := &p.channel.model
 	p.neighbours.read(m.sideInputs(), i)
@@ -53,7 +54,7 @@ func (p *pass) decode(indexes *indexModel) {
 		}
 		indexes.pose(&q, m.forecast.bell.centre, m.forecast.bell.sharpness)
 		m.prepare(&p.grid)
-		p.accept(i, p.grid.outcome(&m.forecast, q.code(w, 0)), true)
+		p.accept(i, m.outcome(&p.grid, q.code(w, 0)), true)
 	}
 	p.finish()
 }

@@ -10,7 +10,7 @@ import (
 func (c *coder) Pipeline() { c.pipelined = true }
 
 // A stage is an encoder that has a goroutine. Each of its channels gets a value for
-// each stretch, has room for them all, and is closed at the end.
+// each chunk, has room for them all, and is closed at the end.
 type stage struct {
 	level    levelMove
 	symbols  chan *[]symbol
@@ -36,8 +36,8 @@ func (c *coder) encodeInPipeline(tracks []track.Track) {
 
 // startStage takes the progress of the channel before, if there is one.
 func (c *coder) startStage(tracks []track.Track, n int, before <-chan struct{}) stage {
-	e, stretches := new(encoder), len(tracks[n].Output)/stretch+1
-	s := stage{e.start(c.channel, tracks, n), make(chan *[]symbol, stretches), make(chan struct{}, stretches)}
+	e, chunks := new(encoder), len(tracks[n].Output)/chunk+1
+	s := stage{e.start(c.channel, tracks, n), make(chan *[]symbol, chunks), make(chan struct{}, chunks)}
 	await := func() {
 		if before != nil {
 			<-before
@@ -46,11 +46,11 @@ func (c *coder) startStage(tracks []track.Track, n int, before <-chan struct{}) 
 	go func() {
 		defer close(s.progress)
 		defer close(s.symbols)
-		await() // one more stretch covers both what a tap reads ahead and what is not yet settled
+		await() // one more chunk covers both what a tap reads ahead and what is not yet settled
 		for !e.finished() {
 			await()
 			symbols := symbolBuffers.Get().(*[]symbol)
-			*symbols = e.advance(slices.Grow((*symbols)[:0], stretch+decisionDelay))
+			*symbols = e.advance(slices.Grow((*symbols)[:0], chunk+decisionDelay))
 			s.symbols <- symbols
 			s.progress <- struct{}{}
 		}

@@ -3,9 +3,9 @@ package best
 // A profile sizes the model for one kind of signal. It is part of the format,
 // except for paths and margin. Every length of a vector is a multiple of vector.Quad.
 type profile struct {
-	experts []expertShape // the first has the most inputs of both kinds
-	cascade []lmsShape
-	echo    echoShape
+	experts  []expertShape // the first has the most inputs of both kinds
+	cascade  []lmsShape
+	longTerm longTermShape
 
 	refinerMemory float64    // in samples, as every memory here
 	mixMemory     float64    // of each expert's error
@@ -30,7 +30,7 @@ type lmsShape struct {
 	rate float64
 }
 
-type echoShape struct {
+type longTermShape struct {
 	shortest, lags int
 	memory         float64
 	emphasis       float64 // matching is done on x[t] − emphasis·x[t−1]
@@ -64,7 +64,7 @@ func profileFor(c Config) *profile {
 var speechProfile = profile{
 	experts:       []expertShape{{40, 12, 150}, {20, 8, 40}, {8, 4, 25}},
 	cascade:       []lmsShape{{128, 0.04}, {16, 0.01}},
-	echo:          echoShape{shortest: 16, lags: 144, memory: 20, emphasis: 0.1},
+	longTerm:      longTermShape{shortest: 16, lags: 144, memory: 20, emphasis: 0.1},
 	refinerMemory: 250, mixMemory: 40, spreadMemory: [3]float64{3, 20, 100}, evenness: 0.33,
 	paths: 4, margin: 4,
 }
@@ -72,7 +72,7 @@ var speechProfile = profile{
 var widebandProfile = profile{
 	experts:       []expertShape{{40, 12, 400}, {20, 8, 100}, {8, 4, 40}},
 	cascade:       []lmsShape{{256, 0.04}, {16, 0.01}},
-	echo:          echoShape{shortest: 32, lags: 288, memory: 40, emphasis: 0.5},
+	longTerm:      longTermShape{shortest: 32, lags: 288, memory: 40, emphasis: 0.5},
 	refinerMemory: 500, mixMemory: 40, spreadMemory: [3]float64{5, 30, 200}, evenness: 0.33,
 	paths: 4, margin: 4,
 }
@@ -90,7 +90,7 @@ var musicProfile = profile{
 var sensorProfile = profile{
 	experts:       []expertShape{{32, 24, 2000}, {16, 12, 200}, {8, 4, 50}},
 	cascade:       []lmsShape{{128, 0.04}, {16, 0.01}},
-	echo:          echoShape{shortest: 20, lags: 512, memory: 40, emphasis: 0.7},
+	longTerm:      longTermShape{shortest: 20, lags: 512, memory: 40, emphasis: 0.7},
 	refinerMemory: 1500, mixMemory: 12, spreadMemory: [3]float64{6, 25, 130}, evenness: -0.3,
 	paths: 4, margin: 4,
 }

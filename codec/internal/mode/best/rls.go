@@ -9,9 +9,9 @@ import (
 // The variance of a weight before anything is known, and the most that
 // forgetting may raise it to.
 const (
-	expertDoubt  = 0.07
-	refinerDoubt = 0.007
-	maxDoubt     = 0.7
+	expertPrior  = 0.07
+	refinerPrior = 0.007
+	maxVariance  = 0.7
 )
 
 // An rls is a linear predictor that is fitted by weighted recursive least squares.
@@ -20,7 +20,7 @@ const (
 type rls struct {
 	vector.Fit
 	growth float64 // of the covariance with each sample (1/λ)
-	doubt  float64 // the variance that each weight starts with
+	prior  float64 // the variance that each weight starts with
 	rlsState
 }
 
@@ -31,10 +31,10 @@ type rlsState struct {
 }
 
 // layOut gives r a weight for each input, and so many more that stay 0.
-func (r *rls) layOut(a *arena, inputs []float64, spare int, memory, doubt float64) {
+func (r *rls) layOut(a *arena, inputs []float64, spare int, memory, prior float64) {
 	n := len(inputs)
 	r.Weights, r.Direction, r.Inputs = a.take(n + spare)[:n], a.take(n), inputs
-	r.growth, r.doubt = 1+1/memory, doubt
+	r.growth, r.prior = 1+1/memory, prior
 }
 
 func (r *rls) follow(other *rls) {
@@ -49,7 +49,7 @@ func (r *rls) project(from, to []float64) {
 	if !r.begun {
 		clear(to)
 		for i := range n {
-			to[i*stride+i] = r.doubt
+			to[i*stride+i] = r.prior
 		}
 		r.begun, r.Scale, r.Keep = true, 0, 1
 		r.uncertainty = r.Project(to, to)
@@ -60,10 +60,10 @@ func (r *rls) project(from, to []float64) {
 	// as with a pure tone or a silent neighbour. So one weight at a time is "observed"
 	// to be what it is, just firmly enough.
 	v := r.Direction[r.turn] * r.Scale
-	if doubt := float64(r.Keep*from[r.turn*(stride+1)]) - float64(v*v); doubt > maxDoubt {
+	if variance := float64(r.Keep*from[r.turn*(stride+1)]) - float64(v*v); variance > maxVariance {
 		r.Project(from, to)
 		copy(r.Direction, to[r.turn*stride:])
-		from, r.Scale, r.Keep = to, math.Sqrt((doubt-maxDoubt/2)/(doubt*doubt)), 1
+		from, r.Scale, r.Keep = to, math.Sqrt((variance-maxVariance/2)/(variance*variance)), 1
 	}
 	if r.turn++; r.turn == n {
 		r.turn = 0
@@ -78,6 +78,6 @@ func (r *rls) learn(miss, noise float64) {
 		clear(r.Direction)
 		return
 	}
-	trust := 1 / (noise + r.uncertainty)
-	r.Move, r.Scale, r.Keep = miss*trust, math.Sqrt(trust*r.growth), r.growth
+	precision := 1 / (noise + r.uncertainty)
+	r.Move, r.Scale, r.Keep = miss*precision, math.Sqrt(precision*r.growth), r.growth
 }

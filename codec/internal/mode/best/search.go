@@ -13,14 +13,14 @@ const decisionDelay = 32
 
 // A beam is the encoder's delayed-decision search (the M-algorithm). It keeps the
 // few sequences of indexes that cost least in bits and error together. Each has
-// its own copy of the whole model, so the cost includes what a choice does to
+// its own model, so the cost includes what a choice does to
 // later predictions. Nothing here is part of the format.
 type beam struct {
 	paths   []path                                // the cheapest first
 	choices [maxPaths]choice                      // of each path, for the sample at hand
 	options [2 * maxPaths]option                  // the cheapest first
-	settled int                                   // samples
 	kept    int                                   // how many of those go on
+	settled int                                   // how many samples have been put out
 	trace   [2 * decisionDelay][maxPaths]decision // a ring, by sample and path
 
 	// This is the memory of the paths. Each pair is for even and odd samples.
@@ -37,13 +37,6 @@ type path struct {
 	cost   float64       // in bits
 }
 
-// An option is a way to extend a path by one sample: twice the path's number, and 1
-// more for the upper point of its choice.
-type option uint8
-
-func (o option) parent() int { return int(o/2) % maxPaths }
-func (o option) point() int  { return int(o % 2) }
-
 // A decision is what it takes to write an option out once it has won.
 type decision struct {
 	symbol
@@ -57,8 +50,7 @@ var beams = sync.Pool{New: func() any { return new(beam) }}
 // newBeam starts a search from a model, which it leaves alone until the end of the track.
 func newBeam(from *model, shaper *track.Shaper) *beam {
 	b := beams.Get().(*beam)
-	b.settled = 0
-	b.spare = b.spare[:0]
+	b.settled, b.spare = 0, b.spare[:0]
 	for k := range b.models {
 		m, c := &b.models[k], &b.covariances[k]
 		if m.profile != from.profile || m.side != from.side {
@@ -101,63 +93,6 @@ func (b *beam) take(c *covariances) *model {
 	b.spare, m.covariances = b.spare[:len(b.spare)-1], c
 	c.users++
 	return m
-}
-
-// propose finds the best options for sample i, among the points just below and
-// just above it on each path's grid.
-func (b *beam) propose(p *pass, i int) {
-	g, first := &p.grid, b.paths[0].model
-	p.neighbours.read(first.sideInputs(), i)
-	for k := 1; k < len(b.paths) && first.side > 0; k++ {
-		copy(b.paths[k].model.inputs, first.sideInputs())
-	}
-	for k := range b.paths {
-		path := &b.paths[k]
-		m := path.model
-		if m.expect(g); !p.Known(i) {
-			m.place(g)
-			b.choices[k] = choice{cost: [2]float64{path.cost, math.Inf(1)}}
-			continue
-		}
-		if k == 0 { // the best path nearly always goes on
-			m.prepareFits(1)
-		}
-		m.place(g)
-		weigh(&b.choices[k], &m.forecast, g, float64(p.Input[i])+path.shaper.Feedback(), path.cost)
-		if k == 0 {
-			m.prepare(g)
-		}
-	}
-	b.rank()
-
-	// The margin widens where nearly every index is 0, since any other is then dear and
-	// slow to pay off.
-	limit := b.cost(b.options[0]) + (first.profile.margin + clamp(first.forecast.bell.sharpness, 0, 16))
-	b.kept = 0
-	for _, o := range b.options[:min(2*len(b.paths), first.profile.paths)] {
-		b.kept += int(bit(b.cost(o) <= limit))
-	}
-}
-
-func (b *beam) cost(o option) float64 { return b.choices[o.parent()].cost[o.point()] }
-
-// rank puts the options in order of cost, and the earlier of equals first. It counts
-// how many beat each, because a sort's branches would be hard to foresee.
-func (b *beam) rank() {
-	var places [len(b.options)]int64
-	count := option(2 * len(b.paths))
-	for later := option(1); later < count; later++ {
-		cost, place := b.cost(later), int64(later)
-		for earlier := range later {
-			wins := bit(cost < b.cost(earlier))
-			places[earlier] += wins
-			place -= wins
-		}
-		places[later] = place
-	}
-	for o := range count {
-		b.options[places[o]] = o
-	}
 }
 
 // extend makes the options that were kept the new paths. A path's last child takes over

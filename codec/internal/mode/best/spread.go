@@ -8,14 +8,14 @@ const (
 
 // A spread predicts how large the next error will be. The logarithm of the
 // variance is that of a running mean of squared errors, plus a weighted sum of
-// clues. The weights descend the gradient of the bits spent.
+// features. The weights descend the gradient of the bits spent.
 type spread struct {
-	memory  [3]float64
-	means   [3]float64 // of the squared error
-	power   float64    // a running mean of the squared sample
-	seen    float64
-	clues   [8]float64
-	weights [8]float64
+	memory   [3]float64
+	means    [3]float64 // of the squared error
+	power    float64    // a running mean of the squared sample
+	seen     float64
+	features [8]float64
+	weights  [8]float64
 }
 
 func (s *spread) start(memory [3]float64) {
@@ -23,14 +23,14 @@ func (s *spread) start(memory [3]float64) {
 }
 
 // predict returns the variance of a prediction's error. The energies around and
-// before the echo are 0 if there is none.
+// before the long-term match are 0 if there is none.
 func (s *spread) predict(value, around, before, floor float64) float64 {
 	if s.seen == 0 {
 		return 100 * floor
 	}
 	medium := s.means[mediumMean] + floor
 	base, cushion := log2(medium), float64(0.2*medium)
-	c := &s.clues // the last is always 0
+	c := &s.features // the last is always 0
 	c[0] = log2(s.means[shortMean]+floor) - base
 	c[1] = log2(s.means[longMean]+floor) - base
 	c[2] = 1
@@ -39,13 +39,13 @@ func (s *spread) predict(value, around, before, floor float64) float64 {
 	if c[5], c[6] = 0, 0; around+before > 0 {
 		c[5], c[6] = log2(around+cushion)-base, log2(before+cushion)-base
 	}
-	return exp2(base + clamp(dot8(&s.weights, &s.clues), -8, 8))
+	return exp2(base + clamp(dot8(&s.weights, &s.features), -8, 8))
 }
 
 // update takes in a sample, its squared error, and the slope of its likelihood
 // against the logarithm of the scale.
 func (s *spread) update(value, energy, slope float64) {
-	move, w, c := (0.003+1/(s.seen+100))*slope, &s.weights, &s.clues // quick at first
+	move, w, c := (0.003+1/(s.seen+100))*slope, &s.weights, &s.features // quick at first
 	w[0], w[1], w[2], w[3] = w[0]+float64(move*c[0]), w[1]+float64(move*c[1]), w[2]+float64(move*c[2]), w[3]+float64(move*c[3])
 	w[4], w[5], w[6] = w[4]+float64(move*c[4]), w[5]+float64(move*c[5]), w[6]+float64(move*c[6])
 	s.seen++

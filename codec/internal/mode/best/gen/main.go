@@ -85,14 +85,14 @@ func weigh() {
 	chance := clamp(tails.Slice(0, pair).Sub(tails.Slice(pair, pair)), Const(1e-30), Const(1))
 
 	Comment("the miss")
-	surprise := clamp(origin.Add(index.Mul(step)), both(g.Field("lowest")), both(g.Field("highest"))).Sub(value)
-	spread := noise.Add(both(f.Field("variance")).Mul(Constant("innovationScale"))).Add(surprise.Mul(Const(0.15)).Mul(surprise))
-	innovation := surprise.Mul(from(1, both(g.Field("pull")).Mul(noise).Div(spread)))
+	residual := clamp(origin.Add(index.Mul(step)), both(g.Field("lowest")), both(g.Field("highest"))).Sub(value)
+	spread := noise.Add(both(f.Field("variance")).Mul(Constant("innovationScale"))).Add(residual.Mul(Const(0.15)).Mul(residual))
+	innovation := residual.Mul(from(1, both(g.Field("pull")).Mul(noise).Div(spread)))
 	miss := aim.Sub(value).Sub(innovation)
 
 	cost := both(Arg("cost")).Add(miss.Mul(miss).Mul(both(g.Field("perSquare")))).Sub(log2(chance))
 	c.Field("index").Store(index)
-	c.Field("surprise").Store(surprise)
+	c.Field("residual").Store(residual)
 	c.Field("innovation").Store(innovation)
 	c.Field("miss").Store(miss)
 	c.Field("cost").Store(cost)

@@ -5,7 +5,10 @@ package vector
 import "golang.org/x/sys/cpu"
 
 // These are read by the assembly for amd64.
-var hasAVX2, hasAVX512 = cpu.X86.HasAVX2, cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL
+var (
+	hasAVX2   = cpu.X86.HasAVX2
+	hasAVX512 = cpu.X86.HasAVX512VBMI2 // earlier CPUs with AVX-512 slow their clock for it
+)
 
 //go:noescape
 func predict(f *Filter) float64

@@ -2,6 +2,7 @@
 
 package vector
 
+// Only the tests set these.
 var hasAVX2, hasAVX512 bool
 
 func predict(f *Filter) float64                              { return predictGo(f) }

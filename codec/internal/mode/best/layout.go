@@ -27,21 +27,21 @@ func (m *model) layOut(a *arena) {
 	own := p.experts[0].own
 	m.inputs = a.take(m.side + max(own, smoothingLag+vector.Quad))
 	m.panel.layOut(a, p, m.inputs, m.side)
-	m.echo.layOut(a, &p.echo, own)
-	kept := p.echo.shortest + p.echo.lags + echoTrail // the echo reads the first filter's history
+	m.longTerm.layOut(a, &p.longTerm, own)
+	kept := p.longTerm.shortest + p.longTerm.lags + matchTrail // the long-term predictor reads the first filter's history
 	for k, shape := range p.cascade {
 		m.cascade[k].layOut(a, shape, kept)
 		kept = 0
 	}
 	m.guesses = (*[guessCount]float64)(a.take(guessCount))
-	m.refiner.layOut(a, m.guesses[:], 0, p.refinerMemory, refinerDoubt)
+	m.refiner.layOut(a, m.guesses[:], 0, p.refinerMemory, refinerPrior)
 }
 
 // follow copies all but the covariances from a model of the same shape.
 func (m *model) follow(other *model) {
 	copy(m.memory, other.memory)
 	m.panel.follow(&other.panel)
-	m.echo.follow(&other.echo)
+	m.longTerm.follow(&other.longTerm)
 	for k := range m.cascade {
 		m.cascade[k].follow(&other.cascade[k])
 	}
