@@ -55,7 +55,7 @@ func (r *Reader) openEDF(o ReadOptions) error {
 	}
 	r.kind, r.format, r.frames, r.samples = Kind(origin.KindOfRecording(records.Header)), records.Format(), records.Frames, records
 	r.origin = origin.Origin{Kind: origin.Kind(r.kind), Recording: records.Header, Tail: records.Tail}
-	return r.keepExact(records.Header.Labels(), o.CSV.ExactColumns)
+	return r.keepExact(records.Labels(), o.CSV.ExactColumns)
 }
 
 // keepExact adds channels, by label or number, to those of a recording that are exact.

@@ -112,7 +112,7 @@ func (g *guard) lines(text []byte, passes func(cell []byte) bool) []byte {
 		for end := endOfLine(text); end >= 0; end = endOfLine(text) {
 			safe, text = append(append(safe, g.line(text[:end], passes)...), text[end]), text[end+1:]
 		}
-		text = append(safe, g.line(text, passes)...)
+		text = slices.Concat(safe, g.line(text, passes))
 	}
 	return text
 }

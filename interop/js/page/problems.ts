@@ -10,12 +10,16 @@ const MOST_WARNINGS = 20;
 
 export const hints = byId("hints", HTMLFormElement);
 
-/** Returns one of the codec's messages as a sentence, which calls an option by the label of its field. */
-function sentence(message: string): string {
-  const text = message.replace(/\bfile\.(?:csv\.)?(\w+)/g, (option, name: string) => {
-    const label = hints.querySelector(`input[name="${name}"]`)?.parentElement?.textContent?.trim();
+/** Calls each option in one of the codec's messages by the label of its field. */
+function byLabels(message: string): string {
+  return message.replace(/\bfile\.(?:csv\.)?(\w+)/g, (option, name: string) => {
+    const label = hints.querySelector(`input[name="${name}"]`)?.parentElement?.textContent.trim();
     return label ? `“${label}”` : option;
   });
+}
+
+function sentence(message: string): string {
+  const text = byLabels(message);
   return text.charAt(0).toUpperCase() + text.slice(1) + (text.endsWith(".") ? "" : ".");
 }
 
@@ -44,7 +48,7 @@ export function showProblem(title: string, error: unknown, reading = false): voi
 export function offerHints(message: string, below: HTMLElement): void {
   const labels = [...hints.querySelectorAll("label")];
   for (const label of labels) {
-    label.hidden = !label.querySelector("input")?.value && !message.includes(label.dataset.option ?? "file.");
+    label.hidden = !label.querySelector("input")?.value && !byLabels(message).includes(byLabels(label.dataset.option ?? "file."));
   }
   hints.hidden = labels.every((label) => label.hidden);
   below.after(hints);

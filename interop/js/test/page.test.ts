@@ -171,6 +171,7 @@ pageTest("a bad or large file is refused in plain words, with a way on", async (
 pageTest("a table with no times can be given its rate", async (page) => {
   await drop(page, "plain.csv", "a\n1.5\n2.5\n1.0\n3.5\n");
   await settled(page);
+  assert.match(await page.innerText("#warnings"), /“Samples a second” or “Time column” gives another/);
   await page.getByLabel("Samples a second").fill("2");
   await page.getByRole("button", { name: "Read it again" }).click();
   await settled(page);
