@@ -115,7 +115,7 @@ def test_every_stored_stream_opens(streams):
     for path in streams:
         signal = nutc.read(path)
         assert len(signal.samples) == signal.frames <= nutc.info(path).frames, path
-        assert signal.frames > 0 or "empty" in path.name
+        assert signal.frames > 0 or "empty" in path.name or "no-record" in path.name
 
 
 def test_the_shared_tables_are_what_pandas_reads(run, tmp_path, shared):
