@@ -28,6 +28,7 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 	ratio := portable.PowerRatio(first.Coding.Target.Value(0))
 
 	trials := trials{coder: coder}
+	_, drafts := coder.(track.Drafter)
 	for segment := 0; segment < first.Segments() && len(lanes) > 0; segment++ {
 		for i := range lanes {
 			l := &lanes[i]
@@ -63,6 +64,9 @@ func encodeSegments(coder track.Coder, packets []*packet.Outgoing) (track.Coder,
 		}
 		packet.CountSent(packets, tracks)
 		for _, l := range lanes {
+			if drafts { // the output has been written again, and measuring is what blanks its gaps
+				l.p.Measure(l.c, segment, segment+1)
+			}
 			l.c.Worst = max(l.c.Worst, l.worst)
 		}
 	}

@@ -29,7 +29,7 @@ func TestSameBytesOnEveryCPU(t *testing.T) {
 		{voice, 44100, 24, 2, 3000, true, "652b15c4"},
 		{voice, 1000, 16, 33, 200, true, "aadcf9c8"},
 		{bursts, 8000, 16, 2, 3200, false, "b3c0051b"},
-		{shapes["nyquist"], 8000, 32, 2, 4400, false, ""}, // makes a covariance indefinite
+		{shapes["nyquist"], 8000, 32, 2, 4400, false, "5799bac1"}, // makes a covariance indefinite
 	} {
 		r := rand.New(rand.NewPCG(4, 4))
 		s := synthesise(c.shape, c.rate, c.bits, c.channels, c.frames)

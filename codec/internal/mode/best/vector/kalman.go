@@ -15,7 +15,7 @@ type Kalman struct {
 	gain       [KalmanOrder]float64 // the twins count on Variance being just before it
 	covariance [KalmanOrder][KalmanOrder]float64
 
-	scaled, border [KalmanOrder]float64 // the twins' scratch
+	scaled, border [KalmanOrder]float64 //nolint:unused // the assembly's scratch
 }
 
 // Project takes the step that is due. It then sets the gain to K·filter, and returns

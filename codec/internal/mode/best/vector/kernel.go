@@ -10,6 +10,9 @@ var (
 	hasAVX512 = cpu.X86.HasAVX512VBMI2 // earlier CPUs with AVX-512 slow their clock for it
 )
 
+// It jumps to these, which the linter would take for unused.
+var _ = [...]any{predictGo, adaptGo, blendGo, correlateGo, projectGo, projectKalmanGo, correctGo, mismatchGo, leastGo}
+
 //go:noescape
 func predict(f *Filter) float64
 
