@@ -76,7 +76,7 @@ func (q *questions) code(w wire, index int64) int64 {
 	width := int64(q.width)
 	low, high := -(width >> 1), width>>1
 	if q.ask(w, outsideQuestion, 0, bit(index < low)|bit(index > high), low, high) == 0 {
-		return q.sign * q.bisect(w, index, low, high)
+		return q.sign * q.bisect(w, 0, index, low, high)
 	}
 	side := q.ask(w, belowQuestion, 1, bit(index < 0), low, high)
 	mirror := 1 - 2*side
@@ -86,14 +86,16 @@ func (q *questions) code(w wire, index int64) int64 {
 			width *= 2
 		}
 		low, high = high+1, high+width
-		if high >= maxIndex || q.ask(w, question, 2*(question-1)+int(side), bit(index > high), low, high) == 0 {
-			return q.sign * mirror * q.bisect(w, index, low, high)
+		place := 2*(question-1) + int(side)
+		if high >= maxIndex || q.ask(w, question, place, bit(index > high), low, high) == 0 {
+			return q.sign * mirror * q.bisect(w, place, index, low, high)
 		}
 	}
 }
 
-// bisect codes an index that is known to lie from low to high.
-func (q *questions) bisect(w wire, index, low, high int64) int64 {
+// bisect codes an index that is known to lie from low to high, which is the bin at a place
+// in or beyond the table.
+func (q *questions) bisect(w wire, place int, index, low, high int64) int64 {
 	// The bell's slope matters only across a wide stretch.
 	sloped := func() bool { return low < high && float64(high-low+1)*q.sharpness > 0.25 }
 	cut := func(slots uint32) (above int64) {
@@ -102,15 +104,13 @@ func (q *questions) bisect(w wire, index, low, high int64) int64 {
 		low, high = low+(middle+1-low)&-above, middle+(high-middle)&-above
 		return above
 	}
+	if tabulated && uint(place) < tableSize && sloped() {
+		if above := cut(q.cuts[0][place]); sloped() {
+			cut(q.cuts[1+above][place])
+		}
+	}
 	for sloped() {
-		if !tabulated {
-			cut(slotsFor(q.upperShare(low, high)))
-			continue
-		}
-		tabulateCuts(q, float64(low), float64(high))
-		if above := cut(q.cuts[0]); sloped() {
-			cut(q.cuts[1+above])
-		}
+		cut(slotsFor(q.upperShare(low, high)))
 	}
 	if low == high {
 		return low

@@ -14,15 +14,10 @@ var (
 // than Go does over the two or three entries that are needed.
 var tabulated = hasAVX2
 
-// tabulate fills q.odds.
+// tabulate fills q.odds, and q.cuts if a bin has several indexes.
 //
 //go:noescape
 func tabulate(q *questions)
-
-// tabulateCuts fills q.cuts, for the indexes from low to high.
-//
-//go:noescape
-func tabulateCuts(q *questions, low, high float64)
 
 //go:noescape
 func weigh(c *choice, f *forecast, grid *grid, aim, cost float64)

@@ -8,10 +8,6 @@
 TEXT ·tabulate(SB), NOSPLIT, $0-8
 	RET
 
-// func tabulateCuts(q *questions, low float64, high float64)
-TEXT ·tabulateCuts(SB), NOSPLIT, $0-24
-	RET
-
 // func weigh(c *choice, f *forecast, grid *grid, aim float64, cost float64)
 TEXT ·weigh(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R0

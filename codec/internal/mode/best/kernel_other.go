@@ -6,6 +6,4 @@ const tabulated = false
 
 func tabulate(*questions) {}
 
-func tabulateCuts(*questions, float64, float64) {}
-
 func weigh(c *choice, f *forecast, g *grid, aim, cost float64) { weighGo(c, f, g, aim, cost) }

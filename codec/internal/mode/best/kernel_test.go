@@ -47,11 +47,12 @@ func TestTheTableIsWhatGoWorksOut(t *testing.T) {
 			got := odds{q.odds.chance[place], q.odds.light[place], q.odds.gap[place], q.odds.slots[place]}
 			require.Equal(t, plain.oddsOf(question, low, high), got, place)
 
-			high += 3 // so that each half has two indexes
 			middle := (low + high) >> 1
-			tabulateCuts(&q, float64(low), float64(high))
-			want := []uint32{slotsFor(q.upperShare(low, high)), slotsFor(q.upperShare(low, middle)), slotsFor(q.upperShare(middle+1, high))}
-			require.Equal(t, want, q.cuts[:3])
+			for cut, span := range [][2]int64{{low, high}, {low, middle}, {middle + 1, high}} {
+				if place != belowQuestion && span[0] < span[1] {
+					require.Equal(t, slotsFor(plain.upperShare(span[0], span[1])), q.cuts[cut][place], place)
+				}
+			}
 		}
 	})
 }

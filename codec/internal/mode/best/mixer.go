@@ -11,13 +11,14 @@ type questions struct {
 	width  float64 // of a bin
 	mixers *[questionCount]mixer
 
-	// If [tabulated], the table has the odds of the usual questions. For a bisection, it has the slots of
-	// the upper half, then those of the upper half of each half.
+	// If [tabulated], these are the odds of the usual questions.
 	odds struct {
 		chance, light, gap [tableSize]float64
 		slots              [tableSize]uint32
 	}
-	cuts [4]uint32
+	// And these are for bisecting the bin that a no to each leaves: the slots of its upper
+	// half, and then of the upper half of its lower and of its upper half.
+	cuts [3][tableSize]uint32
 }
 
 // ask carries the answer to a question about the bin from low to high, and learns from it.

@@ -7,32 +7,51 @@ import . "github.com/nutc/nutc/internal/dev/simd"
 func main() {
 	Generate("kernel", func() {
 		WideFunc("tabulate", tabulate)
-		WideFunc("tabulateCuts", tabulateCuts)
 		Twinned("weigh", weigh)
 	})
 }
 
 const pair = 2
 
-// tabulate is questions.oddsOf for a pair of lanes at each bin's edge, one on each side.
+// tabulate fills a table that has a pair of lanes for each bin, one for each side.
 func tabulate() {
 	if Lanes(Float64) == pair {
 		return // see `tabulated`
 	}
-	q, n := Param("q"), int(Constant("tableSize"))
-	field := func(name string) Vector { return q.Field(name).Load(1) }
-	width := field("width")
-	ends := Join(Fill(Float64, Quad, Pattern{0, 0, 1, 1}), Fill(Float64, Quad, Pattern{2, 2, 3, 3})).Mul(width.Broadcast(n))
-	ends = ends.Add(width.Mul(Const(0.5)).Floor().Add(Const(0.5)).Broadcast(n))
-	centres := field("centre").Broadcast(n).Mul(Pattern{1, -1})
-	lightTails, heavyTails := tailsAt(ends.Sub(centres).Mul(field("sharpness").Broadcast(n)))
+	q := Param("q")
+	light, heavy := tailsBeyond(q, highs(q))
+	tabulateOdds(q, light, heavy)
+	If(q.Field("width").Load(1).Greater(Const(1)).Any(), func() { tabulateCuts(q, light) })
+}
 
+const tableSize = 8
+
+func all(p Pointer) Vector { return p.Load(1).Broadcast(tableSize) }
+
+// highs returns the highest index of each bin.
+func highs(q Pointer) Vector {
+	bins := Join(Fill(Float64, Quad, Pattern{0, 0, 1, 1}), Fill(Float64, Quad, Pattern{2, 2, 3, 3}))
+	return bins.Mul(all(q.Field("width"))).Add(half(all(q.Field("width"))))
+}
+
+func half(x Vector) Vector { return x.Mul(Const(0.5)).Floor() }
+
+func tailsBeyond(q Pointer, indexes Vector) (light, heavy Vector) {
+	return tailsAt(indexes.Add(Const(0.5)).Sub(all(q.Field("centre")).Mul(Pattern{1, -1})).Mul(all(q.Field("sharpness"))))
+}
+
+// inner gives each bin what the one before it has. The first gets a pair of its own.
+func inner(first, x Vector) Vector {
+	return Join(first, x.Slice(0, pair), x.Slice(pair, pair), x.Slice(2*pair, pair))
+}
+
+// tabulateOdds is questions.oddsOf.
+func tabulateOdds(q Pointer, lightTails, heavyTails Vector) {
 	logOdds := func(tails Vector) Vector {
-		at := func(bin int) Vector { return tails.Slice(pair*bin, pair) }
 		outside := tails.Lane(0).Add(tails.Lane(1))
-		yes := Join(Join(outside, tails.Lane(1)), at(1), at(2), at(3))
-		all := Join(Join(Fill(Float64, 1, Const(1)), outside), at(0), at(1), at(2))
-		return log2(clamp(yes.Div(all.Sub(yes)), Const(0x1p-16), Const(0x1p16)))
+		yes := Join(Join(Join(outside, tails.Lane(1)), tails.Slice(pair, pair)), tails.Slice(Quad, Quad))
+		no := inner(Join(Fill(Float64, 1, Const(1)), outside), tails).Sub(yes)
+		return log2(clamp(yes.Div(no), Const(0x1p-16), Const(0x1p16)))
 	}
 	light := logOdds(lightTails)
 	gaps := clamp(logOdds(heavyTails).Sub(light).Mul(Const(0.5)), Const(-2), Const(2))
@@ -51,23 +70,25 @@ func tabulate() {
 	table.Field("gap").Store(gaps)
 }
 
-// tabulateCuts is bell.upperShare with a lane for a stretch, and one for each of its halves.
-func tabulateCuts() {
-	if Lanes(Float64) == pair {
-		return
+// tabulateCuts is bell.upperShare, of each bin and of each of its halves.
+func tabulateCuts(q Pointer, top Vector) {
+	Comment("the cuts")
+	store := func(cut int, bottom, middle, top Vector) {
+		q.Field("cuts").At(cut).Store(slotsFor(middle.Sub(top).Div(bottom.Sub(top))))
 	}
-	q, low, high := Param("q"), Arg("low").Load(1), Arg("high").Load(1)
-	middleOf := func(low, high Vector) Vector { return low.Add(high).Mul(Const(0.5)).Floor() }
-	tailBeyond := func(index Vector) Vector {
-		all := func(name string) Vector { return q.Field(name).Load(1).Broadcast(index.Len()) }
-		light, _ := tailsAt(index.Add(Const(0.5)).Sub(all("centre")).Mul(all("sharpness")))
+	beyond := func(indexes Vector) Vector {
+		light, _ := tailsBeyond(q, indexes)
 		return light
 	}
-	middle := middleOf(low, high)
-	lows, highs := Join(low.Broadcast(pair), middle.Add(Const(1)).Broadcast(pair)), Join(Join(high, middle), high.Broadcast(pair))
-	ends := tailBeyond(Join(highs, lows.Sub(Const(1))))
-	top, bottom := ends.Slice(0, Quad), ends.Slice(Quad, Quad)
-	q.Field("cuts").Store(slotsFor(tailBeyond(middleOf(lows, highs)).Sub(top).Div(bottom.Sub(top))))
+	high := highs(q)
+	low := inner(negative(high.Slice(0, pair)), high.Add(Const(1)))
+	middle := half(low.Add(high))
+	lower, upper := half(low.Add(middle)), half(middle.Add(Const(1)).Add(high))
+	middle, lower, upper = beyond(middle), beyond(lower), beyond(upper)
+	bottom := inner(from(1, top.Lane(1)).Broadcast(pair), top)
+	store(0, bottom, middle, top)
+	store(1, bottom, lower, middle)
+	store(2, middle, upper, top)
 }
 
 // weigh is weighGo with a lane for each point.
