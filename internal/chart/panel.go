@@ -8,6 +8,10 @@ const (
 	titleSize, labelSize, tickSize       = 12, 10, 9
 )
 
+// widerFont leaves room for a viewer that has no Helvetica, and shows an SVG file in a
+// font such as DejaVu Sans.
+const widerFont = 1.15
+
 // A placedPanel is a panel with its place on the page.
 type placedPanel struct {
 	Panel
@@ -37,7 +41,7 @@ func (f Figure) layOut() []placedPanel {
 		}
 		for _, c := range p.curves {
 			if c.name != "" {
-				legend = max(legend, sampleWidth+gap+textWidth(c.name, labelSize))
+				legend = max(legend, sampleWidth+gap+widerFont*textWidth(c.name, labelSize))
 			}
 		}
 	}
