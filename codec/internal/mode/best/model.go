@@ -48,11 +48,12 @@ type model struct {
 }
 
 type modelState struct {
-	spread   spread
-	trellis  trellis
-	zeros    int // the length of the present run of zero indexes, up to restAfter
-	still    int // the same for zero indexes that changed nothing, up to sleepAfter
-	forecast forecast
+	spread        spread
+	trellis       trellis
+	zeros         int // the length of the present run of zero indexes, up to restAfter
+	still         int // the same for zero indexes that changed nothing, up to sleepAfter
+	forecast      forecast
+	expectedNoise float64
 
 	// How far the work on the present sample has got: see prepare.go.
 	predicted, kalmanProjected bool
@@ -87,6 +88,7 @@ func (m *model) expect(g *grid) {
 	}
 	m.forecast.value = value
 	m.forecast.variance = m.spread.predict(value, around, before, g.floor)
+	m.expectNoise(g)
 }
 
 func (m *model) estimate() float64 {
@@ -119,7 +121,7 @@ func (m *model) update(g *grid, o outcome, known bool) {
 		return
 	}
 	if !m.predicted {
-		m.wake()
+		m.wake(g)
 	}
 	f, innovation := &m.forecast, o.innovation
 	if known {
@@ -167,12 +169,16 @@ func runLength(length int, continues bool, limit int) int {
 // for less the larger its error was expected to be or turned out, so that loud
 // passages and outliers do not drown the rest.
 func (m *model) noise(g *grid, value, energy float64) float64 {
-	noise := m.forecast.variance
-	if m.profile.evenness != 0 {
-		noise = float64(noise * power((m.spread.means[longMean]+g.floor)/noise, m.profile.evenness))
-	}
-	noise += float64(0.15*energy) + float64(1.2*g.noise)
+	noise := m.expectedNoise + (float64(0.15*energy) + float64(1.2*g.noise))
 	return noise + float64(value*value*0x1p-40) // keeps the matrices within float64's precision
+}
+
+// expectNoise sets the part of that which is known before the sample is.
+func (m *model) expectNoise(g *grid) {
+	m.expectedNoise = m.forecast.variance
+	if m.profile.evenness != 0 {
+		m.expectedNoise = float64(m.expectedNoise * power((m.spread.means[longMean]+g.floor)/m.forecast.variance, m.profile.evenness))
+	}
 }
 
 func (m *model) asleep() bool          { return m.still == sleepAfter }

@@ -41,7 +41,8 @@ func (m *model) projectKalman(g *grid) {
 
 // Other work is done late: weights move only as they next predict. A model that has been
 // asleep has not predicted, so wake moves them. The predictions stay as they were.
-func (m *model) wake() {
+func (m *model) wake(g *grid) {
+	m.expectNoise(g)
 	m.panel.filter()
 	for _, fit := range m.fits {
 		fit.Predict()
