@@ -34,6 +34,11 @@ func (b bell) slope(index int64) float64 {
 		square := float64((low + high) * (low + high))
 		return 7*square/(24+square) - 1
 	}
+	return steepSlope(low, high)
+}
+
+// steepSlopeGo is the slope across a step from low to high, where the density is not flat.
+func steepSlopeGo(low, high float64) float64 {
 	return clamp((moment(low)-moment(high))/between(low, high), -1, 6)
 }
 

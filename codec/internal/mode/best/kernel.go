@@ -21,3 +21,6 @@ func tabulate(q *questions)
 
 //go:noescape
 func weigh(c *choice, f *forecast, grid *grid, aim, cost float64)
+
+//go:noescape
+func steepSlope(low, high float64) float64

@@ -1170,6 +1170,118 @@ skip4:
 	VZEROUPPER
 	RET
 
+// func steepSlope(low float64, high float64) float64
+TEXT ·steepSlope(SB), NOSPLIT, $0-24
+	CMPB ·hasAVX512(SB), $0
+	JNE avx512
+	CMPB ·hasAVX2(SB), $0
+	JNE 2(PC)
+	JMP ·steepSlopeGo(SB)
+	VMOVSD constants<>+736(SB), X0
+	VMOVSD high+8(FP), X1
+	VPXOR X0, X1, X0
+	VMOVSD low+0(FP), X2
+	VMAXSD X0, X2, X0
+	VMOVSD constants<>+736(SB), X3
+	VPXOR X3, X2, X3
+	VMAXSD X3, X1, X3
+	VUNPCKLPD X3, X0, X0
+	VMULPD X0, X0, X3
+	VADDPD constants<>+128(SB), X3, X3
+	VSQRTPD X3, X3
+	VPAND constants<>+160(SB), X0, X4
+	VADDPD X4, X3, X4
+	VMULPD X4, X3, X3
+	VMOVUPS constants<>+128(SB), X4
+	VDIVPD X3, X4, X3
+	VMULPD X3, X3, X4
+	VMULPD X3, X4, X4
+	VMULPD constants<>+192(SB), X3, X5
+	VSUBPD constants<>+224(SB), X5, X5
+	VMULPD X5, X3, X3
+	VADDPD constants<>+256(SB), X3, X3
+	VMULPD X3, X4, X3
+	VMOVUPS constants<>+288(SB), X4
+	VCMPPD $14, X0, X4, X0
+	VMOVUPS constants<>+320(SB), X4
+	VSUBPD X3, X4, X4
+	VBLENDVPS X0, X4, X3, X0
+	VPSRLDQ $8, X0, X3
+	VSUBSD X3, X0, X0
+	VMAXSD constants<>+1184(SB), X0, X0
+	VMINSD constants<>+320(SB), X0, X0
+	VUNPCKLPD X1, X2, X1
+	VMULPD X1, X1, X2
+	VADDPD constants<>+128(SB), X2, X2
+	VMOVUPS constants<>+128(SB), X3
+	VDIVPD X2, X3, X2
+	VMULPD constants<>+1408(SB), X1, X1
+	VMULPD X2, X1, X1
+	VMULPD X2, X1, X1
+	VMULPD X2, X1, X1
+	VSQRTPD X2, X2
+	VMULPD X2, X1, X1
+	VPSRLDQ $8, X1, X2
+	VSUBSD X2, X1, X1
+	VDIVSD X0, X1, X0
+	VMAXSD constants<>+640(SB), X0, X0
+	VMINSD constants<>+128(SB), X0, X0
+	VMOVSD X0, ret+16(FP)
+	RET
+
+avx512:
+	VMOVSD constants<>+736(SB), X0
+	VMOVSD high+8(FP), X1
+	VPXOR X0, X1, X0
+	VMOVSD low+0(FP), X2
+	VMAXSD X0, X2, X0
+	VMOVSD constants<>+736(SB), X3
+	VPXOR X3, X2, X3
+	VMAXSD X3, X1, X3
+	VUNPCKLPD X3, X0, X0
+	VMULPD X0, X0, X3
+	VADDPD constants<>+128(SB), X3, X3
+	VSQRTPD X3, X3
+	VPAND constants<>+160(SB), X0, X4
+	VADDPD X4, X3, X4
+	VMULPD X4, X3, X3
+	VMOVUPS constants<>+128(SB), X4
+	VDIVPD X3, X4, X3
+	VMULPD X3, X3, X4
+	VMULPD X3, X4, X4
+	VMULPD constants<>+192(SB), X3, X5
+	VSUBPD constants<>+224(SB), X5, X5
+	VMULPD X5, X3, X3
+	VADDPD constants<>+256(SB), X3, X3
+	VMULPD X3, X4, X3
+	VMOVUPS constants<>+288(SB), X4
+	VCMPPD $14, X0, X4, X0
+	VMOVUPS constants<>+320(SB), X4
+	VSUBPD X3, X4, X4
+	VBLENDVPS X0, X4, X3, X0
+	VPSRLDQ $8, X0, X3
+	VSUBSD X3, X0, X0
+	VMAXSD constants<>+1184(SB), X0, X0
+	VMINSD constants<>+320(SB), X0, X0
+	VUNPCKLPD X1, X2, X1
+	VMULPD X1, X1, X2
+	VADDPD constants<>+128(SB), X2, X2
+	VMOVUPS constants<>+128(SB), X3
+	VDIVPD X2, X3, X2
+	VMULPD constants<>+1408(SB), X1, X1
+	VMULPD X2, X1, X1
+	VMULPD X2, X1, X1
+	VMULPD X2, X1, X1
+	VSQRTPD X2, X2
+	VMULPD X2, X1, X1
+	VPSRLDQ $8, X1, X2
+	VSUBSD X2, X1, X1
+	VDIVSD X0, X1, X0
+	VMAXSD constants<>+640(SB), X0, X0
+	VMINSD constants<>+128(SB), X0, X0
+	VMOVSD X0, ret+16(FP)
+	RET
+
 // [0 0 1 1]
 DATA constants<>+0(SB)/8, $0x0000000000000000
 DATA constants<>+8(SB)/8, $0x0000000000000000

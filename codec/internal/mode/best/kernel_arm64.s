@@ -225,6 +225,76 @@ skip1:
 skip2:
 	RET
 
+// func steepSlope(low float64, high float64) float64
+TEXT ·steepSlope(SB), NOSPLIT, $0-24
+	MOVD $constants<>(SB), R0
+	FMOVD 32(R0), F0
+	FMOVD high+8(FP), F1
+	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
+	FMOVD low+0(FP), F2
+	WORD $0x1e606840 // fmaxnm d0, d2, d0
+	FMOVD 32(R0), F3
+	WORD $0x6e231c43 // eor v3.16b, v2.16b, v3.16b
+	WORD $0x1e636823 // fmaxnm d3, d1, d3
+	WORD $0x4ec33800 // zip1 v0.2d, v0.2d, v3.2d
+	WORD $0x6e60dc03 // fmul v3.2d, v0.2d, v0.2d
+	FMOVQ 48(R0), F4
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x4ee0f804 // fabs v4.2d, v0.2d
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
+	FMOVQ 48(R0), F4
+	WORD $0x6e63fc83 // fdiv v3.2d, v4.2d, v3.2d
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	WORD $0x6e63dc84 // fmul v4.2d, v4.2d, v3.2d
+	FMOVQ 64(R0), F5
+	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
+	FMOVQ 80(R0), F6
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
+	FMOVQ 96(R0), F6
+	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
+	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
+	FMOVQ 16(R0), F5
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	FMOVQ 112(R0), F5
+	WORD $0x6ee0e4a0 // fcmgt v0.2d, v5.2d, v0.2d
+	FMOVQ 128(R0), F5
+	WORD $0x4ee4d4a5 // fsub v5.2d, v5.2d, v4.2d
+	WORD $0x6ea01ca4 // bit v4.16b, v5.16b, v0.16b
+	FMOVQ 128(R0), F5
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	WORD $0x6ea01ca3 // bit v3.16b, v5.16b, v0.16b
+	WORD $0x6e044080 // ext v0.16b, v4.16b, v4.16b, #8
+	WORD $0x1e603880 // fsub d0, d4, d0
+	FMOVD 144(R0), F3
+	WORD $0x1e636800 // fmaxnm d0, d0, d3
+	FMOVD 128(R0), F3
+	WORD $0x1e637800 // fminnm d0, d0, d3
+	WORD $0x4ec13841 // zip1 v1.2d, v2.2d, v1.2d
+	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
+	FMOVQ 48(R0), F3
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	FMOVQ 48(R0), F3
+	WORD $0x6e62fc62 // fdiv v2.2d, v3.2d, v2.2d
+	FMOVQ 336(R0), F3
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	WORD $0x6e014022 // ext v2.16b, v1.16b, v1.16b, #8
+	WORD $0x1e623821 // fsub d1, d1, d2
+	WORD $0x1e601820 // fdiv d0, d1, d0
+	FMOVD 352(R0), F1
+	WORD $0x1e616800 // fmaxnm d0, d0, d1
+	FMOVD 48(R0), F1
+	WORD $0x1e617800 // fminnm d0, d0, d1
+	FMOVD F0, ret+16(FP)
+	RET
+
 // [0 1]
 DATA constants<>+0(SB)/8, $0x0000000000000000
 DATA constants<>+8(SB)/8, $0x3ff0000000000000

@@ -57,7 +57,7 @@ func TestTheTableIsWhatGoWorksOut(t *testing.T) {
 	})
 }
 
-func TestWeighAgreesWithItsTwin(t *testing.T) {
+func TestWeighAndSlopeAgreeWithTheirTwins(t *testing.T) {
 	eachWidth(func(r *rand.Rand) {
 		g := newGrid(&track.Track{Bits: 12, Step: 1 + math.Exp2(14*r.Float64()-3)}, 17)
 		f := forecast{value: g.clamp(1500 * r.NormFloat64()), variance: math.Exp2(30*r.Float64() - 6)}
@@ -67,5 +67,8 @@ func TestWeighAgreesWithItsTwin(t *testing.T) {
 		weighGo(&want, &f, &g, aim, cost)
 		weigh(&got, &f, &g, aim, cost)
 		require.Equal(t, want, got)
+
+		low, high := f.bell.edge(int64(got.index[0])), f.bell.edge(int64(got.index[1]))
+		require.Equal(t, steepSlopeGo(low, high), steepSlope(low, high))
 	})
 }
