@@ -9,8 +9,8 @@ import (
 // Pipeline is for [track.Pipeline].
 func (c *coder) Pipeline() { c.pipelined = true }
 
-// A stage is an encoder that has a goroutine. Each of its channels gets a value for
-// each chunk, has room for them all, and is closed at the end.
+// A stage is an encoder that has a goroutine. It sends a value for each chunk on both
+// symbols and progress, which have room for them all, and closes them at the end.
 type stage struct {
 	level    levelMove
 	symbols  chan *[]symbol
