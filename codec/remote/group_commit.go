@@ -1,13 +1,17 @@
 package remote
 
 import (
+	"cmp"
+	"os"
 	"sync"
 	"time"
+
+	"github.com/nutc/nutc/internal/durable"
 )
 
 // A groupCommit makes the journals of a folder safe in batches. Files that are synced
-// together share writes of their metadata, and one turn at the folder's lock. And few
-// threads wait for the disk, each of which keeps a CPU from decoding until Go notices.
+// together share writes of their metadata, flushes of the disk's cache, and one turn
+// at the folder's lock.
 //
 // No commit waits for company. A batch gathers only while an earlier one is running.
 type groupCommit struct {
@@ -63,19 +67,27 @@ func (g *groupCommit) update(change func()) {
 	}
 }
 
-// commitAll takes some journals through each step of a commit. One that fails keeps
-// the error and drops out.
+// commitAll writes, syncs and checks some journals. One that fails keeps the error and
+// drops out.
 func commitAll(f *folder, journals []*journal) {
-	each := func(step func(*journal) error) {
-		for _, j := range journals {
-			if j.err == nil {
-				j.err = step(j)
-			}
+	var written []*journal
+	var files []*os.File
+	for _, j := range journals {
+		if j.err = j.write(); j.err == nil {
+			written, files = append(written, j), append(files, j.file)
 		}
 	}
-	each((*journal).write)
-	each((*journal).sync)
+	for i, err := range durable.SyncAll(files) {
+		written[i].synced(err)
+	}
 	// Under the lock, another receiver's trim either has the new records or is seen.
-	err := f.withNames(func() error { each((*journal).check); return nil })
-	each(func(*journal) error { return err })
+	err := f.withNames(func() error {
+		for _, j := range written {
+			j.err = cmp.Or(j.err, j.check())
+		}
+		return nil
+	})
+	for _, j := range written {
+		j.err = cmp.Or(j.err, err)
+	}
 }

@@ -137,12 +137,12 @@ func (j *journal) write() error {
 	return err
 }
 
-func (j *journal) sync() error {
-	err := j.file.Sync()
-	if n := int64(j.writing.Len()); err == nil {
+// synced takes the outcome of the sync that followed write.
+func (j *journal) synced(err error) {
+	if j.err = err; err == nil {
+		n := int64(j.writing.Len())
 		j.offset, j.written = j.offset+n, j.written+n
 	}
-	return err
 }
 
 // check succeeds only if all that was synced is in the file of the stream's name. An

@@ -13,6 +13,8 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/encoding"
+	"google.golang.org/grpc/encoding/proto"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
 
@@ -157,6 +159,7 @@ func (r *Receiver) newServer() *grpc.Server {
 	const spareCalls = 64
 	limits := r.options.Limits
 	options := []grpc.ServerOption{
+		grpc.ForceServerCodecV2(requestCodec{encoding.GetCodecV2(proto.Name)}),
 		grpc.MaxRecvMsgSize(limits.MessageBytes),
 		// A load balancer may put every stream on one connection, and those over
 		// the limit are to be refused, not queued.

@@ -51,7 +51,7 @@ func (c *call) readRequests(handle requestHandler) error {
 }
 
 func (l *requestLoop) run(handle requestHandler) {
-	request := new(nutcv1.TransmitRequest)
+	request := new(reusedRequest)
 	for more := true; more; {
 		err := l.stream.RecvMsg(request)
 		if code := status.Code(err); code == codes.Canceled || code == codes.Unavailable {
@@ -61,7 +61,7 @@ func (l *requestLoop) run(handle requestHandler) {
 		if l.ctx.Err() != nil {
 			err = context.Cause(l.ctx)
 		} else if err == nil {
-			more, err = handle(request)
+			more, err = handle(&request.TransmitRequest)
 		}
 		if more = more && err == nil; !more {
 			l.result <- err

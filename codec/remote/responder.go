@@ -3,6 +3,7 @@ package remote
 import (
 	"cmp"
 	"context"
+	"math/rand/v2"
 	"sync"
 	"time"
 
@@ -13,7 +14,10 @@ const (
 	// commitPeriod is how often a stream is synced and acknowledged. Waiting risks
 	// nothing, since the sender keeps its packets until then.
 	commitPeriod = 500 * time.Millisecond
-	minKeepalive = 50 * time.Millisecond
+	// commitSpacing lengthens that when there are many streams, so that syncs take a
+	// bounded share of the disk and the CPUs.
+	commitSpacing = 2 * time.Millisecond
+	minKeepalive  = 50 * time.Millisecond
 )
 
 // A responder sends a call's responses. It has a goroutine of its own, so neither a
@@ -103,12 +107,17 @@ func (r *responder) commit(s *session, atOnce bool) error {
 
 // keepCommitting commits s periodically, until ctx is done.
 func (r *responder) keepCommitting(ctx context.Context, s *session) {
-	ticker := time.NewTicker(min(commitPeriod, cmp.Or(r.keepalive, Forever)))
-	defer ticker.Stop()
+	period := func() time.Duration {
+		return min(max(commitPeriod, time.Duration(s.receiver.roster.size())*commitSpacing), cmp.Or(r.keepalive, Forever))
+	}
+	// Streams that began together, as after a restart, are spread over the period.
+	timer := time.NewTimer(period()/2 + rand.N(period()/2))
+	defer timer.Stop()
 	for {
 		var err error
 		select {
-		case <-ticker.C:
+		case <-timer.C:
+			timer.Reset(period())
 			err = r.commit(s, !r.delayedAcks)
 		case <-r.commitDue:
 			err = r.commit(s, true)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -71,6 +72,9 @@ func (r *Receiver) openSession(ctx context.Context, p *place, open *nutcv1.Open)
 	return s, localFailure("store the stream", s.openJournal(ctx, r.resumptionOf(open)))
 }
 
+// sampleBuffers are shared by all streams, and so stay in the CPU's cache.
+var sampleBuffers = sync.Pool{New: func() any { return new([]float64) }}
+
 // take checks, delivers and records the next packet, which was made at some time. It
 // returns how many bytes wait for a commit.
 func (s *session) take(packet []byte, made time.Time) (waiting int, err error) {
@@ -80,8 +84,10 @@ func (s *session) take(packet []byte, made time.Time) (waiting int, err error) {
 		return 0, withCode(codes.ResourceExhausted, fmt.Errorf("a packet of %d samples is over the limit of %d", samples, limit))
 	}
 	var samples []float64
+	buffer, _ := sampleBuffers.Get().(*[]float64)
+	defer sampleBuffers.Put(buffer)
 	if err == nil {
-		samples, _, err = s.decoder.Next(packet)
+		samples, _, err = s.decoder.NextInto(buffer, packet)
 	}
 	if err != nil {
 		return 0, withCode(codes.DataLoss, fmt.Errorf("at frame %d (%.3f s): %w", frame, float64(frame)/s.stream.Format.Rate, err))

@@ -23,10 +23,15 @@ func NewDecoder(header []byte) (*Decoder, error) {
 
 // Next decodes a packet. Its samples are valid until the next call.
 func (d *Decoder) Next(packet []byte) (samples []float64, frames int, err error) {
-	if d.samples, err = d.DecodeAt(d.samples[:0], d.position, packet); err != nil {
+	return d.NextInto(&d.samples, packet)
+}
+
+// NextInto is [Decoder.Next] with the caller's buffer, which it may replace.
+func (d *Decoder) NextInto(buffer *[]float64, packet []byte) (samples []float64, frames int, err error) {
+	if *buffer, err = d.DecodeAt((*buffer)[:0], d.position, packet); err != nil {
 		return nil, 0, err
 	}
-	frames = len(d.samples) / d.channels
+	frames = len(*buffer) / d.channels
 	d.position += int64(frames)
-	return d.samples, frames, nil
+	return *buffer, frames, nil
 }
