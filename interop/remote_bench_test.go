@@ -47,9 +47,6 @@ func receiveTimed(streams int) error {
 		delivered[stream][frame/loadFrames] = time.Now().UnixNano()
 		return err
 	}}
-	if streams > 1000 {
-		options.Limits.Streams = streams
-	}
 	live.NewOutput(live.OutputOptions{Dir: ".", Log: slog.Default()}).Attach(&options)
 	receiver, err := remote.Listen("127.0.0.1:0", options)
 	if err != nil {
@@ -67,14 +64,14 @@ func receiveTimed(streams int) error {
 // BenchmarkRemoteLatency times every packet from when it was due to be sent, so a load
 // that falls behind counts against the receiver.
 func BenchmarkRemoteLatency(b *testing.B) {
-	for _, streams := range []int{250, 1000, 1500} {
-		b.Run(strconv.Itoa(streams), func(b *testing.B) {
+	for _, c := range []struct{ streams, conns int }{{1000, 1000}, {1000, 10}, {900, 900}, {800, 800}, {700, 700}} {
+		b.Run(fmt.Sprintf("%d-over-%d", c.streams, c.conns), func(b *testing.B) {
 			for b.Loop() {
-				toDelivery, toSafety, cpu := streamDelays(b, streams)
+				toDelivery, toSafety, cpu := streamDelays(b, c.streams, c.conns)
 				b.ReportMetric(percentileMillis(toDelivery, 50), "p50-ms")
 				b.ReportMetric(percentileMillis(toDelivery, 99), "p99-ms")
 				b.ReportMetric(percentileMillis(toSafety, 99), "p99-synced-ms")
-				b.ReportMetric(cpu.Seconds()*1e6/float64(streams*loadPackets), "cpu-µs/packet")
+				b.ReportMetric(cpu.Seconds()*1e6/float64(c.streams*loadPackets), "cpu-µs/packet")
 			}
 		})
 	}
@@ -82,13 +79,13 @@ func BenchmarkRemoteLatency(b *testing.B) {
 
 // streamDelays runs a receiver in a process of its own. It returns the packets' sorted
 // delays to their delivery and to their acknowledgement, and the receiver's CPU time.
-func streamDelays(b *testing.B, streams int) (toDelivery, toSafety []time.Duration, cpu time.Duration) {
+func streamDelays(b *testing.B, streams, conns int) (toDelivery, toSafety []time.Duration, cpu time.Duration) {
 	self, err := os.Executable()
 	require.NoError(b, err)
 	cmd := exec.CommandContext(b.Context(), self)
 	cmd.Dir, cmd.Env = b.TempDir(), append(os.Environ(), fmt.Sprint(timedStreams, "=", streams))
 	receiver := listening(b, cmd)
-	load := openStreamLoad(b, receiver.address, streams)
+	load := openStreamLoad(b, receiver.address, streams, conns)
 	load.run(b)
 	receiver.writeLast(nil)
 	receiver.exitsWith(0)
@@ -117,7 +114,7 @@ func BenchmarkRemoteMemory(b *testing.B) {
 	const streams = 1000
 	for b.Loop() {
 		receiver := startReceiver(b, "--dir", b.TempDir(), "--metrics", "127.0.0.1:0")
-		load := openStreamLoad(b, receiver.address, streams)
+		load := openStreamLoad(b, receiver.address, streams, streams)
 		load.run(b)
 		b.ReportMetric(receiver.metric("process_resident_memory_bytes")/1000/streams, "live-kB/stream")
 		b.ReportMetric(receiver.metric("process_cpu_seconds_total")*1e6/(streams*loadPackets), "cpu-µs/packet")

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"slices"
 	"strconv"
@@ -26,51 +27,70 @@ const (
 	loadPeriod  = 20 * time.Millisecond
 	loadFrames  = 160
 	loadPackets = 500
+	loadTick    = 2 * time.Millisecond // how often the packets that are due are sent
 	// Streams start in this many turns, a packet apart, and have this many signals.
 	// So no two of 1,000 send the same packet at once, which a CPU would learn.
 	loadTurns, loadSignals = 50, 20
 )
 
-// A streamLoad is many real-time streams of 8 kHz speech, each with its own
-// connection. Their packets are spread evenly over the 20 ms, and each is a message.
+// A streamLoad is many real-time streams of 8 kHz speech, dealt out over some
+// connections. Their packets are spread evenly over the 20 ms, and each is a message
+// and a TCP segment of its own.
 //
 // Real senders have their own CPUs. So that these take little of the receiver's, their
-// HTTP/2 frames are made beforehand, and one goroutine writes them all.
+// HTTP/2 frames are made beforehand, and one goroutine writes those that are due.
 type streamLoad struct {
 	epoch   time.Time
+	signals [loadSignals][][]byte // each packet as a frame
+	width   int                   // how many connections there are to be
+	conns   []*loadConn
 	streams []*loadStream
 }
 
-type loadStream struct {
+type loadConn struct {
 	net.Conn
 	responses *http2.Framer
-	unread    bytes.Buffer
-	packets   [][]byte                   // as frames
-	safe      [loadPackets]time.Duration // when each was acknowledged, since the epoch
+	streams   []*loadStream
+}
+
+type loadStream struct {
+	unread bytes.Buffer
+	safe   []time.Duration // when each packet was acknowledged, since the epoch
 }
 
 // openStreamLoad returns once a receiver has accepted every stream.
-func openStreamLoad(b *testing.B, address string, streams int) *streamLoad {
+func openStreamLoad(b *testing.B, address string, streams, conns int) *streamLoad {
 	var header []byte
-	var signals [loadSignals][][]byte
-	for i := range signals {
-		header, signals[i] = codeSpeech(b, 1001*i)
+	l := &streamLoad{width: conns}
+	for i := range l.signals {
+		header, l.signals[i] = codeSpeech(b, 1001*i)
 	}
-	l := new(streamLoad)
 	for i := range streams {
-		conn, err := net.Dial("tcp", address)
-		require.NoError(b, err)
-		b.Cleanup(func() { _ = conn.Close() })
-		require.NoError(b, conn.SetDeadline(time.Now().Add(2*time.Minute)))
-		s := &loadStream{Conn: conn, responses: http2.NewFramer(nil, conn), packets: signals[i/loadTurns%loadSignals]}
-		s.responses.SetReuseFrames()
-		s.open(b, &nutcv1.Open{Name: strconv.Itoa(i), Id: fmt.Appendf(nil, "%016d", i), Header: header, KeepaliveMillis: 2500})
-		l.streams = append(l.streams, s)
+		if i < conns {
+			l.conns = append(l.conns, dialLoad(b, address))
+		}
+		s, c := &loadStream{safe: make([]time.Duration, 0, loadPackets)}, l.conns[i%conns]
+		l.streams, c.streams = append(l.streams, s), append(c.streams, s)
+		open := &nutcv1.Open{Name: strconv.Itoa(i), Id: fmt.Appendf(nil, "%016d", i), Header: header, KeepaliveMillis: 2500}
+		l.send(b, i, callFrame(b), dataFrame(b, &nutcv1.TransmitRequest{Open: open}))
 	}
-	for _, s := range l.streams {
-		require.NoError(b, s.readUntil(func(r *nutcv1.TransmitResponse) bool { return r.GetAccepted() != nil }))
+	for _, c := range l.conns {
+		require.NoError(b, c.readUntil(func(_ *loadStream, r *nutcv1.TransmitResponse) bool { return r.GetAccepted() != nil }))
 	}
 	return l
+}
+
+// dialLoad starts HTTP/2. A receiver that keeps up never lets its flow-control windows
+// close, so they are ignored.
+func dialLoad(b *testing.B, address string) *loadConn {
+	conn, err := net.Dial("tcp", address)
+	require.NoError(b, err)
+	b.Cleanup(func() { _ = conn.Close() })
+	frames := http2.NewFramer(conn, conn)
+	frames.SetReuseFrames()
+	_, err = io.WriteString(conn, http2.ClientPreface)
+	require.NoError(b, errors.Join(err, conn.SetDeadline(time.Now().Add(2*time.Minute)), frames.WriteSettings(), frames.WriteSettingsAck()))
+	return &loadConn{Conn: conn, responses: frames}
 }
 
 // codeSpeech codes the demo's recording, round and round from some sample.
@@ -99,9 +119,8 @@ func dataFrame(b *testing.B, request *nutcv1.TransmitRequest) []byte {
 	return frame.Bytes()
 }
 
-// open starts the call. All of it fits in the flow-control windows, so those are ignored.
-func (s *loadStream) open(b *testing.B, open *nutcv1.Open) {
-	var fields bytes.Buffer
+func callFrame(b *testing.B) []byte {
+	var fields, frame bytes.Buffer
 	encoder := hpack.NewEncoder(&fields)
 	for _, field := range [][2]string{
 		{":method", "POST"}, {":scheme", "http"}, {":authority", "localhost"},
@@ -109,37 +128,50 @@ func (s *loadStream) open(b *testing.B, open *nutcv1.Open) {
 	} {
 		require.NoError(b, encoder.WriteField(hpack.HeaderField{Name: field[0], Value: field[1]}))
 	}
-	start := bytes.NewBufferString(http2.ClientPreface)
-	frames := http2.NewFramer(start, nil)
-	require.NoError(b, errors.Join(frames.WriteSettings(), frames.WriteSettingsAck(),
-		frames.WriteHeaders(http2.HeadersFrameParam{StreamID: 1, BlockFragment: fields.Bytes(), EndHeaders: true})))
-	_, err := s.Write(append(start.Bytes(), dataFrame(b, &nutcv1.TransmitRequest{Open: open})...))
-	require.NoError(b, err)
+	require.NoError(b, http2.NewFramer(&frame, nil).WriteHeaders(http2.HeadersFrameParam{StreamID: 1, BlockFragment: fields.Bytes(), EndHeaders: true}))
+	return frame.Bytes()
 }
 
-func (s *loadStream) readUntil(wanted func(*nutcv1.TransmitResponse) bool) error {
-	for response := new(nutcv1.TransmitResponse); ; {
-		if head := s.unread.Bytes(); len(head) >= messageHead {
-			if size := messageHead + int(binary.BigEndian.Uint32(head[1:])); len(head) >= size {
-				if err := proto.Unmarshal(s.unread.Next(size)[messageHead:], response); err != nil || wanted(response) {
-					return err
-				}
-				continue
+// address makes a frame a stream's, and returns that stream's connection.
+func (l *streamLoad) address(frame []byte, stream int) (conn int) {
+	const idOffset = 5
+	binary.BigEndian.PutUint32(frame[idOffset:], uint32(stream/l.width*2+1))
+	return stream % l.width
+}
+
+func (l *streamLoad) send(b *testing.B, stream int, frames ...[]byte) {
+	for _, frame := range frames {
+		_, err := l.conns[l.address(frame, stream)].Write(frame)
+		require.NoError(b, err)
+	}
+}
+
+// readUntil reads responses until each stream has had the one that it waits for.
+func (c *loadConn) readUntil(wanted func(*loadStream, *nutcv1.TransmitResponse) bool) error {
+	response, satisfied := new(nutcv1.TransmitResponse), map[*loadStream]bool{}
+	for len(satisfied) < len(c.streams) {
+		frame, err := c.responses.ReadFrame()
+		if headers, ok := frame.(*http2.HeadersFrame); err != nil || ok && headers.StreamEnded() {
+			return errors.Join(errors.New("the receiver has ended a call"), err)
+		}
+		data, ok := frame.(*http2.DataFrame)
+		if !ok {
+			continue
+		}
+		s := c.streams[data.StreamID/2]
+		for s.unread.Write(data.Data()); s.unread.Len() >= messageHead; {
+			size := messageHead + int(binary.BigEndian.Uint32(s.unread.Bytes()[1:]))
+			if s.unread.Len() < size {
+				break
 			}
-		}
-		frame, err := s.responses.ReadFrame()
-		if err != nil {
-			return err
-		}
-		switch frame := frame.(type) {
-		case *http2.DataFrame:
-			s.unread.Write(frame.Data())
-		case *http2.HeadersFrame:
-			if frame.StreamEnded() {
-				return errors.New("the receiver has ended a call")
+			if err := proto.Unmarshal(s.unread.Next(size)[messageHead:], response); err != nil {
+				return err
+			} else if wanted(s, response) {
+				satisfied[s] = true
 			}
 		}
 	}
+	return nil
 }
 
 // due returns when a packet's last sample is recorded.
@@ -151,40 +183,43 @@ func (l *streamLoad) due(stream, packet int) time.Duration {
 func (l *streamLoad) run(b *testing.B) {
 	l.epoch = time.Now()
 	var readers errgroup.Group
-	for _, s := range l.streams {
+	for _, c := range l.conns {
 		readers.Go(func() error {
-			packet := 0
-			return s.readUntil(func(r *nutcv1.TransmitResponse) bool {
-				for now := time.Since(l.epoch); packet < int(r.GetSafe())/loadFrames; packet++ {
-					s.safe[packet] = now
+			return c.readUntil(func(s *loadStream, r *nutcv1.TransmitResponse) bool {
+				for now := time.Since(l.epoch); len(s.safe) < int(r.GetSafe())/loadFrames; {
+					s.safe = append(s.safe, now)
 				}
-				return packet == loadPackets
+				return len(s.safe) == loadPackets
 			})
 		})
 	}
+	writer, now := newBatchWriter(b, l.conns), time.Duration(0)
 	for round := range loadPackets + loadTurns {
-		for i, s := range l.streams {
-			if packet := round - i%loadTurns; 0 <= packet && packet < loadPackets {
-				if early := l.due(i, packet) - time.Since(l.epoch); early > 0 {
-					time.Sleep(max(early, time.Millisecond))
-				}
-				if _, err := s.Write(s.packets[packet]); err != nil {
-					b.Fatal(err)
-				}
+		for i := range l.streams {
+			packet := round - i%loadTurns
+			if packet < 0 || packet >= loadPackets {
+				continue
 			}
+			if due := l.due(i, packet); due > now {
+				writer.flush()
+				time.Sleep(max(due, now+loadTick) - time.Since(l.epoch))
+				now = time.Since(l.epoch)
+			}
+			frame := l.signals[i/loadTurns%loadSignals][packet]
+			writer.write(l.address(frame, i), frame)
 		}
 	}
+	writer.flush()
 	require.NoError(b, readers.Wait())
 }
 
 // finish ends all the streams at once, and waits for their files.
 func (l *streamLoad) finish(b *testing.B) {
 	end := dataFrame(b, &nutcv1.TransmitRequest{Sequence: loadPackets * loadFrames, End: true})
-	for _, s := range l.streams {
-		_, err := s.Write(end)
-		require.NoError(b, err)
+	for i := range l.streams {
+		l.send(b, i, end)
 	}
-	for _, s := range l.streams {
-		require.NoError(b, s.readUntil((*nutcv1.TransmitResponse).GetComplete))
+	for _, c := range l.conns {
+		require.NoError(b, c.readUntil(func(_ *loadStream, r *nutcv1.TransmitResponse) bool { return r.GetComplete() }))
 	}
 }
