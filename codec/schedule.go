@@ -37,9 +37,9 @@ func independent(h *packet.Header, threads int) schedule {
 	if windows() < threads { // half-empty lanes cost less than idle threads
 		s.blocks = s.settling
 	}
-	if threads > 1 { // one window more than threads, so that a thread that finishes finds work waiting
-		s.ahead = min(threads, windows()-1)
-	}
+	// The caller takes its turn on the thread that has just finished a window. Many threads
+	// often finish out of order, and spare windows keep them busy then.
+	s.ahead = min(threads+threads/4, windows()) - 1
 	return s
 }
 
