@@ -29,10 +29,13 @@ type cpu struct {
 	name     string
 	build    []string // environment
 	emulator string
+	disabled string // features, for GODEBUG
 }
 
 var otherCPUs = []cpu{
 	{name: "purego", build: []string{"GOFLAGS=-tags=purego"}},
+	{name: "avx2", disabled: "cpu.avx512f=off"},
+	{name: "sse2", disabled: "cpu.avx2=off"},
 	{name: "amd64-v3", build: []string{"GOARCH=amd64", "GOAMD64=v3"}},
 	{name: "386", build: []string{"GOARCH=386"}, emulator: "qemu-i386"},
 	{name: "arm64", build: []string{"GOARCH=arm64"}, emulator: "qemu-aarch64"},
@@ -56,7 +59,7 @@ func (c cpu) run(t *testing.T, environment string, args ...string) []byte {
 		args = slices.Insert(args, 0, emulator)
 	}
 	cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
-	cmd.Env = append(os.Environ(), environment)
+	cmd.Env = append(os.Environ(), environment, "GODEBUG="+c.disabled)
 	r := run(t, cmd)
 	require.Zero(t, r.status, "%q: %s%s", args, r.stderr, r.stdout[:min(len(r.stdout), 4000)])
 	return []byte(r.stdout)
@@ -110,7 +113,10 @@ func TestEveryCPUAgrees(t *testing.T) {
 func TestNothingThatDecidesAByteIsFused(t *testing.T) {
 	packages := slices.DeleteFunc(goList(t, "-deps", "./codec"), func(path string) bool { return !strings.HasPrefix(path, module) })
 	fused := regexp.MustCompile(`\((\S+\.go):(\d+)\)\s+(V?FN?M(ADD|SUB)|FN?MUL[AS][FD])`)
-	for _, c := range otherCPUs[1:] {
+	for _, c := range otherCPUs {
+		if !slices.ContainsFunc(c.build, func(setting string) bool { return strings.HasPrefix(setting, "GOARCH=") }) {
+			continue // plain amd64 has no such instruction
+		}
 		listing := c.goTool(t, append([]string{"build", "-gcflags=-S"}, packages...)...).stderr
 		require.Contains(t, listing, "lanes/step.go", "the listing is of the right code")
 		var places []string

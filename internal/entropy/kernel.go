@@ -2,17 +2,13 @@
 
 package entropy
 
-import (
-	"runtime"
-
-	"golang.org/x/sys/cpu"
-)
+import "github.com/nutc/nutc/internal/isa"
 
 //go:generate go run ./gen
 
 var (
-	vectorised = runtime.GOARCH == "arm64" || cpu.X86.HasAVX2
-	hasAVX512  = cpu.X86.HasAVX512VBMI2 // earlier CPUs with AVX-512 slow their clock for it
+	vectorised = isa.Vectors
+	hasAVX512  = isa.AVX512 // the assembly reads it
 )
 
 //go:noescape

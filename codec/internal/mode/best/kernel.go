@@ -2,12 +2,12 @@
 
 package best
 
-import "golang.org/x/sys/cpu"
+import "github.com/nutc/nutc/internal/isa"
 
 // These are read by the assembly for amd64.
 var (
-	hasAVX2   = cpu.X86.HasAVX2
-	hasAVX512 = cpu.X86.HasAVX512VBMI2 // earlier CPUs with AVX-512 slow their clock for it
+	hasAVX2   = isa.AVX2
+	hasAVX512 = isa.AVX512
 )
 
 // tabulated is false for NEON, whose two lanes would take longer over the whole table

@@ -3,19 +3,16 @@
 package lanes
 
 import (
-	"runtime"
-
-	"golang.org/x/sys/cpu"
-
 	"github.com/nutc/nutc/internal/entropy"
+	"github.com/nutc/nutc/internal/isa"
 )
 
 //go:generate go run ./gen
 
 // Vectorised reports whether this CPU runs the vector code.
-var Vectorised = runtime.GOARCH == "arm64" || cpu.X86.HasAVX2
+var Vectorised = isa.Vectors
 
-var hasAVX512 = cpu.X86.HasAVX512VBMI2 // earlier CPUs with AVX-512 slow their clock for it
+var hasAVX512 = isa.AVX512 // the assembly reads it
 
 //go:noescape
 func encodeLone(l *Lattice, s *Sample)
