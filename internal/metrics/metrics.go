@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 )
 
 // A Metric is a family of samples, as they were at one time.
@@ -40,11 +41,15 @@ func Gauges(name, help, label string, values map[string]float64) Metric {
 	return m
 }
 
-// Handler answers with what collect returns, and with the metrics of Go and of the process.
+// Handler answers with what collect returns, and with the metrics of Go, of the process and of itself.
 func Handler(collect func() []Metric) http.Handler {
+	var answering, answered atomic.Int64
 	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		own := ofHandler(answering.Add(1), answered.Load())
+		defer answered.Add(1)
+		defer answering.Add(-1)
 		w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
-		_ = write(w, slices.Concat(collect(), ofGo(), ofProcess())) // the scraper has gone
+		_ = write(w, slices.Concat(collect(), ofGo(), ofProcess(), own)) // the scraper has gone
 	})
 }
 

@@ -1,6 +1,7 @@
 package metrics
 
 import (
+	"net/http/httptest"
 	"os"
 	"runtime"
 	"strings"
@@ -48,5 +49,15 @@ func TestTheProcessIsReadRight(t *testing.T) {
 	assert.Less(t, value("process_max_fds"), 1e10)
 	assert.Greater(t, value("process_resident_memory_bytes"), 1e6)
 	assert.Less(t, value("process_resident_memory_bytes"), value("process_virtual_memory_bytes"))
+	assert.Less(t, value("process_network_receive_bytes_total"), 1e18)
 	assert.Less(t, value("process_cpu_seconds_total"), 100.0)
+}
+
+func TestTheHandlerCountsItsAnswers(t *testing.T) {
+	handler, page := Handler(func() []Metric { return nil }), httptest.NewRecorder()
+	handler.ServeHTTP(httptest.NewRecorder(), nil)
+	handler.ServeHTTP(page, nil)
+	assert.Contains(t, page.Body.String(), "\npromhttp_metric_handler_requests_total{code=\"200\"} 1\n")
+	assert.Contains(t, page.Body.String(), "\npromhttp_metric_handler_requests_in_flight 1\n")
+	assert.Contains(t, page.Body.String(), "\ngo_gc_gogc_percent ")
 }

@@ -7,6 +7,8 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	runtimemetrics "runtime/metrics"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -18,7 +20,10 @@ func ofGo() []Metric {
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
 	threads, _ := runtime.ThreadCreateProfile(nil)
+	gogc := []runtimemetrics.Sample{{Name: "/gc/gogc:percent"}}
+	runtimemetrics.Read(gogc)
 	all := []Metric{
+		Gauge("go_gc_gogc_percent", "How much the heap grows between collections.", float64(gogc[0].Value.Uint64())),
 		Gauges("go_info", "The version of Go.", "version", map[string]float64{runtime.Version(): 1}),
 		Gauge("go_goroutines", "Goroutines that exist.", float64(runtime.NumGoroutine())),
 		Gauge("go_threads", "Threads that were made.", float64(threads)),
@@ -78,7 +83,7 @@ func ofProcess() []Metric {
 		soft, _, _ := strings.Cut(strings.TrimSpace(rest), " ")
 		return number(soft)
 	}
-	return append(all,
+	return append(append(all, ofNetwork()...),
 		Counter("process_cpu_seconds_total", "User and system time.", (number(fields[userTicks])+number(fields[systemTicks]))/ticksPerSecond),
 		Gauge("process_resident_memory_bytes", "Memory in use.", number(fields[residentPages])*float64(os.Getpagesize())),
 		Gauge("process_virtual_memory_bytes", "Address space in use.", number(fields[virtualBytes])),
@@ -86,6 +91,28 @@ func ofProcess() []Metric {
 		Gauge("process_open_fds", "Open files and sockets.", float64(len(descriptors))),
 		Gauge("process_max_fds", "The limit on open files and sockets.", limit("Max open files")),
 	)
+}
+
+// ofNetwork reads a table whose rows come in pairs, of names and of figures.
+func ofNetwork() (all []Metric) {
+	table, _ := os.ReadFile("/proc/self/net/netstat") // failing that, there are no rows
+	rows := strings.Split(string(table), "\n")
+	for i := 1; i < len(rows); i += 2 {
+		names, figures := strings.Fields(rows[i-1]), strings.Fields(rows[i])
+		for _, way := range [][2]string{{"InOctets", "receive"}, {"OutOctets", "transmit"}} {
+			if at := slices.Index(names, way[0]); at >= 0 && at < len(figures) {
+				all = append(all, Counter("process_network_"+way[1]+"_bytes_total", "Bytes in the process's network namespace.", number(figures[at])))
+			}
+		}
+	}
+	return all
+}
+
+func ofHandler(answering, answered int64) []Metric {
+	return []Metric{
+		Gauge("promhttp_metric_handler_requests_in_flight", "Scrapes being answered.", float64(answering)),
+		{"promhttp_metric_handler_requests_total", "counter", "Scrapes answered.", map[string]float64{`{code="200"}`: float64(answered)}},
+	}
 }
 
 // number takes anything else for "unlimited".
