@@ -34,8 +34,13 @@ func (m *FlagModel) learn(set bool) {
 	if set {
 		outcome = -outcome
 	}
-	m.lean += int16((outcome - int32(m.lean)) / (int32(m.seen) + 2))
-	m.seen = min(m.seen+1, flagMemory-2)
+	way := outcome - int32(m.lean)
+	if m.seen == flagMemory-2 { // as it mostly is, and dividing by a constant is quick
+		m.lean += int16(way / flagMemory)
+		return
+	}
+	m.lean += int16(way / (int32(m.seen) + 2))
+	m.seen++
 }
 
 // A NumberModel learns the distribution of unsigned numbers of any size. It

@@ -64,7 +64,9 @@ func (e *Extent) addDecimal(x float64, first bool) {
 			if first {
 				e.anchor = int64(whole)
 			}
-			e.stride = gcd(int64(whole)-e.anchor, e.stride)
+			if e.stride != 1 { // which it soon is in most columns, and then stays
+				e.stride = gcd(int64(whole)-e.anchor, e.stride)
+			}
 			return
 		}
 		e.anchor, e.stride = 10*e.anchor, 10*e.stride
