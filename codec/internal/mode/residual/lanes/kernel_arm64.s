@@ -156,7 +156,7 @@ skip2:
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 
 	// adapt
-	VMOV V1.B16, V2.B16
+	WORD $0x4e040422 // dup v2.4s, v1.s[0]
 	WORD $0x4e040421 // dup v1.4s, v1.s[0]
 	FMOVS 272(R0), F3
 	MOVD 616(R1), R2
@@ -169,17 +169,14 @@ loop3:
 	FMOVQ 0(R4), F4
 	FMOVQ 128(R4), F5
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
-	WORD $0x1e243846 // fsub s6, s2, s4
-	WORD $0x6e042087 // ext v7.16b, v4.16b, v4.16b, #4
-	WORD $0x1e2738c7 // fsub s7, s6, s7
-	WORD $0x6e044088 // ext v8.16b, v4.16b, v4.16b, #8
-	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
-	WORD $0x1e243904 // fsub s4, s8, s4
-	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
-	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
-	WORD $0x4ec738c6 // zip1 v6.2d, v6.2d, v7.2d
-	VMOV V4.B16, V2.B16
+	WORD $0x6e026046 // ext v6.16b, v2.16b, v2.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c2 // fsub v2.4s, v6.4s, v4.4s
 	WORD $0x4e25d4c4 // fadd v4.4s, v6.4s, v5.4s
 	WORD $0x4ea5d4c7 // fsub v7.4s, v6.4s, v5.4s
 	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
@@ -815,7 +812,7 @@ skip2:
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 
 	// adapt
-	VMOV V1.B16, V2.B16
+	WORD $0x4e040422 // dup v2.4s, v1.s[0]
 	WORD $0x4e040421 // dup v1.4s, v1.s[0]
 	FMOVS 272(R0), F3
 	MOVD 616(R1), R2
@@ -828,17 +825,14 @@ loop3:
 	FMOVQ 0(R4), F4
 	FMOVQ 128(R4), F5
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
-	WORD $0x1e243846 // fsub s6, s2, s4
-	WORD $0x6e042087 // ext v7.16b, v4.16b, v4.16b, #4
-	WORD $0x1e2738c7 // fsub s7, s6, s7
-	WORD $0x6e044088 // ext v8.16b, v4.16b, v4.16b, #8
-	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
-	WORD $0x1e243904 // fsub s4, s8, s4
-	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
-	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
-	WORD $0x4ec738c6 // zip1 v6.2d, v6.2d, v7.2d
-	VMOV V4.B16, V2.B16
+	WORD $0x6e026046 // ext v6.16b, v2.16b, v2.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c2 // fsub v2.4s, v6.4s, v4.4s
 	WORD $0x4e25d4c4 // fadd v4.4s, v6.4s, v5.4s
 	WORD $0x4ea5d4c7 // fsub v7.4s, v6.4s, v5.4s
 	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
@@ -1454,7 +1448,7 @@ skip2:
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 
 	// adapt
-	VMOV V1.B16, V2.B16
+	WORD $0x4e040422 // dup v2.4s, v1.s[0]
 	WORD $0x4e040421 // dup v1.4s, v1.s[0]
 	FMOVS 272(R0), F3
 	MOVD 616(R1), R2
@@ -1467,17 +1461,14 @@ loop3:
 	FMOVQ 0(R4), F4
 	FMOVQ 128(R4), F5
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
-	WORD $0x1e243846 // fsub s6, s2, s4
-	WORD $0x6e042087 // ext v7.16b, v4.16b, v4.16b, #4
-	WORD $0x1e2738c7 // fsub s7, s6, s7
-	WORD $0x6e044088 // ext v8.16b, v4.16b, v4.16b, #8
-	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
-	WORD $0x1e243904 // fsub s4, s8, s4
-	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
-	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
-	WORD $0x4ec738c6 // zip1 v6.2d, v6.2d, v7.2d
-	VMOV V4.B16, V2.B16
+	WORD $0x6e026046 // ext v6.16b, v2.16b, v2.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c2 // fsub v2.4s, v6.4s, v4.4s
 	WORD $0x4e25d4c4 // fadd v4.4s, v6.4s, v5.4s
 	WORD $0x4ea5d4c7 // fsub v7.4s, v6.4s, v5.4s
 	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
@@ -2241,7 +2232,7 @@ skip2:
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 
 	// adapt
-	VMOV V1.B16, V2.B16
+	WORD $0x4e040422 // dup v2.4s, v1.s[0]
 	WORD $0x4e040421 // dup v1.4s, v1.s[0]
 	FMOVS 272(R0), F3
 	MOVD 616(R1), R2
@@ -2254,17 +2245,14 @@ loop3:
 	FMOVQ 0(R4), F4
 	FMOVQ 128(R4), F5
 	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
-	WORD $0x1e243846 // fsub s6, s2, s4
-	WORD $0x6e042087 // ext v7.16b, v4.16b, v4.16b, #4
-	WORD $0x1e2738c7 // fsub s7, s6, s7
-	WORD $0x6e044088 // ext v8.16b, v4.16b, v4.16b, #8
-	WORD $0x1e2838e8 // fsub s8, s7, s8
-	WORD $0x6e046084 // ext v4.16b, v4.16b, v4.16b, #12
-	WORD $0x1e243904 // fsub s4, s8, s4
-	WORD $0x0e863846 // zip1 v6.2s, v2.2s, v6.2s
-	WORD $0x0e8838e7 // zip1 v7.2s, v7.2s, v8.2s
-	WORD $0x4ec738c6 // zip1 v6.2d, v6.2d, v7.2d
-	VMOV V4.B16, V2.B16
+	WORD $0x6e026046 // ext v6.16b, v2.16b, v2.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x6e066046 // ext v6.16b, v2.16b, v6.16b, #12
+	WORD $0x4ea4d4c2 // fsub v2.4s, v6.4s, v4.4s
 	WORD $0x4e25d4c4 // fadd v4.4s, v6.4s, v5.4s
 	WORD $0x4ea5d4c7 // fsub v7.4s, v6.4s, v5.4s
 	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s

@@ -18,19 +18,13 @@ func (v variant) lone() {
 	decay := s.weigh(residual).Broadcast(Quad)
 
 	Comment("adapt")
-	forward, before := centred.Variable(), centred.Broadcast(Quad).Variable()
+	forward, before := newForwardError(centred), centred.Broadcast(Quad).Variable()
 	forecast := Fill(Float32, 1, Const(0)).Variable()
 	order := l.Field("Order").Int()
 	ForLanes(order, Quad, func(at LaneGroup) {
 		stages := at.Of(l)
 		delayed := stages.Load("backward")
-		taken, errors := delayed.Mul(stages.Load("reflection")), []Vector{forward}
-		for i := range Quad {
-			errors = append(errors, errors[i].Sub(taken.Lane(i)))
-		}
-		forwards := Join(errors[:Quad]...)
-		forward.Set(errors[Quad])
-
+		forwards := forward.through(delayed.Mul(stages.Load("reflection")))
 		reflection := reflect(stages, forwards, delayed, decay)
 		after := delayed.Sub(reflection.Mul(forwards))
 		backward := after.Slide(before)
@@ -48,4 +42,34 @@ func (v variant) lone() {
 		}
 	})
 	s.state.Store("forecast", forecast)
+}
+
+// A forwardError is a variable that goes from quad to quad. Where a register is one quad,
+// as in NEON, it is the last lane of one, since moving scalars in and out is slow there.
+type forwardError struct{ Vector }
+
+func newForwardError(sample Vector) forwardError {
+	if Lanes(Float32) == Quad {
+		sample = sample.Broadcast(Quad)
+	}
+	return forwardError{sample.Variable()}
+}
+
+// through takes away each stage's part in turn, and returns what each stage was given.
+func (f forwardError) through(taken Vector) (given Vector) {
+	left := f.Vector
+	if f.Len() == Quad { // each round makes one more lane right
+		for range Quad {
+			given = left.Slide(f.Vector)
+			left = given.Sub(taken)
+		}
+	} else {
+		var lanes []Vector
+		for i := range Quad {
+			lanes, left = append(lanes, left), left.Sub(taken.Lane(i))
+		}
+		given = Join(lanes...)
+	}
+	f.Set(left)
+	return given
 }
