@@ -12,9 +12,9 @@ type Decoders struct {
 	end         [Width]uint32 // a lane's next word must come before this one
 	live        [Width]int32  // −1 for a lane that has a decoder
 	unusual     [Width]int32  // not 0 for a lane that the kernel has left
-	// The kernel's notes on each lane's symbol.
-	slot, slots [Width]uint32
-	high        [Width]int32
+
+	slot, slots [Width]uint32 //nolint:unused // the kernel's notes on each lane's symbol
+	high        [Width]int32  //nolint:unused // likewise
 
 	// words has a stretch of each message, so that one instruction can reach them all.
 	words    [Width * stretch]uint32

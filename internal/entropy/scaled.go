@@ -18,9 +18,11 @@ const (
 	// scale must come from [ScaleOf].
 	NoScale = -1
 
-	MinScaleMean, MaxScaleMean = 0x1p-10, 0x1p33
-	ScaleShift                 = 21              // float32 bits below a quarter octave
-	ScaleBias                  = (127 - 10) << 2 // MinScaleMean, shifted
+	// These let vector code do what ScaleOf does.
+	MinScaleMean = 0x1p-10
+	MaxScaleMean = 0x1p33
+	ScaleShift   = 21              // float32 bits below a quarter octave
+	ScaleBias    = (127 - 10) << 2 // MinScaleMean, shifted
 
 	// Tables reach a mean of 16. Above that, the last octave of tables codes a
 	// value's high bits, and the low ones are sent as they are.

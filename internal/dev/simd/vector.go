@@ -7,9 +7,11 @@ type Kind string
 
 // The kinds have the names of Go's types.
 const (
-	Float32, Float64 Kind = "float32", "float64"
-	Int32, Uint32    Kind = "int32", "uint32"
-	Uint64           Kind = "uint64"
+	Float32 Kind = "float32"
+	Float64 Kind = "float64"
+	Int32   Kind = "int32"
+	Uint32  Kind = "uint32"
+	Uint64  Kind = "uint64"
 )
 
 func (k Kind) size() int {

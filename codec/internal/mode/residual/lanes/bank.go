@@ -25,7 +25,7 @@ type Bank struct {
 	coupling, cross, power                           [Width]float32
 	scale                                            [Width]int32
 
-	centred, decay [Width]float32 // pass from one part of the kernel to the next
+	centred, decay [Width]float32 //nolint:unused // they pass from one part of the kernel to the next
 	stages         [MaxOrder]stage
 
 	Order, lanes, age int

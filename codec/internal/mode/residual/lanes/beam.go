@@ -15,9 +15,9 @@ type Beam struct {
 
 	cost, price   [Width]float32
 	taps, pending [track.ShaperTaps][Width]float32 // each path's track.Shaper
-	// The kernel's notes on each path's fork, and on the option that each lane has taken.
-	steps, missed [Width]float32
-	misses        [2][Width]float32
+
+	steps, missed [Width]float32    //nolint:unused // the kernel's notes on each path's fork
+	misses        [2][Width]float32 //nolint:unused // likewise
 
 	trail  [Span]choice
 	bits   *bitTable
