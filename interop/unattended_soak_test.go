@@ -104,7 +104,7 @@ func TestLongAThousandRotationsLeaveNothingBehind(t *testing.T) {
 	receiver := startReceiver(t, "--dir", dir, "--rotate", "40s")
 	sender := startSender(t, receiver.address, "--spool", spool, "--packet", "10")
 	sender.write([]byte(oven.header))
-	var first [2]footprint
+	var seen [2][waves]footprint
 	for wave := range waves {
 		sender.write(oven.between(wave*partsPerWave*rows, (wave+1)*partsPerWave*rows))
 		awaitThat(t, "the parts", func() bool {
@@ -112,15 +112,17 @@ func TestLongAThousandRotationsLeaveNothingBehind(t *testing.T) {
 			return len(partsOf(t, dir, "talk", ".csv")) >= (wave+1)*partsPerWave-1
 		})
 		for i, p := range []*process{sender, receiver} {
-			now := p.footprint()
-			if t.Logf("%s after %d parts: %+v", p.cmd.Args[1], (wave+1)*partsPerWave, now); wave == 1 {
-				first[i] = now // the heap has its size by then
-			} else if wave > 1 {
-				const passing, slackKB = 8, 6000 // files of a part being made, and a collector's whim
-				assert.LessOrEqual(t, now.files, first[i].files+passing)
-				assert.LessOrEqual(t, now.residentKB, first[i].residentKB+slackKB)
-			}
+			seen[i][wave] = p.footprint()
+			t.Logf("%s after %d parts: %+v", p.cmd.Args[1], (wave+1)*partsPerWave, seen[i][wave])
 		}
+	}
+	// Memory rises and falls with the collector, so it is a leak only if it stays up.
+	const passing, slackKB = 8, 5000 // files of a part being made
+	for _, after := range seen {
+		for _, now := range after[2:] {
+			assert.LessOrEqual(t, now.files, after[1].files+passing)
+		}
+		assert.LessOrEqual(t, min(after[3].residentKB, after[4].residentKB), max(after[0].residentKB, after[1].residentKB)+slackKB)
 	}
 	sender.writeLast(oven.between(len(oven.rows)-1, len(oven.rows)))
 	sender.exitsWith(0)

@@ -64,11 +64,14 @@ var program = "nutc"
 // commands is the main job, whose name may be left out.
 func Main(name, description string, commands ...Command) {
 	program = name
-	putOffCollecting()
-	heap.Grow()
+	a := app{name, description, commands}
+	if a.isMainJob(os.Args[1:]) { // the others may run for months, and are better off with less memory
+		putOffCollecting()
+		heap.Grow()
+	}
 	watchSignals()
 
-	err := app{name, description, commands}.run(os.Args[1:])
+	err := a.run(os.Args[1:])
 	switch {
 	case err == nil:
 		return

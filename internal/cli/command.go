@@ -71,7 +71,7 @@ func (a app) run(args []string) error {
 // are plainly for the main job.
 func (a app) parser(args []string) *kong.Kong {
 	commands := a.commands
-	if len(args) > 0 && !slices.ContainsFunc(args, a.concernsOtherCommands) {
+	if a.isMainJob(args) {
 		commands = commands[:1]
 	}
 	options := []kong.Option{kong.Name(a.name), kong.Description(a.description)}
@@ -85,6 +85,10 @@ func (a app) parser(args []string) *kong.Kong {
 	return kong.Must(new(struct {
 		Version bool `help:"Print the version."`
 	}), options...)
+}
+
+func (a app) isMainJob(args []string) bool {
+	return len(args) > 0 && !slices.ContainsFunc(args, a.concernsOtherCommands)
 }
 
 // concernsOtherCommands reports whether an argument names one, asks for the help that
