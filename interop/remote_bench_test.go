@@ -64,7 +64,7 @@ func receiveTimed(streams int) error {
 // BenchmarkRemoteLatency times every packet from when it was due to be sent, so a load
 // that falls behind counts against the receiver.
 func BenchmarkRemoteLatency(b *testing.B) {
-	for _, c := range []struct{ streams, conns int }{{1000, 1000}, {1000, 10}, {500, 500}} {
+	for _, c := range []struct{ streams, conns int }{{1000, 1000}, {1000, 10}, {750, 750}} {
 		b.Run(fmt.Sprintf("%d-over-%d", c.streams, c.conns), func(b *testing.B) {
 			for b.Loop() {
 				toDelivery, toSafety, cpu := streamDelays(b, c.streams, c.conns)
