@@ -66,22 +66,29 @@ func TestABatchAcknowledgesOnlyWhatIsSafe(t *testing.T) {
 func TestAStuckCommitHoldsUpNeitherSamplesNorLaterBatches(t *testing.T) {
 	t.Parallel()
 	const packets = 800
-	s, talk := start(t, ReceiverOptions{Dir: t.TempDir()}), newScript(t, "", packets+1)
+	s, talk := start(t, ReceiverOptions{Dir: t.TempDir()}), newScript(t, "", packets+2)
 	require.Greater(t, len(slices.Concat(talk.packets...)), commitSize)
 	var calls [2]rawCall
 	for i := range calls {
 		talk.open.Name = strconv.Itoa(i)
 		calls[i], _ = s.open(t, talk.open)
+		// Until a stream's header is safe, its timer may start a commit out of turn.
+		require.NoError(t, calls[i].Send(talk.part(0, 1)))
+		for safe := uint64(0); safe == 0; {
+			response, err := calls[i].Recv()
+			require.NoError(t, err)
+			safe = response.GetSafe()
+		}
 	}
 	s.folder.mu.Lock()
 	defer s.folder.mu.Unlock()
 	for i, c := range calls {
-		require.NoError(t, c.Send(talk.part(0, packets)))
+		require.NoError(t, c.Send(talk.part(1, packets+1)))
 		eventually(t, func() bool {
 			g := &s.folder.commits
 			g.mu.Lock()
 			defer g.mu.Unlock()
-			return g.running == i+1 && s.Stats().Packets == int64(g.running*packets)
+			return g.running == i+1 && s.Stats().Packets == int64(len(calls)+g.running*packets)
 		})
 	}
 }
