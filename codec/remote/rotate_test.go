@@ -47,17 +47,21 @@ func TestPartsHoldEverySampleOnce(t *testing.T) {
 			t.Parallel()
 			dir, heard, signal := t.TempDir(), new(tape), tone(16_000)
 			s := start(t, ReceiverOptions{Dir: dir, Rotate: c.rotate, Deliver: heard.deliver})
-			sender := s.sender(t, "talk", SenderOptions{Coding: c.coding})
+			sender, began := s.sender(t, "talk", SenderOptions{Coding: c.coding}), time.Now()
 			require.NoError(t, send(sender, signal[:12_000]))
 			eventually(t, func() bool { return len(partsIn(t, dir)) > 0 })
 			s.cut()
 			require.NoError(t, sendAll(sender, signal[12_000:]))
 
 			parts := partsIn(t, dir)
-			assert.Len(t, parts, c.parts)
 			assert.Len(t, heard.played(), len(signal))
 			assert.True(t, slices.Equal(heard.played(), slices.Concat(parts...)))
 			assert.NoFileExists(t, filepath.Join(dir, "talk.nutc"))
+			if c.rotate.Every > 0 && time.Since(began) > c.rotate.grace() { // on so slow a machine, the clock ends parts too
+				assert.GreaterOrEqual(t, len(parts), c.parts)
+				return
+			}
+			assert.Len(t, parts, c.parts)
 			if c.coding.Refresh > 0 {
 				assert.Len(t, parts[0], c.coding.Refresh)
 			}
